@@ -1,0 +1,79 @@
+#include "leadlag/engine/engine.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "leadlag/engine/block_kernel.h"
+#include "leadlag/engine/fixed_step.h"
+#include "leadlag/engine/flush_to_zero.h"
+#include "leadlag/engine/timed.h"
+
+namespace leadlag::engine {
+namespace {
+
+// The state is the sum of three parts: settled at the last input, a shift of the output, and a
+// motion that is not yet seen in the output. The first two are rebuilt for the new plan. The
+// third is carried over, which keeps a swept notch locked on to its tone.
+std::vector<double> CarryOver(const Plan& from, const Plan& to, const ChannelState& channel) {
+  std::vector<double> values(ValuesPerChannel(to.order, to.timed()));
+  if (to.order == 0) return values;
+  const double input = channel.last_input;
+  const double old_first = from.order == 0 ? 0 : channel.values[0];
+  const double old_shift = from.order == 0 ? 0 : old_first - from.steady[0] * input;
+  const double new_first = old_first + (from.direct - to.direct) * input;
+  const double new_shift = new_first - to.steady[0] * input;
+  const double carried = std::min(1.0, to.spread / from.spread);
+  values[0] = new_first;
+  for (size_t k = 1; k < to.order; ++k) {
+    values[k] = to.steady[k] * input + to.shift[k] * new_shift;
+    if (k >= from.order) continue;
+    values[k] += carried * (channel.values[k] - from.steady[k] * input - from.shift[k] * old_shift);
+  }
+  return values;
+}
+
+}  // namespace
+
+size_t ValuesPerChannel(size_t order, bool timed) {
+  return timed ? order + kTimedHistory : PaddedOrder(order) + kBlockLength;
+}
+
+SeriesState NewSeries(const Plan& plan, size_t channels) {
+  SeriesState series;
+  series.channels.resize(channels);
+  for (ChannelState& channel : series.channels) {
+    channel.values.resize(ValuesPerChannel(plan.order, plan.timed()));
+  }
+  return series;
+}
+
+void Filter(const Plan& plan, const Rules& rules, SeriesState& series, std::span<double> samples,
+            std::span<const int64_t> times_ns, Marks& marks) {
+  const FlushToZero flush;
+  marks.Clear();
+  if (plan.timed()) {
+    FilterTimed(plan, rules, series, samples, times_ns, marks);
+    series.offset += times_ns.size();
+  } else {
+    FilterFixedStep(plan, rules, series, samples, marks);
+    series.offset += samples.size() / series.channels.size();
+  }
+}
+
+void Restart(SeriesState& series) {
+  series.clock = {};
+  for (ChannelState& channel : series.channels) channel.started = false;
+}
+
+void Retune(const Plan& from, const Plan& to, SeriesState& series) {
+  const FlushToZero flush;
+  for (ChannelState& channel : series.channels) {
+    if (!from.timed() && channel.started) CloseBlock(std::get<BlockPlan>(from.motion), channel);
+    channel.values = CarryOver(from, to, channel);
+    channel.recent_count = 0;
+  }
+}
+
+std::string_view InstructionSet() { return ChooseBlockKernel(PaddedOrder(0)).instruction_set; }
+
+}  // namespace leadlag::engine

@@ -1,0 +1,89 @@
+#include "leadlag/engine/timed.h"
+
+#include <algorithm>
+
+#include "leadlag/engine/sample.h"
+#include "leadlag/engine/timed_move.h"
+
+namespace leadlag::engine {
+namespace {
+
+constexpr size_t kHighestFixedOrder = 8;
+
+// Deals with a frame that is not simply the next: returns whether it is to be filtered.
+bool AdmitOddFrame(const Rules& rules, SeriesState& series, int64_t time_ns, uint32_t frame,
+                   Marks& marks) {
+  if (!series.clock.started) return true;
+  if (time_ns > series.clock.last_time_ns) {
+    marks.restarted_frames.push_back(frame);
+    for (ChannelState& channel : series.channels) channel.started = false;
+    return true;
+  }
+  if (series.clock.late_run < rules.late_limit) {
+    ++series.clock.late_run;
+    marks.late_frames.push_back(frame);
+    return false;
+  }
+  marks.clock_reset_frames.push_back(frame);
+  for (ChannelState& channel : series.channels) channel.recent_count = 0;
+  return true;
+}
+
+template <size_t kOrder, size_t kTerms>
+void Run(const Plan& plan, const Rules& rules, SeriesState& series, double* samples,
+         std::span<const int64_t> times_ns, Marks& marks) {
+  const auto& timed = std::get<TimedPlan>(plan.motion);
+  const size_t order = kOrder == 0 ? plan.order : kOrder;
+  const std::span<ChannelState> channels(series.channels.data(), series.channels.size());
+  Clock& clock = series.clock;
+  for (size_t frame = 0; frame < times_ns.size(); ++frame) {
+    const int64_t time_ns = times_ns[frame];
+    const size_t first = frame * channels.size();
+    uint64_t step_ns = static_cast<uint64_t>(time_ns) - static_cast<uint64_t>(clock.last_time_ns);
+    if (!clock.started || time_ns <= clock.last_time_ns || step_ns > rules.max_gap_ns)
+        [[unlikely]] {
+      if (!AdmitOddFrame(rules, series, time_ns, static_cast<uint32_t>(frame), marks)) {
+        std::fill_n(samples + first, channels.size(), kNoOutput);
+        continue;
+      }
+      step_ns = 0;
+    }
+    for (size_t index = 0; index < channels.size(); ++index) {
+      ChannelState& channel = channels[index];
+      const auto advance = [&](double input, bool is_first) {
+        if (order == 0) return plan.direct * input;
+        if (!is_first && step_ns != 0) [[likely]] {
+          Move<kOrder, kTerms>(timed, order, channel, clock, step_ns, input);
+        }
+        return channel.values[0] + plan.direct * input;
+      };
+      double& sample = samples[first + index];
+      sample = FilterSample(plan, rules, index, channel, sample, first + index, marks, advance);
+    }
+    if constexpr (kTerms > 2) clock.steps_ns = {step_ns, clock.steps_ns[0]};
+    clock.last_time_ns = time_ns;
+    clock.late_run = 0;
+    clock.started = true;
+  }
+}
+
+using Runner = decltype(&Run<0, 1>);
+
+template <size_t kOrder = kHighestFixedOrder>
+Runner ChooseRunner(size_t order, size_t terms) {
+  if constexpr (kOrder > 0) {
+    if (order != kOrder) return ChooseRunner<kOrder - 1>(order, terms);
+  }
+  if (terms == 1) return &Run<kOrder, 1>;
+  return terms == 2 ? &Run<kOrder, 2> : &Run<kOrder, 4>;
+}
+
+}  // namespace
+
+void FilterTimed(const Plan& plan, const Rules& rules, SeriesState& series,
+                 std::span<double> samples, std::span<const int64_t> times_ns, Marks& marks) {
+  const size_t terms = InputTerms(std::get<TimedPlan>(plan.motion).interpolation);
+  ChooseRunner(plan.order, terms)(plan, rules, series, samples.data(), times_ns, marks);
+}
+
+}  // namespace leadlag::engine
