@@ -1,0 +1,55 @@
+// How closely a recurrence follows its system. proto/leadlag/v1/design.proto defines the fields.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "leadlag/design/spec.h"
+
+namespace leadlag::design {
+
+struct Band {
+  double low_hz = 0;
+  double high_hz = 0;
+};
+
+struct AnalysisOptions {
+  std::optional<Band> band;
+  std::vector<double> frequencies_hz;
+  std::optional<double> duration_seconds;
+};
+
+struct Responses {
+  std::vector<double> magnitude;
+  std::vector<double> phase_degrees;
+  std::vector<double> group_delay_seconds;
+  std::vector<double> step;
+  std::vector<double> impulse;
+};
+
+struct MethodScore {
+  Choice choice;
+  double worst_error = 0;
+  double worst_frequency_hz = 0;
+  std::vector<double> errors;
+  Stability stability = Stability::kStable;
+  std::string refusal;
+};
+
+struct Analysis {
+  Choice choice;
+  double step_seconds = 0;
+  std::vector<double> frequencies_hz;
+  std::vector<double> times_seconds;
+  Responses discrete;
+  Responses continuous;
+  Band band;
+  std::vector<MethodScore> ranking;
+};
+
+absl::StatusOr<Analysis> Analyze(const Spec& spec, const AnalysisOptions& options = {},
+                                 const Cancelled& cancelled = {});
+
+}  // namespace leadlag::design

@@ -1,0 +1,63 @@
+#include "leadlag/design/sampled_response.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "leadlag/design/settle.h"
+
+namespace leadlag::design {
+namespace {
+
+Polynomial ProductModulo(const Polynomial& p, const Polynomial& q, const Polynomial& modulus) {
+  return Divide(Product(p, q), modulus).remainder;
+}
+
+Polynomial PowerModulo(const Polynomial& p, uint64_t exponent, const Polynomial& modulus) {
+  Polynomial power = {1};
+  for (auto bit = std::bit_width(exponent); bit-- > 0 && !Effort::IsSpent();) {
+    power = ProductModulo(power, power, modulus);
+    if ((exponent >> bit) % 2 == 1) power = ProductModulo(power, p, modulus);
+  }
+  return power;
+}
+
+Polynomial ExpModulo(const Polynomial& modulus) {
+  constexpr int64_t kBitsPerTerm = 6;
+  const int64_t halvings =
+      std::max<int64_t>(0, BoundRoots(modulus).highest_exponent + kBitsPerTerm);
+  const size_t terms = 2 * modulus.size() + static_cast<size_t>(WorkingBits() / kBitsPerTerm);
+  Polynomial series = {1};
+  for (size_t k = 1; k < terms; ++k) series.push_back(Ldexp(series.back() / Whole(k), -halvings));
+  Polynomial exp = Divide(std::move(series), modulus).remainder;
+  for (int64_t k = 0; k < halvings && !Effort::IsSpent(); ++k)
+    exp = ProductModulo(exp, exp, modulus);
+  return exp;
+}
+
+std::vector<Real> Sample(const TransferFunction& transform, const Polynomial& one_step,
+                         uint64_t spacing, size_t count) {
+  std::vector<Real> samples(count);
+  if (transform.den.size() == 1) return samples;
+  const Polynomial stride = PowerModulo(one_step, spacing, transform.den);
+  Polynomial rest = Resized(transform.num, transform.den.size() - 1);
+  for (size_t k = 0; k < count && !Effort::IsSpent(); ++k) {
+    samples[k] = rest.back() / transform.den.back();
+    rest = ProductModulo(rest, stride, transform.den);
+  }
+  return samples;
+}
+
+}  // namespace
+
+std::vector<Real> SampleContinuous(const TransferFunction& transform, uint64_t spacing,
+                                   size_t count) {
+  return Sample(transform, ExpModulo(transform.den), spacing, count);
+}
+
+std::vector<Real> SampleDiscrete(const TransferFunction& transform, uint64_t spacing,
+                                 size_t count) {
+  return Sample(transform, {0, 1}, spacing, count);
+}
+
+}  // namespace leadlag::design

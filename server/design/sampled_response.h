@@ -1,0 +1,23 @@
+// Samples of a response, by arithmetic modulo its denominator.
+//
+// With r(v) of lower degree than the monic d(v), the response r/d starts at r's top coefficient.
+// Multiplying r by v modulo d moves a sequence on by one sample; multiplying by exp(v) moves a
+// continuous response on by one unit of time.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "leadlag/design/transfer_function.h"
+
+namespace leadlag::design {
+
+// The inverse Laplace transform of a strictly proper `transform` at 0, spacing, 2 spacing, ...
+std::vector<Real> SampleContinuous(const TransferFunction& transform, uint64_t spacing,
+                                   size_t count);
+
+// Every `spacing`-th term of the series in 1/z of z num(z) / den(z), which is strictly proper.
+std::vector<Real> SampleDiscrete(const TransferFunction& transform, uint64_t spacing, size_t count);
+
+}  // namespace leadlag::design

@@ -1,0 +1,25 @@
+// The feedback coefficients of the recurrence. With r the roots of a polynomial in s:
+//
+//   z^N + sigma[1] z^(N-1) + ... + sigma[N] = product of (z - exp(r step)).
+//
+// sigma[0] is 1. The polynomial's last entry is not zero.
+#pragma once
+
+#include <vector>
+
+#include "leadlag/design/roots.h"
+
+namespace leadlag::design {
+
+// exp(r step) for each root r.
+std::vector<Root> Exponentiated(std::vector<Root> roots, const Real& step);
+
+Polynomial SigmaByRoots(const Polynomial& p, const Real& step);
+
+// Finds no roots.
+Polynomial SigmaByNewtonSums(const Polynomial& p, const Real& step);
+
+// The sums of the roots' k-th powers, for k from 0 to count - 1.
+std::vector<Real> PowerSums(const Polynomial& p, size_t count);
+
+}  // namespace leadlag::design

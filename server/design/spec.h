@@ -1,0 +1,60 @@
+// What to design: a system, how it is sampled, and by which method.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string_view>
+
+#include "leadlag/design/system.h"
+#include "leadlag/engine/plan.h"
+
+namespace leadlag::design {
+
+enum class Method : uint8_t {
+  kOptimum,
+  kZoh,
+  kFoh,
+  kImpulse,
+  kTustin,
+  kMatched,
+  kForwardEuler,
+  kBackwardEuler,
+};
+
+// In the order of `Method`.
+inline constexpr std::array<std::string_view, 8> kMethodNames = {
+    "optimum", "zoh", "foh", "impulse", "tustin", "matched", "forward-euler", "backward-euler"};
+
+constexpr std::string_view NameOf(Method method) {
+  return kMethodNames[static_cast<size_t>(method)];
+}
+
+enum class SigmaRoute : uint8_t { kRoots, kNewtonSums };
+
+enum class Stability : uint8_t { kStable, kMarginal, kUnstable };
+
+// An option that is set but would have no effect is refused.
+struct Spec {
+  System system;
+  // At most one. With neither, samples bring their own timestamps.
+  std::optional<double> step_seconds;
+  std::optional<double> rate_hz;
+  // By default optimum, or prewarped Tustin for a Notch.
+  std::optional<Method> method;
+  std::optional<double> prewarp_hz;
+  std::optional<SigmaRoute> sigma_route;
+  std::optional<engine::Interpolation> interpolation;
+};
+
+// The method and prewarp that a spec comes to.
+struct Choice {
+  Method method = Method::kOptimum;
+  std::optional<double> prewarp_hz;
+};
+
+// Polled during long work, which stops once it returns true. May be empty.
+using Cancelled = std::function<bool()>;
+
+}  // namespace leadlag::design
