@@ -1,0 +1,247 @@
+#include "leadlag/session/session.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <utility>
+
+#include "absl/strings/cord.h"
+#include "leadlag/engine/engine.h"
+#include "leadlag/engine/flush_to_zero.h"
+
+namespace leadlag::session {
+namespace {
+
+constexpr char kWrongOffsetPayload[] = "leadlag/wrong-offset";
+
+absl::Status AtBlock(size_t index, const Block& block, const absl::Status& status) {
+  return Within(fmt::format("blocks[{}], key {}", index, Quoted(block.key)), status);
+}
+
+absl::Status RefuseOffset(const Block& block, const WrongOffset& wrong) {
+  absl::Status status = AtBlock(wrong.block, block,
+                                Unmet("offset is {}, but the series is at {}; go on from there",
+                                      block.offset.value_or(0), wrong.expected));
+  status.SetPayload(kWrongOffsetPayload, absl::Cord(absl::string_view(
+                                             reinterpret_cast<const char*>(&wrong), sizeof wrong)));
+  return status;
+}
+
+}  // namespace
+
+std::optional<WrongOffset> WrongOffsetOf(const absl::Status& status) {
+  const auto payload = status.GetPayload(kWrongOffsetPayload);
+  if (!payload) return std::nullopt;
+  WrongOffset wrong = {};
+  std::memcpy(&wrong, std::string(*payload).data(), sizeof wrong);
+  return wrong;
+}
+
+StateShape ShapeOf(const design::CompiledFilter& filter, size_t channels) {
+  return {filter.fingerprint, filter.plan.order, channels, filter.plan.timed()};
+}
+
+int64_t Session::Tuning::Bytes() const {
+  // A filter may be shared with other sessions, but nothing says that it is.
+  return static_cast<int64_t>(filter->bytes + 3 * LongestStateBytes(shape));
+}
+
+absl::StatusOr<Session::Tuning> Session::MakeTuning(SharedFilter filter, Options options) {
+  Tuning tuning;
+  LEADLAG_ASSIGN_OR_RETURN(tuning.rules, MakeRules(*filter, options));
+  tuning.shape = ShapeOf(*filter, options.channels);
+  tuning.blank = engine::NewSeries(filter->plan, options.channels);
+  tuning.filter = std::move(filter);
+  tuning.options = std::move(options);
+  return tuning;
+}
+
+Session::Session(Tuning tuning, Budget& budget)
+    : tuning_(std::move(tuning)),
+      tuning_bytes_(budget.bytes),
+      table_(std::make_shared<SeriesTable>(tuning_.shape, budget)) {}
+
+absl::StatusOr<std::unique_ptr<Session>> Session::Create(SharedFilter filter, Options options,
+                                                         Budget& budget) {
+  LEADLAG_ASSIGN_OR_RETURN(Tuning tuning, MakeTuning(std::move(filter), std::move(options)));
+  std::unique_ptr<Session> session(new Session(std::move(tuning), budget));
+  LEADLAG_RETURN_IF_ERROR(session->tuning_bytes_.Resize(session->tuning_.Bytes()));
+  return session;
+}
+
+absl::Status Session::CheckBlock(const Block& block) const {
+  const size_t channels = shape().channels;
+  if (block.key.size() > kMaxKeyBytes) {
+    return Invalid("the key has {} bytes, but the limit is {}", block.key.size(), kMaxKeyBytes);
+  }
+  if (channels > 1 && block.samples.size() % channels != 0) {
+    return Invalid("samples has {} entries, which is not whole frames of {} channels",
+                   block.samples.size(), channels);
+  }
+  if (!shape().timed && !block.times_ns.empty()) {
+    return Invalid("times_ns is set, but the filter has a fixed step; leave out one or the other");
+  }
+  if (shape().timed && block.times_ns.size() * channels != block.samples.size()) {
+    return Invalid(
+        "times_ns has {} entries for {} frames; give one for each, or give the filter "
+        "a step_seconds",
+        block.times_ns.size(), block.samples.size() / channels);
+  }
+  if (!tuning_.options.refuse_missing) return absl::OkStatus();
+  const auto missing =
+      std::ranges::find_if_not(block.samples, [](double x) { return std::isfinite(x); });
+  if (missing == block.samples.end()) return absl::OkStatus();
+  return Invalid("samples[{}] is {}, and this session refuses missing samples",
+                 missing - block.samples.begin(), *missing);
+}
+
+absl::Status Session::Plan(std::span<const Block> blocks, std::vector<Series*>& targets,
+                           std::vector<std::string_view>& created) {
+  const uint64_t batch = table_->NextBatchNumber();
+  const std::optional<uint64_t> max_series = tuning_.options.max_series;
+  for (size_t i = 0; i < blocks.size(); ++i) {
+    const Block& block = blocks[i];
+    if (const absl::Status checked = CheckBlock(block); !checked.ok())
+      return AtBlock(i, block, checked);
+    Series* series = table_->Find(block.key);
+    if (series == nullptr && (!block.samples.empty() || !block.state.empty())) {
+      if (max_series && table_->size() >= *max_series) {
+        return AtBlock(i, block,
+                       Exhausted("the session is at its max_series of {}; drop some "
+                                 "series, or let idle ones expire",
+                                 *max_series));
+      }
+      const absl::StatusOr<Series*> inserted = table_->Insert(block.key, tuning_.blank);
+      if (!inserted.ok()) return AtBlock(i, block, inserted.status());
+      series = *inserted;
+      created.push_back(block.key);
+    }
+    targets[i] = series;
+
+    uint64_t offset = 0;
+    if (!block.state.empty()) {
+      // Decoded again when it is used: keeping them all could take far more memory than the
+      // request.
+      const auto state = DecodeState(shape(), block.state);
+      if (!state.ok()) return AtBlock(i, block, state.status());
+      offset = state->offset;
+    } else if (series != nullptr) {
+      offset = series->planned_in_batch == batch ? series->planned_offset : series->state.offset;
+    }
+    if (block.offset && *block.offset != offset) return RefuseOffset(block, {i, offset});
+    if (series == nullptr) continue;
+    series->planned_in_batch = batch;
+    series->planned_offset =
+        offset + (shape().timed ? block.times_ns.size() : block.samples.size() / shape().channels);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Session::Process(std::span<const Block> blocks, int64_t now_ns,
+                              absl::FunctionRef<absl::Status(const BlockResult&)> answer) {
+  ExpireIdleSeries(now_ns);
+  std::vector<Series*> targets(blocks.size());
+  std::vector<std::string_view> created;
+  if (absl::Status planned = Plan(blocks, targets, created); !planned.ok()) {
+    for (const std::string_view key : created) table_->Erase(key);
+    return planned;
+  }
+
+  const engine::FlushToZero once_for_the_batch;
+  engine::Marks marks;
+  for (size_t i = 0; i < blocks.size(); ++i) {
+    const Block& block = blocks[i];
+    if (targets[i] == nullptr) {
+      LEADLAG_RETURN_IF_ERROR(answer({i, 0, engine::Marks(), tuning_.blank}));
+      continue;
+    }
+    Series& series = *targets[i];
+    table_->Touch(block.key, series);
+    if (!block.state.empty()) series.state = *DecodeState(shape(), block.state);
+    if (!block.samples.empty() || !block.state.empty()) series.last_used_ns = now_ns;
+    const uint64_t offset = series.state.offset;
+    engine::Filter(filter().plan, tuning_.rules, series.state, block.samples, block.times_ns,
+                   marks);
+    LEADLAG_RETURN_IF_ERROR(answer({i, offset, marks, series.state}));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Session::Retune(SharedFilter filter) {
+  if (filter->plan.timed() != shape().timed) {
+    return Invalid("a retune cannot change between a fixed step and timestamps; {}",
+                   shape().timed ? "leave the step out" : "give step_seconds or rate_hz");
+  }
+  if (filter->fingerprint == shape().fingerprint && !IsTiedToFilter(tuning_.options.start)) {
+    return absl::OkStatus();
+  }
+  Options options = tuning_.options;
+  if (IsTiedToFilter(options.start)) options.start = design::DefaultStart();
+  LEADLAG_ASSIGN_OR_RETURN(Tuning tuning, MakeTuning(std::move(filter), std::move(options)));
+  LEADLAG_RETURN_IF_ERROR(tuning_bytes_.Resize(tuning.Bytes()));
+  if (absl::Status room = table_->Reshape(tuning.shape); !room.ok()) {
+    tuning_bytes_.ForceResize(tuning_.Bytes());
+    return room;
+  }
+  table_->ForEach([&](const std::string& key, Series& series) {
+    table_->Touch(key, series);
+    engine::Retune(tuning_.filter->plan, tuning.filter->plan, series.state);
+  });
+  tuning_ = std::move(tuning);
+  return absl::OkStatus();
+}
+
+void Session::ResetOne(std::string_view key, Series& series, bool drop) {
+  if (drop) {
+    table_->Erase(key);
+    return;
+  }
+  table_->Touch(key, series);
+  engine::Restart(series.state);
+}
+
+size_t Session::Reset(std::span<const std::string_view> keys, bool drop) {
+  const uint64_t batch = table_->NextBatchNumber();
+  size_t count = 0;
+  for (const std::string_view key : keys) {
+    Series* const series = table_->Find(key);
+    if (series == nullptr || std::exchange(series->planned_in_batch, batch) == batch) continue;
+    ResetOne(key, *series, drop);
+    ++count;
+  }
+  return count;
+}
+
+size_t Session::ResetAll(bool drop) {
+  const size_t count = table_->size();
+  table_->ForEach([&](const std::string& key, Series& series) { ResetOne(key, series, drop); });
+  return count;
+}
+
+absl::Status Session::Atomically(absl::FunctionRef<absl::Status()> work) {
+  if (table_->HasSavepoint()) return work();
+  Tuning before = tuning_;
+  table_->Begin();
+  absl::Status status = work();
+  if (status.ok()) {
+    table_->Commit();
+  } else {
+    table_->RollBack();
+    tuning_ = std::move(before);
+    tuning_bytes_.ForceResize(tuning_.Bytes());
+  }
+  return status;
+}
+
+void Session::ExpireIdleSeries(int64_t now_ns) {
+  if (!tuning_.options.series_idle_seconds) return;
+  const int64_t idle_ns = ToNanoseconds(*tuning_.options.series_idle_seconds);
+  // A sweep visits every series, so it runs at most eight times in one idle time.
+  if (now_ns - last_sweep_ns_ < idle_ns / 8) return;
+  last_sweep_ns_ = now_ns;
+  table_->ForEach([&](const std::string& key, const Series& series) {
+    if (now_ns - series.last_used_ns > idle_ns) table_->Erase(key);
+  });
+}
+
+}  // namespace leadlag::session

@@ -1,0 +1,105 @@
+// One filter applied to any number of keyed series. Every request is applied whole or not at all.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "leadlag/session/options.h"
+#include "leadlag/session/series_table.h"
+
+namespace leadlag::session {
+
+using SharedFilter = std::shared_ptr<const design::CompiledFilter>;
+
+struct Block {
+  std::string_view key;
+  // Replaced by the outputs.
+  std::span<double> samples;
+  std::span<const int64_t> times_ns;
+  std::optional<uint64_t> offset;
+  std::string_view state;
+};
+
+struct BlockResult {
+  size_t index;
+  // Before the block.
+  uint64_t offset;
+  const engine::Marks& marks;
+  const engine::SeriesState& state;
+};
+
+struct WrongOffset {
+  size_t block;
+  uint64_t expected;
+};
+
+// The details of a refusal from Session::Process, if an offset caused it.
+std::optional<WrongOffset> WrongOffsetOf(const absl::Status& status);
+
+StateShape ShapeOf(const design::CompiledFilter& filter, size_t channels);
+
+// Not thread-safe.
+class Session {
+ public:
+  // Starts with no series.
+  static absl::StatusOr<std::unique_ptr<Session>> Create(SharedFilter filter, Options options,
+                                                         Budget& budget);
+
+  // Works on `table` from now on, whose shape is the same.
+  void Adopt(std::shared_ptr<SeriesTable> table) { table_ = std::move(table); }
+
+  // Filters each block and tells `answer`. A failure from `answer` stops the batch part-way, so it
+  // may fail only inside Atomically. `now_ns` is from any steady clock.
+  absl::Status Process(std::span<const Block> blocks, int64_t now_ns,
+                       absl::FunctionRef<absl::Status(const BlockResult&)> answer);
+
+  absl::Status Retune(SharedFilter filter);
+
+  // Restarts or drops the series, and returns how many existed.
+  size_t Reset(std::span<const std::string_view> keys, bool drop);
+  size_t ResetAll(bool drop);
+
+  // Takes back whatever `work` did to the session if it fails. Within another such call it leaves
+  // that to the outer one.
+  absl::Status Atomically(absl::FunctionRef<absl::Status()> work);
+
+  const design::CompiledFilter& filter() const { return *tuning_.filter; }
+  const StateShape& shape() const { return tuning_.shape; }
+  const std::shared_ptr<SeriesTable>& table() const { return table_; }
+
+ private:
+  // All that a retune replaces.
+  struct Tuning {
+    SharedFilter filter;
+    Options options;
+    engine::Rules rules;
+    StateShape shape;
+    engine::SeriesState blank;
+
+    int64_t Bytes() const;
+  };
+
+  static absl::StatusOr<Tuning> MakeTuning(SharedFilter filter, Options options);
+  Session(Tuning tuning, Budget& budget);
+
+  absl::Status CheckBlock(const Block& block) const;
+  // Finds or makes each block's series; an empty block for an unknown key has none.
+  absl::Status Plan(std::span<const Block> blocks, std::vector<Series*>& targets,
+                    std::vector<std::string_view>& created);
+  void ResetOne(std::string_view key, Series& series, bool drop);
+  void ExpireIdleSeries(int64_t now_ns);
+
+  Tuning tuning_;
+  Reservation tuning_bytes_;
+  std::shared_ptr<SeriesTable> table_;
+  int64_t last_sweep_ns_ = 0;
+};
+
+}  // namespace leadlag::session

@@ -1,0 +1,32 @@
+// A series' state as bytes that any server, of this or a later release, can carry on from.
+// docs/state.md gives the format.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "leadlag/engine/state.h"
+
+namespace leadlag::session {
+
+// What a state must have been made by.
+struct StateShape {
+  uint64_t fingerprint = 0;
+  size_t order = 0;
+  size_t channels = 1;
+  bool timed = false;
+
+  bool operator==(const StateShape&) const = default;
+};
+
+size_t LongestStateBytes(const StateShape& shape);
+
+std::string EncodeState(const StateShape& shape, const engine::SeriesState& series);
+
+// Refuses bytes that are damaged, from a newer format or from another filter, and says which.
+absl::StatusOr<engine::SeriesState> DecodeState(const StateShape& shape, std::string_view bytes);
+
+}  // namespace leadlag::session
