@@ -1,0 +1,31 @@
+#include "leadlag/rpc/wire.h"
+
+#include <grpcpp/support/proto_buffer_reader.h>
+
+namespace leadlag::rpc {
+
+absl::Status Parse(grpc::ByteBuffer& bytes, google::protobuf::Message& message) {
+  bool parsed = false;
+  {
+    grpc::ProtoBufferReader reader(&bytes);
+    parsed = reader.status().ok() && message.ParseFromZeroCopyStream(&reader);
+  }
+  bytes.Clear();
+  if (parsed) return absl::OkStatus();
+  return Invalid("the message does not parse as a {}; check its type, and that its text is UTF-8",
+                 message.GetTypeName());
+}
+
+Outcome Respond(const google::protobuf::Message& message, absl::StatusCode code) {
+  const size_t size = message.ByteSizeLong();
+  if (size > kMaxMessageBytes) {
+    return Exhausted("the response would have {} bytes, but the limit is 4 MiB; ask for less",
+                     size);
+  }
+  grpc_slice raw = grpc_slice_malloc(size);
+  message.SerializeWithCachedSizesToArray(GRPC_SLICE_START_PTR(raw));
+  const grpc::Slice slice(raw, grpc::Slice::STEAL_REF);
+  return Response{grpc::ByteBuffer(&slice, 1), code};
+}
+
+}  // namespace leadlag::rpc
