@@ -1,0 +1,127 @@
+#include "leadlag/client/client.h"
+
+#include <google/protobuf/wrappers.pb.h>
+#include <grpcpp/channel.h>
+#include <grpcpp/client_context.h>
+#include <grpcpp/impl/codegen/client_unary_call.h>
+#include <grpcpp/impl/codegen/proto_utils.h>
+#include <grpcpp/impl/rpc_method.h>
+
+#include <algorithm>
+#include <unordered_map>
+#include <utility>
+
+#include "leadlag/client/split.h"
+#include "leadlag/status/errors.h"
+
+namespace leadlag::client {
+namespace {
+
+using google::protobuf::MessageLite;
+
+template <typename Response>
+absl::StatusOr<Response> Call(const Endpoint& endpoint, const char* method,
+                              const MessageLite& request, const std::string& session_name = "") {
+  constexpr double kLongestTimeout = 1e9;
+  const auto timeout = std::chrono::duration_cast<std::chrono::system_clock::duration>(
+      std::chrono::duration<double>(std::min(endpoint.options.timeout_seconds, kLongestTimeout)));
+  for (Backoff backoff;;) {
+    grpc::ClientContext context;
+    endpoint.Prepare(context, session_name);
+    context.set_deadline(std::chrono::system_clock::now() + timeout);
+    Response response;
+    const grpc::Status status = grpc::internal::BlockingUnaryCall<MessageLite, MessageLite>(
+        endpoint.channel.get(), {method, grpc::internal::RpcMethod::NORMAL_RPC}, &context, request,
+        &response);
+    if (status.ok()) return response;
+    LEADLAG_RETURN_IF_ERROR(backoff.Wait(endpoint, FromGrpc(status), /*has_connected=*/false));
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<Client> Client::Connect(const std::string& address, Options options) {
+  LEADLAG_ASSIGN_OR_RETURN(Endpoint endpoint, Endpoint::Dial(address, std::move(options)));
+  return Client(std::move(endpoint));
+}
+
+Client::Client(std::shared_ptr<grpc::Channel> channel, Options options)
+    : endpoint_{std::move(channel), "the server", std::move(options)} {}
+
+absl::StatusOr<v1::DesignResponse> Client::Design(const v1::DesignRequest& request) const {
+  return Call<v1::DesignResponse>(endpoint_, "/leadlag.v1.DesignService/Design", request);
+}
+
+absl::StatusOr<v1::AnalyzeResponse> Client::Analyze(const v1::AnalyzeRequest& request) const {
+  return Call<v1::AnalyzeResponse>(endpoint_, "/leadlag.v1.DesignService/Analyze", request);
+}
+
+absl::StatusOr<std::unique_ptr<Stream>> Client::Open(const v1::FilterConfig& config) const {
+  v1::Open open;
+  *open.mutable_config() = config;
+  return Open(std::move(open));
+}
+
+absl::StatusOr<std::unique_ptr<Stream>> Client::Open(v1::Open open) const {
+  return Stream::Open(endpoint_, std::move(open));
+}
+
+absl::StatusOr<v1::FilterBatchResponse> Client::FilterBatch(v1::FilterBatchRequest request) const {
+  const size_t channels = std::clamp<size_t>(request.config().channels(), 1, 1024);
+  v1::Batch batch;
+  batch.mutable_blocks()->Swap(request.mutable_blocks());
+  v1::FilterBatchResponse response;
+  v1::BatchOutput whole;
+  std::unordered_map<std::string, std::string> states;
+  for (Part& part : Split(std::move(batch), channels)) {
+    request.mutable_blocks()->Swap(part.request.mutable_batch()->mutable_blocks());
+    for (v1::Block& block : *request.mutable_blocks()) {
+      auto earlier = states.extract(block.key());
+      if (earlier && block.state().empty()) block.set_state(std::move(earlier.mapped()));
+    }
+    LEADLAG_ASSIGN_OR_RETURN(
+        response,
+        Call<v1::FilterBatchResponse>(endpoint_, "/leadlag.v1.FilterService/FilterBatch", request));
+    for (const v1::BlockOutput& block : response.blocks()) states[block.key()] = block.state();
+    v1::BatchOutput output;
+    output.mutable_blocks()->Swap(response.mutable_blocks());
+    Join(std::move(output), part.continues, channels, whole);
+  }
+  response.mutable_blocks()->Swap(whole.mutable_blocks());
+  return response;
+}
+
+absl::StatusOr<v1::ListSessionsResponse> Client::ListSessions(
+    const v1::ListSessionsRequest& request) const {
+  return Call<v1::ListSessionsResponse>(endpoint_, "/leadlag.v1.SessionService/ListSessions",
+                                        request);
+}
+
+absl::StatusOr<v1::GetSessionResponse> Client::GetSession(
+    const v1::GetSessionRequest& request) const {
+  return Call<v1::GetSessionResponse>(endpoint_, "/leadlag.v1.SessionService/GetSession", request,
+                                      request.name());
+}
+
+absl::Status Client::DeleteSession(const std::string& name) const {
+  v1::DeleteSessionRequest request;
+  request.set_name(name);
+  return Call<v1::DeleteSessionResponse>(endpoint_, "/leadlag.v1.SessionService/DeleteSession",
+                                         request, name)
+      .status();
+}
+
+absl::Status Client::Health() const {
+  Endpoint once = endpoint_;
+  once.options.retry_seconds = 0;
+  // The wrappers match the health messages on the wire. Linking the real ones would clash with a
+  // program that has its own copy.
+  constexpr int kServing = 1;
+  LEADLAG_ASSIGN_OR_RETURN(const auto health,
+                           Call<google::protobuf::Int32Value>(once, "/grpc.health.v1.Health/Check",
+                                                              google::protobuf::StringValue()));
+  return health.value() == kServing ? absl::OkStatus()
+                                    : absl::UnavailableError(endpoint_.address + " is not serving");
+}
+
+}  // namespace leadlag::client

@@ -1,0 +1,107 @@
+#include "leadlag/client/connection.h"
+
+#include <grpcpp/channel.h>
+#include <grpcpp/generic/generic_stub.h>
+#include <grpcpp/impl/codegen/proto_utils.h>
+
+#include <utility>
+
+namespace leadlag::client {
+
+grpc::ByteBuffer Serialize(const v1::FilterRequest& request) {
+  grpc_slice raw = grpc_slice_malloc(request.ByteSizeLong());
+  request.SerializeWithCachedSizesToArray(GRPC_SLICE_START_PTR(raw));
+  const grpc::Slice slice(raw, grpc::Slice::STEAL_REF);
+  return {&slice, 1};
+}
+
+Connection::Connection(const Endpoint& endpoint, const std::string& session_name) {
+  static const auto* const kMethod = new std::string("/leadlag.v1.FilterService/Filter");
+  endpoint.Prepare(context_, session_name);
+  stream_ = grpc::TemplatedGenericStub<grpc::ByteBuffer, v1::FilterResponse>(endpoint.channel)
+                .PrepareCall(&context_, *kMethod, &queue_);
+  stream_->StartCall(Begin(Event::kWritten));
+  stream_->Read(&incoming_, Begin(Event::kRead));
+}
+
+Connection::~Connection() {
+  context_.TryCancel();
+  while (pending_ > 0) HandleEvent(/*wait=*/true);
+  queue_.Shutdown();
+  void* tag = nullptr;
+  for (bool ok = false; queue_.Next(&tag, &ok);) {
+  }
+}
+
+void* Connection::Begin(Event event) {
+  ++pending_;
+  return reinterpret_cast<void*>(
+      static_cast<uintptr_t>(event));  // NOLINT(performance-no-int-to-ptr)
+}
+
+bool Connection::HandleEvent(bool wait) {
+  void* tag = nullptr;
+  bool ok = false;
+  const gpr_timespec deadline =
+      wait ? gpr_inf_future(GPR_CLOCK_MONOTONIC) : gpr_inf_past(GPR_CLOCK_MONOTONIC);
+  if (queue_.AsyncNext(&tag, &ok, deadline) != grpc::CompletionQueue::GOT_EVENT) return false;
+  --pending_;
+  switch (static_cast<Event>(reinterpret_cast<uintptr_t>(tag))) {
+    case Event::kWritten:
+      can_write_ = ok;
+      WriteNext();
+      break;
+    case Event::kRead:
+      if (ok) {
+        inbox_.push_back(std::move(incoming_));
+        stream_->Read(&incoming_, Begin(Event::kRead));
+      } else {
+        reads_ended_ = true;
+        stream_->Finish(&status_, Begin(Event::kFinished));
+      }
+      break;
+    case Event::kFinished:
+      finished_ = true;
+      break;
+  }
+  return true;
+}
+
+void Connection::WriteNext() {
+  if (!can_write_ || reads_ended_ || (outbox_.empty() && !closing_)) return;
+  can_write_ = false;
+  if (outbox_.empty()) {
+    closing_ = false;
+    stream_->WritesDone(Begin(Event::kWritten));
+    return;
+  }
+  stream_->Write(outbox_.front(), Begin(Event::kWritten));
+  outbox_.pop_front();
+}
+
+void Connection::Write(const grpc::ByteBuffer& request) {
+  outbox_.push_back(request);
+  WriteNext();
+  while (!outbox_.empty() && HandleEvent(/*wait=*/false)) {
+  }
+}
+
+absl::StatusOr<v1::FilterResponse> Connection::Read() {
+  while (inbox_.empty() && !finished_) HandleEvent(/*wait=*/true);
+  if (inbox_.empty()) {
+    return status_.ok() ? absl::UnavailableError("the stream ended with no answer")
+                        : FromGrpc(status_);
+  }
+  v1::FilterResponse response = std::move(inbox_.front());
+  inbox_.pop_front();
+  return response;
+}
+
+absl::Status Connection::Close() {
+  closing_ = true;
+  WriteNext();
+  while (!finished_) HandleEvent(/*wait=*/true);
+  return FromGrpc(status_);
+}
+
+}  // namespace leadlag::client

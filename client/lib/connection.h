@@ -1,0 +1,55 @@
+// One Filter call, which reads while it writes, with no thread of its own.
+#pragma once
+
+#include <grpcpp/client_context.h>
+#include <grpcpp/completion_queue.h>
+#include <grpcpp/support/async_stream.h>
+#include <grpcpp/support/byte_buffer.h>
+
+#include <cstdint>
+#include <deque>
+#include <memory>
+
+#include "leadlag/client/endpoint.h"
+#include "leadlag/v1/filter.pb.h"
+
+namespace leadlag::client {
+
+grpc::ByteBuffer Serialize(const v1::FilterRequest& request);
+
+class Connection {
+ public:
+  Connection(const Endpoint& endpoint, const std::string& session_name);
+  // Cancels the call if it is still going.
+  ~Connection();
+
+  // Does not wait.
+  void Write(const grpc::ByteBuffer& request);
+  // Waits for the next response, or for the failure that ended the call.
+  absl::StatusOr<v1::FilterResponse> Read();
+  // Ends the call in order, and waits for that.
+  absl::Status Close();
+
+ private:
+  enum class Event : uint8_t { kWritten = 1, kRead, kFinished };
+
+  void* Begin(Event event);
+  // Returns whether there was an event.
+  bool HandleEvent(bool wait);
+  void WriteNext();
+
+  grpc::ClientContext context_;
+  grpc::CompletionQueue queue_;
+  std::unique_ptr<grpc::ClientAsyncReaderWriter<grpc::ByteBuffer, v1::FilterResponse>> stream_;
+  int pending_ = 0;
+  bool can_write_ = false;
+  bool closing_ = false;
+  bool reads_ended_ = false;
+  std::deque<grpc::ByteBuffer> outbox_;
+  v1::FilterResponse incoming_;
+  std::deque<v1::FilterResponse> inbox_;
+  grpc::Status status_;
+  bool finished_ = false;
+};
+
+}  // namespace leadlag::client

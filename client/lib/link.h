@@ -1,0 +1,53 @@
+// A session's connection, made again whenever it is lost, with the session put back as it was.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "leadlag/client/connection.h"
+
+namespace leadlag::client {
+
+absl::Status StatusOf(const v1::Refusal& refusal);
+
+class Link {
+ public:
+  // `states` gives the blocks that restore every series.
+  Link(Endpoint endpoint, v1::Open open, std::function<v1::Batch()> states);
+
+  // Connects and runs `work`, again and again while either fails through a lost connection. `work`
+  // is told whether the connection is new to it. Any failure that is returned is final.
+  absl::Status Run(const std::function<absl::Status(Connection&, bool is_new)>& work);
+
+  // For use inside Run. A refusal is a failure.
+  absl::StatusOr<v1::BatchOutput> Exchange(v1::Batch batch);
+
+  // The next Run starts on a new connection.
+  void Drop() { connection_.reset(); }
+  absl::Status Close();
+
+  // Later connections open with this filter.
+  void SetFilter(const v1::FilterSpec& filter);
+
+  const v1::Opened& opened() const { return opened_; }
+  const v1::FilterConfig& config() const { return open_.config(); }
+  size_t channels() const { return config().has_channels() ? config().channels() : 1; }
+  bool resumes() const { return endpoint_.options.retry_seconds > 0; }
+  bool is_named() const { return open_.has_session(); }
+  int reconnections() const { return connections_ - 1; }
+
+ private:
+  absl::Status Connect();
+  absl::StatusOr<v1::Opened> Greet(const v1::Open& open);
+  absl::Status ReopenAndRetune();
+
+  Endpoint endpoint_;
+  v1::Open open_;
+  std::function<v1::Batch()> states_;
+  v1::Opened opened_;
+  int connections_ = 0;
+  std::unique_ptr<Connection> connection_;
+  absl::Status failure_;
+};
+
+}  // namespace leadlag::client

@@ -1,0 +1,40 @@
+// The last state of each series that a stream has had an answer for.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <string>
+#include <unordered_map>
+
+#include "leadlag/v1/filter.pb.h"
+
+namespace leadlag::client {
+
+class SavedStates {
+ public:
+  // Series that the server will have dropped by now are dropped here too.
+  void ExpireAfter(double idle_seconds) { idle_ = std::chrono::duration<double>(idle_seconds); }
+
+  // `was_used` is false for states that were only fetched.
+  void Update(const v1::BatchOutput& output, bool was_used);
+  void Erase(const std::string& key) { states_.erase(key); }
+  void Clear() { states_.clear(); }
+  bool Has(const std::string& key) const { return states_.contains(key); }
+
+  // Empty blocks that put the states back or, without them, fetch them.
+  v1::Batch AsBlocks(bool with_states);
+
+ private:
+  struct Entry {
+    std::string state;
+    std::chrono::steady_clock::time_point used = std::chrono::steady_clock::now();
+  };
+
+  void DropExpired();
+
+  std::unordered_map<std::string, Entry> states_;
+  std::chrono::duration<double> idle_ = std::chrono::duration<double>::max();
+  size_t size_after_sweep_ = 0;
+};
+
+}  // namespace leadlag::client

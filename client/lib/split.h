@@ -1,0 +1,24 @@
+// Cuts a batch into parts whose requests and responses each fit in a message, and joins the
+// answers.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "leadlag/v1/filter.pb.h"
+
+namespace leadlag::client {
+
+struct Part {
+  v1::FilterRequest request;
+  // Its first block is the rest of the previous part's last.
+  bool continues = false;
+};
+
+// There is always at least one. A block with the wrong number of samples or times stays wrong, for
+// the server to refuse.
+std::vector<Part> Split(v1::Batch batch, size_t channels);
+
+void Join(v1::BatchOutput part, bool continues, size_t channels, v1::BatchOutput& whole);
+
+}  // namespace leadlag::client
