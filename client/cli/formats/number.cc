@@ -1,0 +1,156 @@
+#include "leadlag/cli/formats/number.h"
+
+#include <fast_float/fast_float.h>
+#include <fmt/compile.h>
+
+#include <array>
+#include <cmath>
+
+#include "absl/strings/str_replace.h"
+#include "leadlag/cli/formats/text.h"
+
+namespace leadlag::cli {
+namespace {
+
+std::optional<double> ParseWhole(std::string_view text) {
+  double value = 0;
+  const char* const end = text.data() + text.size();
+  const auto [stop, error] = fast_float::from_chars(text.data(), end, value);
+  return error == std::errc() && stop == end ? std::optional(value) : std::nullopt;
+}
+
+// Takes off a sign, wherever it is written, and returns whether it was a minus.
+bool TakeSign(std::string_view& text) {
+  if (text.size() > 2 && text.front() == '(' && text.back() == ')') {
+    text = text.substr(1, text.size() - 2);
+    return true;
+  }
+  if (text.starts_with('-') || text.starts_with('+')) {
+    return std::exchange(text, text.substr(1)).front() == '-';
+  }
+  if (!text.ends_with('-')) return false;
+  text.remove_suffix(1);
+  return true;
+}
+
+// The digits of a whole number, whose thousands may be set apart.
+std::optional<std::string> Ungrouped(std::string_view whole, char separator) {
+  const size_t first = whole.find_first_not_of("0123456789");
+  if (first == std::string_view::npos) return std::string(whole);
+  const char used = whole[first];
+  if ((used != separator && used != ' ' && used != '\'') || first == 0 || first > 3 ||
+      whole[0] == '0') {
+    return std::nullopt;
+  }
+  std::string digits(whole.substr(0, first));
+  for (size_t at = first; at < whole.size(); at += 4) {
+    const std::string_view group = whole.substr(at + 1, 3);
+    if (whole[at] != used || group.size() != 3 || !AllDigits(group)) return std::nullopt;
+    digits += group;
+  }
+  return digits;
+}
+
+std::optional<std::string> PlainWith(std::string_view cell, char decimal, char thousands) {
+  constexpr size_t kLongestNumber = 1100;
+  if (cell.size() > kLongestNumber) return std::nullopt;
+  const std::string ascii = absl::StrReplaceAll({cell.data(), cell.size()}, {{"−", "-"},
+                                                                             {"\u00a0", " "},
+                                                                             {"\u202f", " "},
+                                                                             {"’", "'"},
+                                                                             {"０", "0"},
+                                                                             {"１", "1"},
+                                                                             {"２", "2"},
+                                                                             {"３", "3"},
+                                                                             {"４", "4"},
+                                                                             {"５", "5"},
+                                                                             {"６", "6"},
+                                                                             {"７", "7"},
+                                                                             {"８", "8"},
+                                                                             {"９", "9"},
+                                                                             {"．", "."},
+                                                                             {"－", "-"},
+                                                                             {"D+", "e+"},
+                                                                             {"D-", "e-"}});
+  std::string_view text = Trim(ascii);
+  const bool is_negative = TakeSign(text);
+  const size_t whole_end =
+      std::min(text.find_first_of(std::string{decimal, 'e', 'E'}), text.size());
+  const std::optional<std::string> whole = Ungrouped(text.substr(0, whole_end), thousands);
+  if (!whole) return std::nullopt;
+  std::string plain = (is_negative ? "-" : "") + *whole + std::string(text.substr(whole_end));
+  std::ranges::replace(plain, decimal, '.');
+  return ParseWhole(plain) ? std::optional(plain) : std::nullopt;
+}
+
+}  // namespace
+
+bool IsMissing(std::string_view cell) {
+  return cell.size() <= 12 &&
+         IsOneOf(Lower(cell),
+                 {"",     "nan",  "-nan", "+nan",     "na",          "n/a",      "#n/a",
+                  "<na>", "null", "none", "unknown",  "unavailable", "-",        "--",
+                  "inf",  "-inf", "+inf", "infinity", "-infinity",   "+infinity"});
+}
+
+std::optional<std::string> PlainNumber(std::string_view cell, DecimalMark mark) {
+  std::optional<std::string> by_point = PlainWith(cell, '.', ',');
+  std::optional<std::string> by_comma = PlainWith(cell, ',', '.');
+  if (mark == DecimalMark::kPoint) return by_point;
+  if (mark == DecimalMark::kComma) return by_comma;
+  if (by_point && by_comma && Contains(cell, ",")) return std::nullopt;
+  return by_point ? by_point : by_comma;
+}
+
+std::optional<double> ReadSample(std::string_view cell, DecimalMark mark) {
+  if (mark != DecimalMark::kComma) {
+    if (const std::optional<double> value = ParseWhole(cell)) return value;
+  } else if (!Contains(cell, ".")) {
+    std::string pointed(cell);
+    std::ranges::replace(pointed, ',', '.');
+    if (const std::optional<double> value = ParseWhole(pointed)) return value;
+  }
+  if (IsMissing(cell)) return NAN;
+  const std::optional<std::string> plain = PlainNumber(cell, mark);
+  return plain ? ParseWhole(*plain) : std::nullopt;
+}
+
+bool IsNumber(std::string_view cell) {
+  if (ParseWhole(cell)) return HasDigit(cell);
+  const bool has_wide_digit = Contains(cell, "\xEF\xBC");
+  return (HasDigit(cell) || has_wide_digit) &&
+         (PlainWith(cell, '.', ',') || PlainWith(cell, ',', '.'));
+}
+
+DecimalMark MarkOf(std::string_view cell) {
+  if (cell.find_first_of(".,") == std::string_view::npos) return DecimalMark::kUnknown;
+  const bool by_point = PlainWith(cell, '.', ',').has_value();
+  if (by_point == PlainWith(cell, ',', '.').has_value()) return DecimalMark::kUnknown;
+  return by_point ? DecimalMark::kPoint : DecimalMark::kComma;
+}
+
+bool IsNearlyNumber(std::string_view cell) {
+  for (const std::string_view prefix : {"$", "€", "£", "<", ">", "~"}) {
+    if (cell.starts_with(prefix)) return IsNumber(cell.substr(prefix.size()));
+  }
+  const size_t end = cell.find_last_of("0123456789") + 1;
+  const std::string_view unit = cell.substr(end);
+  // "12a" and "3rd" are labels.
+  const bool is_unit = unit.starts_with(' ') || unit == "%" || unit.starts_with("°") ||
+                       cell.substr(0, end).find_first_of(".,") != std::string_view::npos;
+  return end > 0 && is_unit && unit.size() <= 6 && IsNumber(cell.substr(0, end));
+}
+
+void AppendNumber(double value, std::string& out) {
+  std::array<char, 32> digits;
+  out.append(digits.data(),
+             fmt::format_to(digits.data(), FMT_COMPILE("{}"), value) - digits.data());
+}
+
+std::string FormatNumber(double value) {
+  std::string text;
+  AppendNumber(value, text);
+  return text;
+}
+
+}  // namespace leadlag::cli

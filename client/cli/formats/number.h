@@ -1,0 +1,36 @@
+// Numbers as tables spell them.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace leadlag::cli {
+
+enum class DecimalMark : uint8_t { kUnknown, kPoint, kComma };
+
+// Empty, NaN, NA, null, unknown, unavailable and the like, in any case.
+bool IsMissing(std::string_view cell);
+
+// The cell with a plain minus, a decimal point and no separators between thousands. With an unknown
+// mark a point is decimal, and a comma is too where it cannot be anything else.
+std::optional<std::string> PlainNumber(std::string_view cell, DecimalMark mark);
+
+// NaN for a missing sample; nothing for a cell that cannot be read.
+std::optional<double> ReadSample(std::string_view cell, DecimalMark mark);
+
+// Whether the cell is a number with one mark or the other.
+bool IsNumber(std::string_view cell);
+
+// The only mark with which the cell is a number; unknown for "12" and for "1,234".
+DecimalMark MarkOf(std::string_view cell);
+
+// Such as "12 V" or "$5": not readable, but not to be passed over as text either.
+bool IsNearlyNumber(std::string_view cell);
+
+// The shortest digits that read back exactly.
+void AppendNumber(double value, std::string& out);
+std::string FormatNumber(double value);
+
+}  // namespace leadlag::cli

@@ -1,0 +1,28 @@
+// Standard error, where everything but data goes.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <string_view>
+
+namespace leadlag::cli {
+
+// One line, after the program's name.
+void Tell(std::string_view message);
+
+// A bar, shown if standard error is a terminal that the data is not going to, once the work has
+// taken a second.
+class Progress {
+ public:
+  Progress(uint64_t total_bytes, bool data_on_terminal);
+  ~Progress();
+
+  void Update(uint64_t done_bytes);
+
+ private:
+  uint64_t total_bytes_;
+  bool enabled_;
+  std::chrono::steady_clock::time_point next_drawing_;
+};
+
+}  // namespace leadlag::cli

@@ -1,0 +1,84 @@
+#include "leadlag/cli/io/input.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <utility>
+
+#include "leadlag/cli/io/signals.h"
+#include "leadlag/files/small_text.h"
+
+namespace leadlag::cli {
+namespace {
+
+constexpr size_t kBufferBytes = 128 << 10;
+
+}  // namespace
+
+Input::Input(int descriptor, std::string encoding, Decoder decoder)
+    : descriptor_(descriptor),
+      encoding_(std::move(encoding)),
+      lines_(std::move(decoder)),
+      buffer_(kBufferBytes) {
+  struct stat status = {};
+  if (fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode)) size_ = status.st_size;
+}
+
+Input::~Input() { close(descriptor_); }
+
+absl::StatusOr<std::unique_ptr<Input>> Input::Open(const std::string& path,
+                                                   const std::string& encoding) {
+  LEADLAG_ASSIGN_OR_RETURN(Decoder decoder, Decoder::Create(encoding));
+  const bool is_standard = path.empty() || path == "-";
+  const int descriptor = is_standard ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0)
+    return Unmet("cannot read {}: {}", is_standard ? "standard input" : path, LastSystemError());
+  return std::unique_ptr<Input>(new Input(descriptor, encoding, std::move(decoder)));
+}
+
+bool Input::IsReady(int wait_ms) const {
+  std::array<pollfd, 2> sources = {{{descriptor_, POLLIN, 0}, {StopDescriptor(), POLLIN, 0}}};
+  return size_ > 0 || poll(sources.data(), sources.size(), wait_ms) > 0;
+}
+
+absl::Status Input::Fill() {
+  while (StopSignal() == 0) {
+    if (!IsReady(-1) || StopSignal() != 0) continue;
+    const ssize_t count = read(descriptor_, buffer_.data(), buffer_.size());
+    if (count < 0 && (errno == EINTR || errno == EAGAIN)) continue;
+    if (count < 0) return Unmet("cannot read the input: {}", LastSystemError());
+    bytes_read_ += count;
+    lines_.Add({buffer_.data(), static_cast<size_t>(count)});
+    break;
+  }
+  return absl::OkStatus();
+}
+
+bool Input::Scan(const std::function<bool(std::string_view)>& visit) const {
+  if (size_ == 0) return false;
+  LineSplitter lines(*Decoder::Create(encoding_));
+  std::vector<char> buffer(kBufferBytes);
+  for (off_t offset = 0; !lines.ended() && StopSignal() == 0;) {
+    const ssize_t count =
+        std::max<ssize_t>(0, pread(descriptor_, buffer.data(), buffer.size(), offset));
+    offset += count;
+    lines.Add({buffer.data(), static_cast<size_t>(count)});
+    while (const std::optional<Line> line = lines.Next()) {
+      if (!visit(line->text)) return true;
+    }
+  }
+  return true;
+}
+
+bool Input::IsSameFileAs(const std::string& path) const {
+  struct stat ours = {};
+  struct stat theirs = {};
+  return size_ > 0 && fstat(descriptor_, &ours) == 0 && stat(path.c_str(), &theirs) == 0 &&
+         ours.st_dev == theirs.st_dev && ours.st_ino == theirs.st_ino;
+}
+
+}  // namespace leadlag::cli

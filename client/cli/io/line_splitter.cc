@@ -1,0 +1,69 @@
+#include "leadlag/cli/io/line_splitter.h"
+
+#include <algorithm>
+
+#include "leadlag/status/errors.h"
+
+namespace leadlag::cli {
+
+void LineSplitter::Add(std::string_view bytes) {
+  text_.erase(0, std::exchange(at_, 0));
+  undecodable_ = decoder_.Decode(bytes, bytes.empty(), text_);
+  ended_ = bytes.empty() || !undecodable_.ok();
+  // DOS programs end a file with Ctrl-Z.
+  if (ended_ && text_.ends_with('\x1A')) text_.pop_back();
+  is_ascii_ = IsAscii(text_);
+  line_feed_ = text_.find('\n');
+  carriage_return_ = text_.find('\r');
+}
+
+size_t LineSplitter::FindLineEnd() {
+  if (after_carriage_return_ && at_ < text_.size()) {
+    after_carriage_return_ = false;
+    if (text_[at_] == '\n') ++at_;
+  }
+  const std::string_view text = text_;
+  if (line_feed_ < at_) line_feed_ = text.find('\n', at_);
+  if (carriage_return_ < at_) carriage_return_ = text.find('\r', at_);
+  return std::min(line_feed_, carriage_return_);
+}
+
+std::optional<Line> LineSplitter::Next() {
+  while (true) {
+    const size_t end = FindLineEnd();
+    const bool is_whole = end != std::string::npos;
+    const std::string_view text = std::string_view(text_).substr(at_, end - at_);
+    if (!is_whole && !undecodable_.ok()) {
+      at_ = text_.size();
+      return Faulty(std::exchange(undecodable_, {}));
+    }
+    const bool is_too_long = text.size() > kLongestLine;
+    if (!is_whole && (text.empty() || !(ended_ || is_too_long || in_long_line_)))
+      return std::nullopt;
+
+    at_ = is_whole ? end + 1 : text_.size();
+    after_carriage_return_ = is_whole && text_[end] == '\r';
+    if (std::exchange(in_long_line_, !is_whole && (is_too_long || in_long_line_))) continue;
+    if (is_too_long) return Faulty(Unmet("it is longer than the limit of 1 MiB"));
+    return is_ascii_ ? Line{text, ++number_} : Checked(text);
+  }
+}
+
+Line LineSplitter::Faulty(const absl::Status& status) {
+  fault_ = Within(fmt::format("line {}", ++number_), status);
+  return {{}, number_, &fault_};
+}
+
+Line LineSplitter::Checked(std::string_view text) {
+  // Files that were joined end to end have a byte-order mark at each seam.
+  if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
+  if (IsUtf8(text)) return {text, ++number_};
+  absl::StatusOr<std::string> mended = MendLine(text);
+  if (!mended.ok()) return Faulty(mended.status());
+  mended_ = *std::move(mended);
+  ++number_;
+  if (first_mended_line_ == 0) first_mended_line_ = number_;
+  return {mended_, number_};
+}
+
+}  // namespace leadlag::cli

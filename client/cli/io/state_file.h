@@ -1,0 +1,25 @@
+// The file in which `leadlag filter --state` keeps every series' state. docs/state.md gives the
+// format.
+#pragma once
+
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "leadlag/v1/filter.pb.h"
+
+namespace leadlag::cli {
+
+struct StateFile {
+  // The names of the columns that the channels stand for, one a line, if they have names.
+  std::string columns;
+  // Empty blocks, each with a key and a state.
+  v1::Batch states;
+};
+
+std::string EncodeStateFile(const StateFile& file);
+absl::StatusOr<StateFile> DecodeStateFile(std::string_view bytes);
+
+// A file that does not exist, or is empty, has no states.
+absl::StatusOr<StateFile> ReadStateFile(const std::string& path);
+
+}  // namespace leadlag::cli

@@ -1,0 +1,47 @@
+// Carries chunks through a stream to the output, in order, with a few in flight at once.
+#pragma once
+
+#include <cstddef>
+#include <deque>
+#include <string>
+
+#include "leadlag/cli/formats/chunk.h"
+#include "leadlag/cli/io/output.h"
+#include "leadlag/cli/plot/signal_plot.h"
+#include "leadlag/client/stream.h"
+
+namespace leadlag::cli {
+
+class Pipeline {
+ public:
+  // `plot` may be null. `already_written` is text that the output may begin with, and has had.
+  Pipeline(client::Stream& stream, size_t channels, Output& output, SignalPlot* plot,
+           std::string already_written);
+
+  absl::Status Push(Chunk chunk);
+  // Writes all that has been pushed.
+  absl::Status Drain();
+
+  // One line on the samples that were not as they should be; empty if all were.
+  std::string Summary() const;
+
+ private:
+  absl::Status WriteOldest();
+
+  client::Stream& stream_;
+  size_t channels_;
+  Output& output_;
+  SignalPlot* plot_;
+  std::string already_written_;
+  std::deque<Chunk> in_flight_;
+  std::string text_;
+
+  size_t samples_ = 0;
+  size_t missing_ = 0;
+  size_t late_ = 0;
+  size_t overflowed_ = 0;
+  size_t clock_resets_ = 0;
+  size_t restarts_ = 0;
+};
+
+}  // namespace leadlag::cli

@@ -1,0 +1,36 @@
+// Thins a signal of any length to a bounded number of points, keeping every stretch's extremes.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "leadlag/cli/plot/chart.h"
+
+namespace leadlag::cli {
+
+class Envelope {
+ public:
+  void Add(double x, double y);
+  // Sets the curve's points.
+  Curve Into(Curve curve) const;
+
+ private:
+  struct Point {
+    double x;
+    double y;
+  };
+
+  struct Stretch {
+    Point lowest = {0, HUGE_VAL};
+    Point highest = {0, -HUGE_VAL};
+
+    void Merge(const Stretch& other);
+  };
+
+  std::vector<Stretch> stretches_;
+  size_t stretch_length_ = 1;
+  size_t count_ = 0;
+};
+
+}  // namespace leadlag::cli
