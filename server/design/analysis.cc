@@ -93,7 +93,10 @@ double DefaultSamples(const Landmarks& landmarks) {
 void AddTimeResponses(const Problem& problem, const ExactRecurrence& recurrence, double samples,
                       Analysis& analysis) {
   const auto last = static_cast<uint64_t>(std::ceil(samples));
-  const uint64_t spacing = std::max<uint64_t>(1, (last + kMostIntervals - 1) / kMostIntervals);
+  // Each instant costs the square of the order.
+  const uint64_t intervals =
+      std::min(kMostIntervals, 120'000 / (recurrence.a.size() * recurrence.a.size()));
+  const uint64_t spacing = std::max<uint64_t>(1, (last + intervals - 1) / intervals);
   const size_t count = last / spacing + 1;
   for (size_t k = 0; k < count; ++k) {
     analysis.times_seconds.push_back((problem.step * Whole(k * spacing)).ToDouble());

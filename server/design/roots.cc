@@ -34,7 +34,7 @@ std::optional<Root> TryRepeated(const Polynomial& p, Root root, int64_t trusted_
   for (size_t j = 1; j < root.multiplicity; ++j) simple = Derivative(simple);
   const Polynomial slope = Derivative(simple);
   // Newton's steps shrink fast until they reach the rounding noise, if the guess was right.
-  for (int64_t last_exponent = root.value.Exponent() + 4;;) {
+  for (int64_t last_exponent = BoundRoots(p).highest_exponent + 4;;) {
     const Complex step = Evaluate(simple, root.value) / Evaluate(slope, root.value);
     if (step.Exponent() >= last_exponent - 1) break;
     root.value = root.value - step;
@@ -54,35 +54,75 @@ size_t ApparentMultiplicity(const Complex& g, const Complex& h, size_t degree) {
              : 0;
 }
 
-// p[0] is not zero.
+struct Trial {
+  Complex z;
+  Complex value;
+};
+
+Trial TryAt(const Polynomial& p, Complex z) {
+  Complex value = Evaluate(p, z);
+  return {std::move(z), std::move(value)};
+}
+
+bool IsLower(const Trial& next, const Trial& now) {
+  return Norm(next.value) < 0.98 * Norm(now.value);
+}
+
+// For where p is flat, as in the middle of a ring of roots. Each term of the Taylor series says how
+// far, and which way, it alone would take to cancel the value. The nearest sets the length.
+Trial StepByTaylorTerms(const Polynomial& p, const Trial& now) {
+  std::vector<Complex> directions;
+  Real length = HUGE_VAL;
+  Polynomial term = p;
+  for (size_t k = 1; k < p.size(); ++k) {
+    term = Scaled(Derivative(term), 1 / Whole(k));
+    const Complex ratio = now.value * -1 / Evaluate(term, now.z);
+    if (!ratio.re.IsFinite()) continue;
+    const ScopedPrecision rough(64);
+    length = std::min(length, Pow(Abs(ratio), 1 / Whole(k)));
+    directions.push_back(Exp(Complex{0, Atan2(ratio.im, ratio.re) / Whole(k)}));
+  }
+  Trial best = now;
+  for (int halvings = 0; halvings < 12 && !IsLower(best, now); ++halvings) {
+    for (const Complex& direction : directions) {
+      Trial next = TryAt(p, now.z + direction * Ldexp(length, -halvings));
+      if (Norm(next.value) < Norm(best.value)) best = std::move(next);
+    }
+  }
+  return best;
+}
+
+// p[0] is not zero. Every step lowers |p|, so the search cannot cycle, and it ends only at a root.
 Root FindSmallRoot(const Polynomial& p, int64_t trusted_bits) {
   const size_t degree = p.size() - 1;
   if (degree == 1) return {{-p[0] / p[1], 0}};
   const Polynomial first = Derivative(p);
   const Polynomial second = Derivative(first);
   const Real n = Whole(degree);
-  Complex z = Complex{-0.6, 0.8} * Ldexp(1, BoundRoots(p).lowest_exponent + 1);
+  Trial now = TryAt(p, Complex{-0.6, 0.8} * Ldexp(1, BoundRoots(p).lowest_exponent + 1));
   // For each multiplicity, the size of p/p' when it was last tried.
   std::map<size_t, int64_t> tried;
-  for (int64_t round = 1; round < 8 * WorkingBits() && !Effort::IsSpent(); ++round) {
-    const Complex value = Evaluate(p, z);
-    if (Vanishes(p, z, value, WorkingBits() - 10)) break;
-    const Complex g = Evaluate(first, z) / value;
-    const Complex h = g * g - Evaluate(second, z) / value;
+  while (!Vanishes(p, now.z, now.value, WorkingBits() - 12) && !Effort::IsSpent()) {
+    const Complex g = Evaluate(first, now.z) / now.value;
+    const Complex h = g * g - Evaluate(second, now.z) / now.value;
     if (const size_t m = ApparentMultiplicity(g, h, degree);
         m != 0 && (!tried.contains(m) || -g.Exponent() < tried[m] - 8)) {
       tried[m] = -g.Exponent();
-      if (std::optional<Root> root = TryRepeated(p, {z, m}, trusted_bits)) return *std::move(root);
+      if (std::optional<Root> root = TryRepeated(p, {now.z, m}, trusted_bits))
+        return *std::move(root);
     }
     const Complex radical = SquareRoot((h * n - g * g) * (n - 1));
     const Complex divisor = Norm(g + radical) > Norm(g - radical) ? g + radical : g - radical;
-    Complex step = Complex{n, 0} / divisor;
-    // Where p is flat the step is wild, and now and then the method falls into a cycle.
-    if (step.Exponent() > z.Exponent() + 1) step = z * Complex{-0.3, -0.6};
-    if (round % 12 == 0) step = step * (0.2 + 0.1 * static_cast<double>(round / 12 % 7));
-    z = z - step;
+    Trial next = TryAt(p, now.z - Complex{n, 0} / divisor);
+    now = IsLower(next, now) ? std::move(next) : StepByTaylorTerms(p, now);
   }
-  return {z};
+  // A lucky step can land among repeated roots before they have been noticed.
+  const bool is_flat = Vanishes(first, now.z, Evaluate(first, now.z), WorkingBits() / 3);
+  for (size_t m = degree; is_flat && m > 1 && !Effort::IsSpent(); --m) {
+    if (std::optional<Root> root = TryRepeated(p, {now.z, m}, trusted_bits))
+      return *std::move(root);
+  }
+  return {now.z};
 }
 
 }  // namespace

@@ -17,6 +17,9 @@ constexpr double kNotchTolerance = 1e-3;
 // Another method is worth naming if it is this many times closer.
 constexpr double kWorthwhileGain = 3;
 
+// In cycles a sample; Tustin can have a pole at 0.5.
+constexpr double kHighest = 0.49;
+
 using Cascade = std::vector<ExactRecurrence>;
 
 // The worst that rounding moves the response, as a fraction of its peak.
@@ -79,8 +82,8 @@ void WarnOfInstability(const Design& design, std::vector<Warning>& warnings) {
                           : "the filter is unstable: its output can grow without bound"});
 }
 
-// Returns whether it warned. Zeros of a stop band are left alone; a notch has a pole close by.
-bool WarnOfNotch(const Problem& problem, const ExactRecurrence& exact, const Landmarks& landmarks,
+// The zeros of a stop band are left alone; a notch has a pole close by.
+void WarnOfNotch(const Problem& problem, const ExactRecurrence& exact, const Landmarks& landmarks,
                  double peak, std::vector<Warning>& warnings) {
   for (const std::complex<double> zero : landmarks.zeros) {
     const bool is_notch = zero.real() == 0 && zero.imag() > 0 && zero.imag() < 0.5 &&
@@ -96,18 +99,26 @@ bool WarnOfNotch(const Problem& problem, const ExactRecurrence& exact, const Lan
                                     "prewarped there, or matched, leaves none",
                                     NameOf(problem.choice.method), leak,
                                     zero.imag() / problem.reach.step_seconds)});
-    return true;
+    return;
   }
-  return false;
+}
+
+// The usual band, unless the recurrence has a wild gain outside it, as optimum can at high orders.
+Interval BandToJudge(const Problem& problem, const ExactRecurrence& exact,
+                     const Landmarks& landmarks, const std::vector<Probe>& everywhere) {
+  Interval band = landmarks.DefaultBand();
+  if (ScoreRecurrence(problem, exact, everywhere).worst_error > 2 * PeakGain(everywhere))
+    band.high = kHighest;
+  return band;
 }
 
 void WarnOfMethod(const Problem& problem, const ExactRecurrence& exact, const Landmarks& landmarks,
-                  const Design& design, std::vector<Warning>& warnings) {
-  const Interval band = landmarks.DefaultBand();
+                  Interval band, const Design& design, std::vector<Warning>& warnings) {
   const std::vector<Probe> probes = MakeProbes(problem, Sweep(landmarks, band, 24, 8));
   const double peak = PeakGain(probes);
+  WarnOfNotch(problem, exact, landmarks, peak, warnings);
   // A prewarp says which frequency matters, and there the method is exact.
-  if (WarnOfNotch(problem, exact, landmarks, peak, warnings) || problem.choice.prewarp_hz) return;
+  if (problem.choice.prewarp_hz) return;
   const double error = ScoreRecurrence(problem, exact, probes).worst_error;
   if (error <= kMethodTolerance * peak) return;
   for (const MethodScore& rival : RankMethods(problem, probes, {})) {
@@ -130,8 +141,10 @@ std::vector<Warning> FindWarnings(const Problem& problem, const ExactRecurrence&
   const Landmarks landmarks = FindLandmarks(problem);
   std::vector<Warning> warnings;
   WarnOfInstability(design, warnings);
-  WarnOfRounding(MakeProbes(problem, Sweep(landmarks, {0, 0.49}, 0, 24)), exact, design, warnings);
-  WarnOfMethod(problem, exact, landmarks, design, warnings);
+  const std::vector<Probe> everywhere = MakeProbes(problem, Sweep(landmarks, {0, kHighest}, 0, 24));
+  WarnOfRounding(everywhere, exact, design, warnings);
+  WarnOfMethod(problem, exact, landmarks, BandToJudge(problem, exact, landmarks, everywhere),
+               design, warnings);
   return warnings;
 }
 

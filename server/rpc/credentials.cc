@@ -44,8 +44,9 @@ class RenewingCredentials : public grpc::ServerCredentials {
     }
     const Certificates& pem = self.in_use_;
     const grpc_ssl_pem_key_cert_pair pair = {pem.key.c_str(), pem.chain.c_str()};
-    *config = grpc_ssl_server_certificate_config_create(
-        pem.client_ca.empty() ? nullptr : pem.client_ca.c_str(), &pair, 1);
+    // Debian's gRPC aborts without authorities, even where it asks clients for no certificate.
+    const std::string& authorities = pem.client_ca.empty() ? pem.chain : pem.client_ca;
+    *config = grpc_ssl_server_certificate_config_create(authorities.c_str(), &pair, 1);
     return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
   }
 

@@ -44,7 +44,8 @@ spdlog::logger& Logger() {
 
 // gRPC reports each failed handshake as an error, so any stranger could flood the log with them.
 void LogForGrpc(gpr_log_func_args* record) {
-  Log(LogLevel::kDebug, std::string("grpc: ") + record->message);
+  const bool is_fatal = std::string_view(record->message).starts_with("assertion failed");
+  Log(is_fatal ? LogLevel::kError : LogLevel::kDebug, std::string("grpc: ") + record->message);
 }
 
 }  // namespace

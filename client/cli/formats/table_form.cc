@@ -18,8 +18,11 @@ std::vector<ColumnSample> SampleColumns(const TableLayout& layout) {
   std::vector<ColumnSample> columns(layout.width);
   for (size_t i = 0; i < layout.width; ++i) {
     if (!layout.header.empty()) columns[i].name = layout.header[i];
-    if (!layout.units.empty() && UnitInName(layout.units[i]))
+    if (!layout.units.empty() && UnitInName(layout.units[i])) {
+      // An oscilloscope calls its first column X, and only the unit shows that it is time.
+      if (i == 0 && UnitNs(layout.units[i])) columns[i].name = "time";
       columns[i].name += " " + layout.units[i];
+    }
     for (const Row& row : layout.rows) {
       if (!IsMissing(row.cells[i])) columns[i].cells.push_back(row.cells[i]);
     }

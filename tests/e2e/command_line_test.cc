@@ -1,0 +1,229 @@
+#include <google/protobuf/util/json_util.h>
+
+#include <csignal>
+
+#include "leadlag/tests/support/cases.h"
+#include "leadlag/tests/support/matchers.h"
+#include "leadlag/tests/support/test_server.h"
+
+namespace leadlag::testing {
+namespace {
+
+using ::testing::FieldsAre;
+
+const Words kSum =
+    kLeadlag + Words{"filter", "--tf", "1/s", "--dt", "1", "--method", "backward-euler"};
+const Words kIntegrate = kLeadlag + Words{"filter", "--tf", "1/s"};
+
+std::string Ones(size_t count) {
+  std::string text;
+  for (size_t i = 0; i < count; ++i) text += "1\n";
+  return text;
+}
+
+v1::DesignResponse DesignWith(const Words& flags) {
+  const Finished run = RunToEnd(kLeadlag + Words{"design", "--json"} + flags);
+  v1::DesignResponse response;
+  EXPECT_TRUE(google::protobuf::util::JsonStringToMessage(run.out, &response).ok()) << run.err;
+  return response;
+}
+
+TEST(DesignCommandTest, EveryWayToGiveASystemAgrees) {
+  const TestServer server;
+  const std::vector<Words> ways = {
+      {"--tf", "(2s+1)/(0.5s+1)", "--dt", "0.1"},
+      {"--num", "2,1", "--den", "[0.5 1]", "--dt", "100ms", "--sigma", "newton"},
+      {"--lead-lag", "2s,500ms", "--dt", "0.1", "--server", server.address()},
+      {"--zeros", "-0.5", "--poles", "-2", "--gain", "4", "--dt", "1e2ms"},
+      {"--ss-a", "-2", "--ss-b", "1", "--ss-c", "-6", "--ss-d", "4", "--dt", "0.1"},
+  };
+  for (const Words& flags : ways)
+    EXPECT_THAT(DesignWith(flags).b(), ElementsAre(3.719038703830272, -3.537769456908254))
+        << flags[0];
+  EXPECT_THAT(DesignWith({"--poles", "-1+2j,-1-2e0i,j,-j", "--rate", "1kHz"}).continuous().den(),
+              ElementsAre(1, 2, 6, 2, 5));
+}
+
+TEST(DesignCommandTest, BadUsageExitsWithTwo) {
+  const std::vector<std::pair<Words, std::string>> cases = {
+      {{"design", "--dt", "1"}, "say which filter"},
+      {{"design", "--lag", "1"}, "--dt"},
+      {{"design", "--lag", "1", "--lowpass", "2", "--dt", "1"}, "not both"},
+      {{"design", "--lag", "1", "--order", "2", "--dt", "1"}, "--order has no effect"},
+      {{"design", "--lag", "soon", "--dt", "1"}, "not a time"},
+      {{"design", "--num", "1,,2", "--den", "1", "--dt", "1"}, "empty entry"},
+      {{"design", "--notch", "268", "--rate", "400"}, "200 Hz"},
+      {{"analyze", "--lag", "1", "--dt", "1", "--method", "best"}, "one of optimum"},
+      {{"filter", "--tf", "1/(s+1"}, "character 7"},
+      {{"filter", "--lag", "1", "--retry", "5"}, "without --server"},
+      {{"frobnicate"}, "--help"},
+  };
+  for (const auto& [words, cause] : cases)
+    EXPECT_THAT(RunToEnd(kLeadlag + words), FieldsAre(2, "", HasSubstr(cause)));
+}
+
+TEST(PlotTest, IsWellFormedWhateverTheText) {
+  const Scratch scratch;
+  const std::string plot = scratch.Path("plot.svg");
+  std::string table = "<script>&\x01]]>\n";
+  for (int i = 0; i < 50'000; ++i) table += i == 31'234 ? "1000\n" : "0\n";
+  for (const Words& command :
+       {Words{"design", "--lowpass", "5", "--rate", "100"},
+        Words{"analyze", "--tf", "0", "--dt", "1"}, Words{"filter", "--lag", "500", "--dt", "1"}}) {
+    ASSERT_EQ(RunToEnd(kLeadlag + command + Words{"--plot", plot}, table).status, 0);
+    EXPECT_EQ(RunToEnd({"xmllint", "--noout", plot}).status, 0);
+  }
+  EXPECT_THAT(ReadFile(plot), AllOf(HasSubstr("&lt;script&gt;&amp;"), HasSubstr(">1000</text>")));
+  EXPECT_LT(ReadFile(plot).size(), 100'000);
+}
+
+TEST(FilterCommandTest, GivesTheSameHereAndOnAServer) {
+  const TestServer server;
+  const std::string input = "time,v\n0,1\n1,\n1,7\n3,1\n";
+  for (const Words& where : {Words{}, Words{"--server", server.address()}}) {
+    EXPECT_THAT(
+        RunToEnd(kIntegrate + where, input),
+        FieldsAre(0,
+                  ::testing::MatchesRegex("time,v\n0,0\n1,\n1,\n3,(3|3\\.0+[0-9]|2\\.9+[0-9])\n"),
+                  "leadlag: 1 missing sample, 1 late sample, in 4 samples\n"));
+  }
+}
+
+TEST(FilterCommandTest, PassesEachSettingOn) {
+  EXPECT_EQ(
+      RunToEnd(kSum + Words{"--past-outputs", "10", "--hold-missing", "1"}, "1\nNA\nNA\n").out,
+      "11\n12\nnan\n");
+  EXPECT_EQ(
+      RunToEnd(kIntegrate + Words{"--initial", "4", "--max-gap", "1min"}, "t,v\n0,0\n99.5,0\n").err,
+      "leadlag: 1 restart, in 2 samples\n");
+  EXPECT_EQ(RunToEnd(kLeadlag + Words{"filter", "--tf", "1", "--dt", "1", "--angle", "B=360:-180"},
+                     "a,b\n270,270\n")
+                .out,
+            "a,b\n270,-90\n");
+  EXPECT_THAT(RunToEnd(kSum + Words{"--refuse-missing"}, "1\nNA\n"),
+              FieldsAre(1, "", HasSubstr("refuses missing")));
+}
+
+TEST(FilterCommandTest, AnswersEachLineOfALivePipe) {
+  const std::vector<std::vector<std::pair<std::string, std::string>>> talks = {
+      {{"1", "1"}, {"2", "3"}, {"NaN", "nan"}},
+      {{"name;v", "name,v"}, {"a;1,5", "a,1.5"}, {"b;2\r", "b,3.5"}},
+      {{R"({"v":1})", R"({"v":1})"}, {R"({"v":2,"new":5})", R"({"v":3,"new":5})"}},
+      {{"m v=1i 5", "m v=1i 5"}, {"oops", "oops"}, {"m v=2i 6", "m v=3i 6"}},
+  };
+  for (const auto& talk : talks) {
+    Process process(kSum);
+    for (const auto& [line, answer] : talk) {
+      process.Write(line + "\n");
+      ASSERT_EQ(process.ReadLine(), answer);
+    }
+    process.Signal(SIGINT);
+    EXPECT_EQ(process.Wait(), 128 + SIGINT);
+  }
+}
+
+TEST(FilterCommandTest, ReplacesItsInputOnlyOnSuccess) {
+  const Scratch scratch;
+  const std::string good = scratch.Write("good.csv", "1\n2\n");
+  std::filesystem::permissions(
+      good, std::filesystem::perms::owner_read | std::filesystem::perms::owner_write);
+  EXPECT_EQ(RunToEnd(kSum + Words{good, "-o", good}).status, 0);
+  EXPECT_EQ(ReadFile(good), "1\n3\n");
+  EXPECT_EQ(std::filesystem::status(good).permissions() & std::filesystem::perms::others_read,
+            std::filesystem::perms::none);
+
+  const std::string text = Ones(5000) + "oops\n";
+  const std::string bad = scratch.Write("bad.csv", text);
+  EXPECT_THAT(RunToEnd(kSum + Words{bad, "-o", bad}),
+              FieldsAre(1, "", HasSubstr("line 5001, column 1: \"oops\"")));
+  EXPECT_THAT(RunToEnd(Words{"prlimit", "--fsize=2000"} + kSum + Words{bad, "-o", bad}),
+              FieldsAre(1, "", HasSubstr("cannot write")));
+  EXPECT_EQ(ReadFile(bad), text);
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch.path()), {}), 2);
+}
+
+TEST(FilterCommandTest, AFullDiskIsAnErrorAndAClosedPipeIsNot) {
+  EXPECT_THAT(RunToEnd(kSum + Words{"-o", "/dev/full"}, "1\n"),
+              FieldsAre(1, "", HasSubstr("No space left")));
+  Process process(kSum);
+  process.CloseOutput();
+  process.Write("1\n");
+  EXPECT_EQ(process.Wait(), 0);
+  EXPECT_EQ(process.Errors(), "");
+}
+
+TEST(FilterCommandTest, RefusesALongLineWithoutWaitingForItsEnd) {
+  Process process(kSum);
+  process.Write(std::string((1 << 20) + 1, '1'));
+  EXPECT_EQ(process.Wait(), 1);
+  EXPECT_THAT(process.Errors(), HasSubstr("line 1: it is longer than the limit of 1 MiB"));
+}
+
+TEST(FilterCommandTest, CarriesOnFromAStateFile) {
+  const Scratch scratch;
+  const Words command = kSum + Words{"--key", "k", "--state", scratch.Path("state")};
+  EXPECT_EQ(RunToEnd(command, "k,v\na,1\nb,2\n").out, "k,v\na,1\nb,2\n");
+  EXPECT_EQ(RunToEnd(command, "k,v\na,1\n").out, "k,v\na,2\n");
+  const std::string saved = ReadFile(scratch.Path("state"));
+  EXPECT_EQ(RunToEnd(command, "").status, 0);
+  EXPECT_EQ(RunToEnd(command + Words{"-o", "/dev/full"}, "k,v\na,1\n").status, 1);
+  EXPECT_THAT(RunToEnd(command, "k,w\na,1\n"),
+              FieldsAre(1, "", HasSubstr("is for the columns \"v\"")));
+  EXPECT_THAT(RunToEnd(kLeadlag + Words{"filter", "--lag", "1", "--dt", "1", "--state",
+                                        scratch.Path("state")},
+                       "1\n"),
+              FieldsAre(1, "", HasSubstr("from another filter")));
+  EXPECT_EQ(ReadFile(scratch.Path("state")), saved);
+  EXPECT_EQ(RunToEnd(command, "k,v\nb,1\n").out, "k,v\nb,3\n");
+  scratch.Write("state", saved.substr(0, saved.size() - 1));
+  EXPECT_THAT(RunToEnd(command, "k,v\na,1\n"), FieldsAre(1, "", HasSubstr("damaged")));
+}
+
+// Each was made by format 1, from the same line. Never write them again.
+TEST(FilterCommandTest, OpensStateFilesOfFormatOne) {
+  const std::vector<std::tuple<std::string, Words, std::string, std::string>> cases = {
+      {"table", {"--key", "k,l"}, "k,l,v\na,b,5\n", "k,l,v\na,b,10\n"},
+      {"jsonl",
+       {"--key", "k"},
+       "{\"k\":\"a\",\"v\":{\"x\":5}}\n",
+       "{\"k\":\"a\",\"v\":{\"x\":10}}\n"},
+      {"influx", {}, "m,b=1,a=2 v=5\n", "m,b=1,a=2 v=10\n"},
+  };
+  for (const auto& [name, flags, input, output] : cases) {
+    const Scratch scratch;
+    const std::string state =
+        scratch.Write("state", ReadFile(DataPath("format1/" + name + ".statefile")));
+    EXPECT_EQ(RunToEnd(kSum + flags + Words{"--state", state}, input).out, output);
+  }
+}
+
+TEST(FilterCommandTest, RidesOutARestart) {
+  TestServer server;
+  const Process process(kSum + Words{"--server", server.address()});
+  for (int sum = 1; sum <= 3; ++sum) {
+    process.Write("1\n");
+    ASSERT_EQ(process.ReadLine(), std::to_string(sum));
+    server.Stop(SIGKILL);
+    server.Start();
+  }
+}
+
+TEST(SessionsCommandTest, ListsShowsAndDeletes) {
+  TestServer server;
+  const Words at = {"--server", server.address()};
+  for (const std::string sum : {"2\n", "4\n"})
+    EXPECT_EQ(RunToEnd(kSum + at + Words{"--session", "a\x1b"}, "2\n").out, sum);
+  EXPECT_THAT(RunToEnd(kLeadlag + Words{"sessions", "list"} + at).out, HasSubstr(R"("a\x1b"  1)"));
+  EXPECT_THAT(RunToEnd(kLeadlag + Words{"sessions", "show", "a\x1b", "--json"} + at).out,
+              HasSubstr(R"("offset": "2")"));
+  EXPECT_EQ(RunToEnd(kLeadlag + Words{"sessions", "delete", "a\x1b"} + at).status, 0);
+  EXPECT_THAT(RunToEnd(kLeadlag + Words{"sessions", "delete", "a\x1b"} + at),
+              FieldsAre(1, "", HasSubstr("no session")));
+  EXPECT_THAT(RunToEnd(kLeadlag + Words{"health"} + at), FieldsAre(0, "SERVING\n", ""));
+  server.Stop(SIGTERM);
+  EXPECT_THAT(RunToEnd(kLeadlag + Words{"health"} + at),
+              FieldsAre(1, "", HasSubstr("cannot reach")));
+}
+
+}  // namespace
+}  // namespace leadlag::testing

@@ -1,0 +1,13 @@
+# With LEADLAG_FUZZ each target is a fuzzer. Otherwise it replays its corpus, as a test.
+foreach(name expression line_protocol session state table time)
+  add_executable(${name}_fuzz ${name}_fuzz.cc main.cc)
+  set_target_properties(${name}_fuzz PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_link_libraries(${name}_fuzz PRIVATE leadlag::session leadlag_formats)
+  if(LEADLAG_FUZZ)
+    target_compile_definitions(${name}_fuzz PRIVATE LEADLAG_FUZZ)
+    target_link_options(${name}_fuzz PRIVATE -fsanitize=fuzzer)
+  else()
+    add_test(NAME Corpus.${name} COMMAND ${name}_fuzz ${CMAKE_CURRENT_SOURCE_DIR}/corpus/${name})
+    set_tests_properties(Corpus.${name} PROPERTIES LABELS fuzz)
+  endif()
+endforeach()

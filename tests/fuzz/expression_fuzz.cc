@@ -1,0 +1,19 @@
+#include "leadlag/design/settle.h"
+#include "leadlag/design/transfer_function.h"
+#include "leadlag/tests/fuzz/target.h"
+
+namespace leadlag::testing {
+
+void Fuzz(std::string_view input) {
+  const design::Cancelled never;
+  const design::Effort effort(never);
+  const auto h = design::Expand(design::Expression{std::string(input)}, design::Reach());
+  if (!h.ok()) {
+    Require(absl::IsInvalidArgument(h.status()));
+    return;
+  }
+  Require(!h->den.back().IsZero() && h->den.size() <= 33 && h->num.size() <= 33);
+  for (const design::Real& c : h->num) Require(c.IsFinite());
+}
+
+}  // namespace leadlag::testing

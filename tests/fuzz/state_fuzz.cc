@@ -1,0 +1,37 @@
+// The input is a state less its checksum, which no fuzzer could guess.
+#include <xxhash.h>
+
+#include <cstring>
+
+#include "leadlag/tests/fuzz/target.h"
+#include "leadlag/tests/support/sessions.h"
+#include "leadlag/tests/support/signals.h"
+
+namespace leadlag::testing {
+
+void Fuzz(std::string_view input) {
+  static const std::array kFilters = {
+      Shared(Tf("1/(s(s+1)(s+2))", 0.1)),
+      Shared({design::Expression{"1/(s+1)^7"}, {}, {}, {}, {}, {}, engine::Interpolation::kCubic})};
+  constexpr size_t kFingerprintAt = 9;
+  for (const session::SharedFilter& filter : kFilters) {
+    const size_t channels = filter->plan.timed() ? 1 : 2;
+    const session::StateShape shape = session::ShapeOf(*filter, channels);
+    session::DecodeState(shape, input).IgnoreError();
+    std::string state(input);
+    if (state.size() >= kFingerprintAt + 8)
+      std::memcpy(&state[kFingerprintAt], &filter->fingerprint, 8);
+    const uint64_t checksum = XXH64(state.data(), state.size(), 0);
+    state.append(reinterpret_cast<const char*>(&checksum), 8);
+    auto series = session::DecodeState(shape, state);
+    if (!series.ok()) continue;
+
+    std::vector<double> samples = Noise(40 * channels, 1);
+    engine::Marks marks;
+    engine::Filter(filter->plan, {}, *series, samples, JitteredTimes(shape.timed ? 40 : 0, 1),
+                   marks);
+    Require(session::DecodeState(shape, session::EncodeState(shape, *series)).ok());
+  }
+}
+
+}  // namespace leadlag::testing

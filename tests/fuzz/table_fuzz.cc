@@ -1,0 +1,23 @@
+// The first byte chooses the options. The format is detected, so this reaches JSON Lines too.
+#include "leadlag/tests/fuzz/target.h"
+#include "leadlag/tests/support/reading.h"
+
+namespace leadlag::testing {
+
+void Fuzz(std::string_view input) {
+  if (input.empty()) return;
+  const auto bit = [flags = input[0]](int index) { return (flags >> index & 1) != 0; };
+  cli::ReadOptions options = {.append = bit(1), .skip_bad_cells = bit(2)};
+  if (bit(0)) options.step_seconds = 1;
+  if (bit(3)) options.keys = {"1"};
+  const auto reading =
+      ReadInput(input.substr(1), options, "", /*piece=*/61, /*sampled=*/bit(4) ? 3 : 1000);
+  if (!reading.ok()) return;
+  Require(cli::IsUtf8(reading->output));
+  for (const cli::SeriesSamples& series : reading->series) {
+    Require(cli::IsUtf8(series.key) && series.key.size() <= 1024);
+    Require(bit(0) ? series.times_ns.empty() : series.samples.size() % series.times_ns.size() == 0);
+  }
+}
+
+}  // namespace leadlag::testing

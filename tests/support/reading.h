@@ -1,0 +1,56 @@
+// Reads a whole input as `leadlag filter` does, but doubles each sample in place of filtering it.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "leadlag/cli/formats/format.h"
+#include "leadlag/status/errors.h"
+
+namespace leadlag::testing {
+
+struct Reading {
+  std::string output;
+  std::vector<cli::SeriesSamples> series;
+  std::string notes;
+};
+
+// The bytes arrive `piece` at a time, and the form is judged from the first `sampled` lines.
+inline absl::StatusOr<Reading> ReadInput(std::string_view bytes, cli::ReadOptions options = {},
+                                         const std::string& encoding = "", size_t piece = 7,
+                                         size_t sampled = 1000) {
+  Reading reading;
+  options.note = [&](const std::string& note) { reading.notes += note + "\n"; };
+  LEADLAG_ASSIGN_OR_RETURN(cli::Decoder decoder, cli::Decoder::Create(encoding));
+  cli::LineSplitter splitter(std::move(decoder));
+  std::vector<cli::SampleLine> lines;
+  for (size_t at = 0; !splitter.ended(); at += piece) {
+    splitter.Add(bytes.substr(std::min(at, bytes.size()), piece));
+    while (const std::optional<cli::Line> line = splitter.Next()) {
+      if (line->fault != nullptr) return *line->fault;
+      lines.push_back({std::string(line->text), line->number});
+    }
+  }
+  const cli::Sample sample = {{lines.data(), lines.data() + std::min(sampled, lines.size())},
+                              lines.size() <= sampled};
+  LEADLAG_ASSIGN_OR_RETURN(const std::unique_ptr<cli::Format> format,
+                           cli::DetectFormat(sample, options));
+  if (format == nullptr) return Unmet("the sample has no data");
+  cli::Chunk chunk;
+  for (const cli::SampleLine& line : lines)
+    LEADLAG_RETURN_IF_ERROR(format->Read({line.text, line.number}, chunk));
+  LEADLAG_RETURN_IF_ERROR(format->Finish());
+
+  reading.series = chunk.series();
+  std::vector<cli::SeriesSamples> doubled = chunk.series();
+  std::vector<std::span<const double>> outputs;
+  for (cli::SeriesSamples& series : doubled) {
+    for (double& value : series.samples) value *= 2;
+    outputs.emplace_back(series.samples);
+  }
+  chunk.Render(outputs, reading.output);
+  return reading;
+}
+
+}  // namespace leadlag::testing
