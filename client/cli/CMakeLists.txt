@@ -12,6 +12,12 @@ target_link_libraries(leadlag_formats
   PUBLIC leadlag::status absl::flat_hash_map absl::time PkgConfig::XXHASH
   PRIVATE FastFloat::fast_float)
 
+if(LEADLAG_SANITIZE)
+  # RapidJSON 1.1 adds to a null pointer to see whether its empty stack must grow.
+  set_source_files_properties(formats/json_record.cc
+    PROPERTIES COMPILE_OPTIONS -fno-sanitize=pointer-overflow)
+endif()
+
 add_executable(leadlag
   design_commands.cc filter_command.cc filter_flags.cc flags.cc io/state_file.cc main.cc pipeline.cc
   report.cc sampler.cc server_commands.cc service.cc system_flags.cc usage.cc)

@@ -11,7 +11,12 @@
 #include <hwy/foreach_target.h>  // IWYU pragma: keep
 #include <hwy/highway.h>
 
+// Unrolled and instrumented, this file would take a quarter of an hour to compile.
+#ifdef LEADLAG_SANITIZED
+#define LEADLAG_UNROLL
+#else
 #define LEADLAG_UNROLL _Pragma("GCC unroll 32")
+#endif
 
 HWY_BEFORE_NAMESPACE();
 namespace leadlag::engine {

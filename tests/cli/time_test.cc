@@ -56,7 +56,9 @@ TEST(TimeTest, KeepsEveryNanosecond) {
   }
   EXPECT_THAT(Must(TimesOf("t", {"-1.5e-3", "-0.0000000004", "6E-10", ".25"})),
               ElementsAre(-1'500'000, 0, 1, 250'000'000));
-  EXPECT_THAT(TimesOf("time", {"0", "1", "1e10"}), Fails(kFailedPrecondition, "is not a time"));
+  for (const std::string bad : {"1e10", "1e+-3"}) {
+    EXPECT_THAT(TimesOf("time", {"0", "1", bad}), Fails(kFailedPrecondition, "is not a time"));
+  }
 }
 
 TEST(TimeTest, TakesTheUnitFromTheName) {

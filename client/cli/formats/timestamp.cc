@@ -111,7 +111,7 @@ std::optional<int64_t> ScaleDecimal(std::string_view plain, int64_t unit_ns) {
   if (!HasDigit(plain.substr(0, at))) return std::nullopt;
   if (at < plain.size()) {
     std::string_view rest = plain.substr(at + 1);
-    if (rest.starts_with('+')) rest.remove_prefix(1);
+    if (rest.starts_with('+') && !rest.starts_with("+-")) rest.remove_prefix(1);
     int16_t written = 0;
     const auto [stop, error] = std::from_chars(rest.data(), rest.data() + rest.size(), written);
     if ((plain[at] != 'e' && plain[at] != 'E') || error != std::errc() ||
