@@ -11,9 +11,10 @@ target_link_libraries(leadlag_test_support PUBLIC leadlag::session)
 add_library(leadlag_test_server STATIC support/test_server.cc)
 target_link_libraries(leadlag_test_server PUBLIC leadlag_test_support leadlag::client)
 
-# leadlag_test(NAME SOURCES ... [LIBRARIES ...] [PROGRAMS ...]) makes NAME_test, labelled NAME.
+# leadlag_test(NAME [MANUAL] SOURCES ... [LIBRARIES ...] [PROGRAMS ...]) makes NAME_test, which
+# CTest runs under the label NAME unless it is MANUAL.
 function(leadlag_test name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES;PROGRAMS" ${ARGN})
+  cmake_parse_arguments(ARG MANUAL "" "SOURCES;LIBRARIES;PROGRAMS" ${ARGN})
   add_executable(${name}_test ${ARG_SOURCES})
   set_target_properties(${name}_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   # Test code compiles in half the time this way, and does little of the work.
@@ -22,6 +23,9 @@ function(leadlag_test name)
     leadlag_allocator leadlag_test_support ${ARG_LIBRARIES} rapidcheck GTest::gmock_main)
   if(ARG_PROGRAMS)
     add_dependencies(${name}_test ${ARG_PROGRAMS})
+  endif()
+  if(ARG_MANUAL)
+    return()
   endif()
   gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
     PROPERTIES LABELS ${name} TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=1 max_success=200")
@@ -43,5 +47,14 @@ leadlag_test(e2e
           e2e/security_test.cc e2e/sessions_test.cc
   LIBRARIES leadlag_test_server leadlag::rpc leadlag_standard_proto
   PROGRAMS leadlag leadlag-server)
+leadlag_test(package
+  SOURCES e2e/package_test.cc LIBRARIES leadlag_test_server PROGRAMS leadlag leadlag-server)
+target_compile_definitions(package_test PRIVATE LEADLAG_GENERATOR="${CMAKE_GENERATOR}")
+# It needs Envoy, which Debian does not have.
+leadlag_test(failover MANUAL
+  SOURCES e2e/failover_test.cc LIBRARIES leadlag_test_server PROGRAMS leadlag-server)
 
 add_subdirectory(fuzz)
+if(LEADLAG_BENCHMARKS)
+  add_subdirectory(bench)
+endif()

@@ -1,0 +1,75 @@
+# Pins each named session to a replica by its leadlag-session header. Calls without the header go to
+# a healthy replica at random.
+static_resources:
+  listeners:
+    - address:
+        socket_address: {address: 0.0.0.0, port_value: 50050}
+      filter_chains:
+        - filters:
+            - name: envoy.filters.network.http_connection_manager
+              typed_config:
+                "@type": type.googleapis.com/envoy.extensions.filters.network.http_connection_manager.v3.HttpConnectionManager
+                stat_prefix: leadlag
+                # Streams have no time limit, and may be quiet for days. Pings find dead clients.
+                stream_idle_timeout: 0s
+                http2_protocol_options:
+                  max_concurrent_streams: 20000
+                  initial_stream_window_size: 1048576
+                  connection_keepalive: {interval: 60s, timeout: 30s}
+                route_config:
+                  virtual_hosts:
+                    - name: leadlag
+                      domains: ["*"]
+                      routes:
+                        - match: {prefix: /, grpc: {}}
+                          route:
+                            cluster: leadlag
+                            timeout: 0s
+                            hash_policy:
+                              - header: {header_name: leadlag-session}
+                http_filters:
+                  - name: envoy.filters.http.router
+                    typed_config:
+                      "@type": type.googleapis.com/envoy.extensions.filters.http.router.v3.Router
+  clusters:
+    - name: leadlag
+      type: STRICT_DNS
+      dns_lookup_family: V4_ONLY
+      connect_timeout: 1s
+      lb_policy: RING_HASH
+      common_lb_config:
+        # However few replicas are healthy, use only those.
+        healthy_panic_threshold: {value: 0}
+        # A replica keeps its sessions when it comes back with another address.
+        consistent_hashing_lb_config: {use_hostname_for_hashing: true}
+      # Each stream counts as a request, and the default allows 1,024.
+      circuit_breakers:
+        thresholds:
+          - {max_requests: 60000, max_pending_requests: 60000}
+      typed_extension_protocol_options:
+        envoy.extensions.upstreams.http.v3.HttpProtocolOptions:
+          "@type": type.googleapis.com/envoy.extensions.upstreams.http.v3.HttpProtocolOptions
+          explicit_http_config:
+            http2_protocol_options:
+              initial_stream_window_size: 1048576
+              connection_keepalive: {interval: 10s, timeout: 10s}
+      health_checks:
+        - grpc_health_check: {}
+          timeout: 2s
+          interval: 0.5s
+          no_traffic_interval: 0.5s
+          unhealthy_threshold: 2
+          healthy_threshold: 1
+      load_assignment:
+        cluster_name: leadlag
+        endpoints:
+          - lb_endpoints:
+              - endpoint:
+                  address:
+                    socket_address: {address: leadlag-1, port_value: 50051}
+              - endpoint:
+                  address:
+                    socket_address: {address: leadlag-2, port_value: 50051}
+              - endpoint:
+                  address:
+                    socket_address: {address: leadlag-3, port_value: 50051}

@@ -1,0 +1,23 @@
+# find_package(leadlag [COMPONENTS client design]) gives, by default, all of:
+#   client: leadlag::client and leadlag::proto
+#   design: leadlag::design and leadlag::engine
+include(CMakeFindDependencyMacro)
+find_dependency(absl CONFIG)
+find_dependency(fmt CONFIG)
+include(${CMAKE_CURRENT_LIST_DIR}/leadlag-status.cmake)
+
+if(NOT leadlag_FIND_COMPONENTS OR "client" IN_LIST leadlag_FIND_COMPONENTS)
+  # gRPC's package tests for threads in C.
+  enable_language(C)
+  find_dependency(Protobuf MODULE)
+  find_dependency(gRPC CONFIG)
+  include(${CMAKE_CURRENT_LIST_DIR}/leadlag-client.cmake)
+endif()
+
+if(NOT leadlag_FIND_COMPONENTS OR "design" IN_LIST leadlag_FIND_COMPONENTS)
+  find_dependency(PkgConfig)
+  pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy)
+  pkg_check_modules(MPFR REQUIRED IMPORTED_TARGET mpfr)
+  pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
+  include(${CMAKE_CURRENT_LIST_DIR}/leadlag-design.cmake)
+endif()

@@ -1,0 +1,155 @@
+// What one server can hold and bear: capacity SECONDS, the length of the last part. Every answer is
+// checked.
+#include <atomic>
+#include <chrono>
+#include <iostream>
+#include <thread>
+
+#include "absl/synchronization/mutex.h"
+#include "leadlag/status/errors.h"
+#include "leadlag/tests/support/raw_call.h"
+#include "leadlag/tests/support/signals.h"
+#include "leadlag/tests/support/stopwatch.h"
+
+namespace leadlag::testing {
+namespace {
+
+double Megabytes(int64_t bytes) { return static_cast<double>(bytes) / 1e6; }
+
+void Check(bool is_right) {
+  if (!is_right) throw std::runtime_error("a wrong answer");
+}
+
+void ManyStreams(int count) {
+  const TestServer server;
+  const int64_t before = server.process().Memory();
+  const std::vector<client::Client> clients = {server.Client(), server.Client(), server.Client(),
+                                               server.Client()};
+  const Clock::time_point start = Clock::now();
+  std::vector<std::unique_ptr<client::Stream>> streams;
+  streams.reserve(count);
+  for (int i = 0; i < count; ++i)
+    streams.push_back(Must(clients[i % clients.size()].Open(OpenOf(kSumming))));
+  for (int round = 1; round <= 5; ++round) {
+    for (int i = 0; i < count; ++i) Must(streams[i]->Send(BatchOf({1.0 * i})));
+    for (int i = 0; i < count; ++i)
+      Check(SamplesOf(Must(streams[i]->Receive()))[0] == 1.0 * round * i);
+  }
+  std::cout << fmt::format(
+      "{:>8} streams: {:.2f} s to open and serve 5 samples each; {:.0f} bytes each\n", count,
+      SecondsSince(start), static_cast<double>(server.process().Memory() - before) / count);
+}
+
+void ManySeries(int count, bool timed) {
+  constexpr int kPerBatch = 5000;
+  const TestServer server;
+  const auto stream =
+      Must(server.Client({.retry_seconds = 0})
+               .Open(OpenOf(timed ? "filter { system { classic { order: 4 lowpass_hz: 2 } } }"
+                                  : kLowpass)));
+  const int64_t before = server.process().Memory();
+  const Clock::time_point start = Clock::now();
+  for (int64_t round = 0; round < 3; ++round) {
+    for (int first = 0; first < count; first += kPerBatch) {
+      v1::Batch batch;
+      for (int i = first; i < first + kPerBatch; ++i) {
+        batch.MergeFrom(BatchOf({1.0 * i}, fmt::format("sensor-{:07}", i),
+                                std::vector<int64_t>(timed ? 1 : 0, round * 999'999'937)));
+      }
+      const v1::BatchOutput output = Must(stream->Filter(std::move(batch)));
+      for (int i = 0; i < kPerBatch; ++i) {
+        Check(std::abs(output.blocks(i).samples(0) - (first + i)) < 1e-8 &&
+              std::cmp_equal(output.blocks(i).offset(), round));
+      }
+    }
+  }
+  std::cout << fmt::format(
+      "{:>8} {} series of order 4: {:.2f} s for 3 samples each; {:.0f} bytes each\n", count,
+      timed ? "timestamped" : "fixed-step", SecondsSince(start),
+      static_cast<double>(server.process().Memory() - before) / count);
+}
+
+double MedianRoundTrip(client::Stream& stream) {
+  std::vector<double> trips(2000);
+  for (double& trip : trips) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    const Clock::time_point start = Clock::now();
+    Add(stream, 1);
+    trip = SecondsSince(start);
+  }
+  std::ranges::sort(trips);
+  return trips[trips.size() / 2];
+}
+
+void NoisyNeighbours() {
+  const TestServer server;
+  const auto stream = Must(server.Client().Open(OpenOf(kLowpass)));
+  const double quiet = MedianRoundTrip(*stream);
+
+  RawCall deaf(server);
+  Must(deaf.Open(kLowpass));
+  std::vector<std::jthread> neighbours;
+  neighbours.emplace_back([&, bytes = RequestOf(BatchOf(Noise(100'000, 1))).SerializeAsString()] {
+    while (deaf.Write(bytes)) {
+    }
+  });
+  std::atomic<int> designs = 0;
+  for (int i = 0; i < 8; ++i) {
+    // These spend all the effort that one design may have.
+    neighbours.emplace_back(
+        [&, client = server.Client({.timeout_seconds = 6})](const std::stop_token& stop) {
+          while (!stop.stop_requested()) {
+            const std::string costly = fmt::format(
+                "system {{ classic {{ order: 32 lowpass_hz: {} }} }} rate_hz: 1e40", ++designs);
+            client.Analyze(Proto<v1::AnalyzeRequest>(costly)).IgnoreError();
+          }
+        });
+  }
+  const double noisy = MedianRoundTrip(*stream);
+  deaf.Cancel();
+  std::cout << fmt::format(
+      "median round trip: {:.0f} us quiet, {:.0f} us beside costly designs and a client that never "
+      "reads\n",
+      quiet * 1e6, noisy * 1e6);
+}
+
+void Churn(double seconds) {
+  const TestServer server;
+  std::mt19937 random(1);
+  const Clock::time_point start = Clock::now();
+  size_t streams = 0;
+  std::string levels;
+  for (int tenth = 1; tenth <= 10; ++tenth) {
+    while (SecondsSince(start) < seconds * tenth / 10) {
+      const client::Client client = server.Client({.retry_seconds = 0});
+      for (int i = 0; i < 50; ++i, ++streams) {
+        const std::string naming =
+            fmt::format("session {{ name: 'n{}' idle_seconds: 1 }}", streams);
+        const auto stream = Must(client.Open(OpenOf(kSumming, i % 5 == 0 ? naming : "")));
+        for (int key = 0; key < 5; ++key) Check(Add(*stream, key, std::to_string(key)) == key);
+        Must(stream->Send(BatchOf(Noise(random() % 30'000, 1))));
+        if (random() % 2 == 0) Must(stream->Close());
+      }
+      std::this_thread::sleep_for(std::chrono::milliseconds(200));
+    }
+    levels += fmt::format(" {:.1f}", Megabytes(server.process().Memory()));
+  }
+  std::cout << fmt::format(
+      "{} streams opened, then closed or cancelled, over {} s; MB at each tenth:{}\n", streams,
+      seconds, levels);
+}
+
+}  // namespace
+}  // namespace leadlag::testing
+
+// NOLINTNEXTLINE(bugprone-exception-escape): a failure should end it loudly.
+int main(int argc, char** argv) {
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
+  std::cout << std::unitbuf;
+  for (const int streams : {1000, 10'000}) leadlag::testing::ManyStreams(streams);
+  for (const bool timed : {false, true}) {
+    for (const int series : {100'000, 1'000'000}) leadlag::testing::ManySeries(series, timed);
+  }
+  leadlag::testing::NoisyNeighbours();
+  leadlag::testing::Churn(std::stod(argv[argc - 1]));
+}

@@ -1,0 +1,81 @@
+"""The server against other servers, and the command line against awk."""
+
+import json
+import math
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import numpy as np
+from race import Race, timed
+
+LINES = 5_000_000
+
+
+def output_of(*command):
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+@contextmanager
+def serving(*command):
+    with tempfile.NamedTemporaryFile("r") as log, subprocess.Popen(command, stderr=log) as process:
+        try:
+            while not (found := re.search(r"listening on (\S+) ", Path(log.name).read_text())):
+                assert process.poll() is None, Path(log.name).read_text()
+                time.sleep(0.05)
+            yield found[1]
+        finally:
+            process.kill()
+
+
+def stream_races(build: Path) -> Iterator[Race]:
+    def load(address, kind, work, seconds):
+        return list(map(float, output_of(build / "tests/bench/load_client", address, kind, work, seconds).split()))
+
+    def side(address, kind, work):
+        return lambda: load(address, kind, work, "0.5")[0]
+
+    design = output_of(build / "bin/leadlag", "design", "--lowpass", "5", "--order", "8", "--rate", "100", "--json")
+    sections = json.dumps([list(section.values()) for section in json.loads(design)["sections"]])
+    with ExitStack() as stack:
+        ours = stack.enter_context(serving(build / "bin/leadlag-server", "--listen", "127.0.0.1:0"))
+        echo = stack.enter_context(serving(build / "tests/bench/echo_server"))
+        sync_echo = stack.enter_context(serving(build / "tests/bench/echo_server", "--sync"))
+        python = stack.enter_context(serving(sys.executable, Path(__file__).with_name("sosfilt_server.py"), sections))
+        checksums = [load(address, "filter", "blocks", "0.05")[1] for address in (ours, python)]
+        assert math.isclose(*checksums, rel_tol=1e-11), "the two sides disagree"
+        for name, target, work, peer, kind in (
+            ("stream_echo", 0.85, "blocks", echo, "echo"),
+            ("stream_python", 8, "blocks", python, "filter"),
+            ("small_echo", 0.8, "small", echo, "echo"),
+            ("telemetry_echo", 0.5, "telemetry", echo, "echo"),
+            ("idle_latency", 0.33, "idle", sync_echo, "echo"),
+        ):
+            yield Race(name, target, "message", side(ours, "filter", work), [side(peer, kind, work)], rounds=9)
+
+
+def command_line_races(build: Path) -> Iterator[Race]:
+    # With this lag, backward Euler is awk's y += 0.1 (x - y).
+    ours = [build / "bin/leadlag", "filter", "--lag", "9", "--dt", "1", "--method", "backward-euler", "--start", "rest"]
+    awk = ["awk", '{y += 0.1*($1-y); printf "%.17g\\n", y}']
+    with tempfile.TemporaryDirectory() as folder:
+        data = Path(folder, "data")
+        million = "".join(f"{x:.6f}\n" for x in np.random.default_rng(5).normal(size=1_000_000))
+
+        def run(command):
+            return subprocess.run([*command, data], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+
+        data.write_text(million)
+        answers = [np.array(output_of(*command, data).split(), float) for command in (ours, awk)]
+        assert np.abs(answers[0] - answers[1]).max() < 1e-13, "the two sides disagree"
+        for count in (1, 10):
+            data.write_text(million * count)
+            print(f"peak memory for {count},000,000 rows: {int(run(['time', '-f', '%M', *ours]).stderr) / 1000:.1f} MB")
+        data.write_text(million * (LINES // 1_000_000))
+        sides = [timed(lambda command=command: run(command), LINES, repeats=1) for command in (ours, awk)]
+        yield Race("command_line_awk", 3, "line", sides[0], sides[1:], rounds=5)

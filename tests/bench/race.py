@@ -1,0 +1,40 @@
+"""Times two ways of doing the same work, in turn."""
+
+import statistics
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass
+class Race:
+    """Each side returns the seconds that one `unit` of the work took."""
+
+    name: str
+    target: float | None
+    unit: str
+    ours: Callable[[], float]
+    peers: list[Callable[[], float]]
+    rounds: int = 21
+
+    def run(self) -> tuple[float, float, float]:
+        """The median ratio, our median time, and that of the fastest peer."""
+        sides = [self.ours, *self.peers]
+        rounds = [[side() for side in sides] for _ in range(self.rounds)]
+        ours, *peers = zip(*rounds, strict=True)
+        best = min(peers, key=statistics.median)
+        ratio = statistics.median(theirs / mine for mine, theirs in zip(ours, best, strict=True))
+        return ratio, statistics.median(ours), statistics.median(best)
+
+
+def timed(work: Callable[[], object], units: int, prepare: Callable[[], object] = lambda: None, repeats: int = 5):
+    def side() -> float:
+        total = 0.0
+        for _ in range(repeats):
+            prepare()
+            start = time.perf_counter()
+            work()
+            total += time.perf_counter() - start
+        return total / repeats / units
+
+    return side
