@@ -43,13 +43,13 @@ engine::BlockPlan MakeBlockPlan(const Realization& discrete) {
   const size_t order = discrete.outline.order;
   const size_t width = engine::PaddedOrder(order);
   engine::BlockPlan plan = {.width = width};
-  plan.impulse.resize(2 * kBlockLength);
+  plan.impulse.resize(engine::kMaxLanes * kBlockLength);
   plan.observe.resize(width * kBlockLength);
   plan.block_input.resize(width * kBlockLength);
   plan.block_change.resize(width * width);
   plan.step_change.resize(width * width);
   plan.step_input = ToDoubles(Resized(discrete.input, width));
-  plan.impulse[kBlockLength - 1] = discrete.outline.direct;
+  plan.impulse[0] = discrete.outline.direct;
 
   Matrix one_step(order);
   for (size_t i = 0; i < order * order; ++i) {
@@ -59,13 +59,16 @@ engine::BlockPlan MakeBlockPlan(const Realization& discrete) {
   Vector row = Resized({1}, order);
   Vector column = discrete.input;
   for (size_t i = 0; i < kBlockLength && order > 0; ++i) {
-    plan.impulse[kBlockLength + i] = column[0].ToDouble();
+    if (i + 1 < kBlockLength) plan.impulse[i + 1] = column[0].ToDouble();
     for (size_t k = 0; k < order; ++k) {
       plan.observe[k * kBlockLength + i] = row[k].ToDouble();
       plan.block_input[(kBlockLength - 1 - i) * width + k] = column[k].ToDouble();
     }
     row = PlusMultiple(row, 1, row * one_step);
     column = PlusMultiple(column, 1, one_step * column);
+  }
+  for (size_t j = 1; j < engine::kMaxLanes; ++j) {
+    std::copy_n(plan.impulse.data(), kBlockLength - j, &plan.impulse[j * kBlockLength + j]);
   }
   Matrix change = one_step;
   for (size_t steps = 1; steps < kBlockLength; steps *= 2) change = ComposeChanges(change, change);

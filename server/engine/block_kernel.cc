@@ -28,199 +28,238 @@ using Wide = hn::CappedTag<double, kMaxLanes>;
 using WideVector = hn::Vec<Wide>;
 constexpr size_t kLanes = hn::MaxLanes(Wide());
 constexpr size_t kOutputVectors = kBlockLength / kLanes;
-constexpr size_t kFirstImpulse = kBlockLength - 1;
 
-// One state of `kWidth` entries, in the widest vectors that divide it.
-template <size_t kWidth>
-struct StateVectors {
-  using Tag = hn::CappedTag<double, std::min(kWidth & (~kWidth + 1), kMaxLanes)>;
-  static constexpr size_t kStep = hn::MaxLanes(Tag());
-  static constexpr size_t kCount = kWidth / kStep;
-};
-
-// A sum is finite only if all its terms are.
+// A sum is finite only if all its terms are. An input that is not finite reaches the block's last
+// output, so this checks the inputs too.
 HWY_INLINE bool AllFinite(WideVector sum) {
   return hn::AllTrue(Wide(), hn::Eq(hn::Sub(sum, sum), hn::Zero(Wide())));
 }
 
+// `kCount` sums, each kept as its even and its odd terms so that neither waits for the other.
+template <typename Tag, size_t kCount>
+class Sums {
+ public:
+  using Vector = hn::Vec<Tag>;
+
+  HWY_INLINE Sums() {
+    LEADLAG_UNROLL for (size_t i = 0; i < kCount; ++i)
+      halves_[0][i] = halves_[1][i] = hn::Zero(Tag());
+  }
+
+  HWY_INLINE void Add(size_t i, size_t term, Vector weight, Vector value) {
+    halves_[term % 2][i] = hn::MulAdd(weight, value, halves_[term % 2][i]);
+  }
+
+  HWY_INLINE Vector Total(size_t i) const { return hn::Add(halves_[0][i], halves_[1][i]); }
+  HWY_INLINE Vector Output(size_t i) const { return hn::Add(Total(i), hn::Zero(Tag())); }
+
+ private:
+  Vector halves_[2][kCount];
+};
+
+// The plan's tables, held where the compiler knows that storing samples cannot change them.
+struct Tables {
+  explicit Tables(const BlockPlan& plan)
+      : impulse(plan.impulse.data()),
+        observe(plan.observe.data()),
+        block_input(plan.block_input.data()),
+        block_change(plan.block_change.data()) {}
+
+  const double* HWY_RESTRICT impulse;
+  const double* HWY_RESTRICT observe;
+  const double* HWY_RESTRICT block_input;
+  const double* HWY_RESTRICT block_change;
+};
+
+// The change in one channel's state over a block.
 template <size_t kWidth>
-HWY_INLINE void AdvanceInto(const double* block_input, const double* block_change,
-                            const double* state, const double* inputs, double* next) {
-  using Layout = StateVectors<kWidth>;
-  const typename Layout::Tag d;
-  hn::Vec<typename Layout::Tag> sums[2][Layout::kCount];
-  LEADLAG_UNROLL for (size_t v = 0; v < Layout::kCount; ++v)
-    sums[0][v] = sums[1][v] = hn::Zero(d);
-  LEADLAG_UNROLL for (size_t j = 0; j < kBlockLength; ++j) {
-    const auto input = hn::Set(d, inputs[j]);
-    LEADLAG_UNROLL for (size_t v = 0; v < Layout::kCount; ++v) {
-      const auto column = hn::Load(d, block_input + j * kWidth + v * Layout::kStep);
-      sums[j % 2][v] = hn::MulAdd(column, input, sums[j % 2][v]);
+class Change {
+ public:
+  // An implicit constructor would not be compiled for this instruction set.
+  HWY_INLINE Change() {}
+
+  // The value is in every lane.
+  HWY_INLINE void AddInput(const Tables& tables, size_t j, WideVector input) {
+    Add(tables.block_input + j * kWidth, j, input);
+  }
+
+  HWY_INLINE void AddState(const Tables& tables, size_t k, WideVector entry) {
+    Add(tables.block_change + k * kWidth, k, entry);
+  }
+
+  HWY_INLINE void ApplyTo(double* state) const {
+    LEADLAG_UNROLL for (size_t v = 0; v < kCount; ++v) {
+      hn::StoreU(hn::Add(hn::LoadU(Tag(), state + v * kStep), sums_.Total(v)), Tag(),
+                 state + v * kStep);
     }
   }
-  auto& change = sums[0];
-  LEADLAG_UNROLL for (size_t v = 0; v < Layout::kCount; ++v) {
-    change[v] = hn::Add(change[v], sums[1][v]);
-  }
-  LEADLAG_UNROLL for (size_t k = 0; k < kWidth; ++k) {
-    const auto entry = hn::Set(d, state[k]);
-    LEADLAG_UNROLL for (size_t v = 0; v < Layout::kCount; ++v) {
-      const auto column = hn::Load(d, block_change + k * kWidth + v * Layout::kStep);
-      change[v] = hn::MulAdd(column, entry, change[v]);
+
+ private:
+  // The widest vectors that divide the state.
+  using Tag = hn::CappedTag<double, std::min(kWidth & (~kWidth + 1), kMaxLanes)>;
+  static constexpr size_t kStep = hn::MaxLanes(Tag());
+  static constexpr size_t kCount = kWidth / kStep;
+
+  template <typename Vector>
+  HWY_INLINE void Add(const double* column, size_t term, Vector value) {
+    if constexpr (sizeof(Vector) > sizeof(hn::Vec<Tag>)) {
+      Add(column, term, hn::LowerHalf(value));
+    } else {
+      LEADLAG_UNROLL for (size_t v = 0; v < kCount; ++v)
+        sums_.Add(v, term, hn::Load(Tag(), column + v * kStep), value);
     }
   }
-  LEADLAG_UNROLL for (size_t v = 0; v < Layout::kCount; ++v) {
-    const size_t at = v * Layout::kStep;
-    hn::StoreU(hn::Add(hn::LoadU(d, state + at), change[v]), d, next + at);
+
+  Sums<Tag, kCount> sums_;
+};
+
+template <size_t kWidth>
+HWY_NOINLINE void Advance(const BlockPlan& plan, double* state, const double* inputs) {
+  const Tables tables(plan);
+  Change<kWidth> change;
+  LEADLAG_UNROLL for (size_t turn = 0; turn < kBlockLength; ++turn) {
+    change.AddInput(tables, InputAtTurn(turn), hn::Set(Wide(), inputs[InputAtTurn(turn)]));
   }
+  LEADLAG_UNROLL for (size_t k = 0; k < kWidth; ++k)
+    change.AddState(tables, k, hn::Set(Wide(), state[k]));
+  change.ApplyTo(state);
 }
 
 template <size_t kWidth>
-void Advance(const BlockPlan& plan, double* state, const double* inputs) {
-  AdvanceInto<kWidth>(plan.block_input.data(), plan.block_change.data(), state, inputs, state);
-}
-
-template <size_t kWidth>
-size_t FilterBlocks(const BlockPlan& plan, double* state, double* samples, size_t blocks) {
+size_t FilterBlocks(const BlockPlan& plan, double* state, double* samples, size_t blocks,
+                    double& last_input) {
+  // If there are registers for both, the outputs and the change share each value that is loaded.
+  constexpr bool kTogether = kWidth <= 2 * kLanes;
   const Wide d;
-  const double* const impulse = plan.impulse.data() + kFirstImpulse;
-  const double* const observe = plan.observe.data();
-  const double* const block_input = plan.block_input.data();
-  const double* const block_change = plan.block_change.data();
+  const Tables tables(plan);
   for (size_t block = 0; block < blocks; ++block, samples += kBlockLength) {
+    Sums<Wide, kOutputVectors> sums;
+    Change<kWidth> change;
+    LEADLAG_UNROLL for (size_t turn = 0; turn < kBlockLength; ++turn) {
+      const size_t j = InputAtTurn(turn);
+      const WideVector input = hn::Set(d, samples[j]);
+      const double* const column = tables.impulse + j % kLanes * kBlockLength;
+      if constexpr (kTogether) change.AddInput(tables, j, input);
+      LEADLAG_UNROLL for (size_t v = j / kLanes; v < kOutputVectors; ++v) {
+        sums.Add(v, j, hn::Load(d, column + (v - j / kLanes) * kLanes), input);
+      }
+    }
+    LEADLAG_UNROLL for (size_t k = 0; k < kWidth; ++k) {
+      const WideVector entry = hn::Set(d, state[k]);
+      if constexpr (kTogether) change.AddState(tables, k, entry);
+      LEADLAG_UNROLL for (size_t v = 0; v < kOutputVectors; ++v) {
+        sums.Add(v, k, hn::Load(d, tables.observe + k * kBlockLength + v * kLanes), entry);
+      }
+    }
     WideVector outputs[kOutputVectors];
     LEADLAG_UNROLL for (size_t v = 0; v < kOutputVectors; ++v)
-      outputs[v] = hn::Zero(d);
-    LEADLAG_UNROLL for (size_t back = 1; back <= kBlockLength; ++back) {
-      const size_t j = kBlockLength - back;
-      const WideVector input = hn::Set(d, samples[j]);
-      LEADLAG_UNROLL for (size_t v = j / kLanes; v < kOutputVectors; ++v) {
-        outputs[v] = hn::MulAdd(hn::LoadU(d, impulse + v * kLanes - j), input, outputs[v]);
-      }
-    }
-    LEADLAG_UNROLL for (size_t back = 1; back <= kWidth; ++back) {
-      const size_t k = kWidth - back;
-      const WideVector entry = hn::Set(d, state[k]);
-      LEADLAG_UNROLL for (size_t v = 0; v < kOutputVectors; ++v) {
-        const WideVector column = hn::Load(d, observe + k * kBlockLength + v * kLanes);
-        outputs[v] = hn::MulAdd(column, entry, outputs[v]);
-      }
-    }
-    // An input that is not finite reaches the last output, so this checks the inputs too.
-    WideVector sum = outputs[0];
+      outputs[v] = sums.Output(v);
+    WideVector total = outputs[0];
     LEADLAG_UNROLL for (size_t v = 1; v < kOutputVectors; ++v)
-      sum = hn::Add(sum, outputs[v]);
-    if (HWY_UNLIKELY(!AllFinite(sum))) return block;
+      total = hn::Add(total, outputs[v]);
+    if (HWY_UNLIKELY(!AllFinite(total))) return block;
 
-    AdvanceInto<kWidth>(block_input, block_change, state, samples, state);
-    LEADLAG_UNROLL for (size_t v = 0; v < kOutputVectors; ++v) {
-      hn::StoreU(outputs[v], d, samples + v * kLanes);
+    last_input = samples[kBlockLength - 1];
+    if constexpr (kTogether) {
+      change.ApplyTo(state);
+    } else {
+      Advance<kWidth>(plan, state, samples);
     }
+    LEADLAG_UNROLL for (size_t v = 0; v < kOutputVectors; ++v)
+      hn::StoreU(outputs[v], d, samples + v * kLanes);
   }
   return blocks;
 }
 
-// Returns the sum of the outputs.
+// Four outputs at a time, four apart, since those share their weights. Returns the sum of all.
 template <size_t kWidth>
-HWY_INLINE WideVector LaneOutputs(const BlockPlan& plan, const double* states, const double* inputs,
-                                  double* outputs) {
-  constexpr size_t kAtOnce = 8;  // Enough to hide the latency, and few enough for registers.
+HWY_INLINE WideVector LaneOutputs(const Tables& tables, const double* states, const double* inputs,
+                                  size_t stride, double* outputs) {
   const Wide d;
-  const double* const impulse = plan.impulse.data() + kFirstImpulse;
-  const double* const observe = plan.observe.data();
   WideVector total = hn::Zero(d);
-  LEADLAG_UNROLL for (size_t first = 0; first < kBlockLength; first += kAtOnce) {
-    WideVector sums[kAtOnce];
-    LEADLAG_UNROLL for (size_t i = 0; i < kAtOnce; ++i)
-      sums[i] = hn::Zero(d);
-    LEADLAG_UNROLL for (size_t lag = 0; lag < first + kAtOnce; ++lag) {
-      const WideVector weight = hn::Set(d, impulse[lag]);
-      LEADLAG_UNROLL for (size_t i = 0; i < kAtOnce; ++i) {
-        if (first + i < lag) continue;
-        sums[i] = hn::MulAdd(weight, hn::Load(d, inputs + (first + i - lag) * kLanes), sums[i]);
+  LEADLAG_UNROLL for (size_t first = 0; first < 4; ++first) {
+    Sums<Wide, 4> sums;
+    LEADLAG_UNROLL for (size_t turn = 0; turn < kBlockLength; ++turn) {
+      const size_t j = InputAtTurn(turn);
+      const WideVector input = hn::LoadU(d, inputs + j * stride);
+      LEADLAG_UNROLL for (size_t i = first; i < kBlockLength; i += 4) {
+        if (i >= j) sums.Add(i / 4, j, hn::Set(d, tables.impulse[i - j]), input);
       }
     }
-    for (size_t k = kWidth; k-- > 0;) {
+    LEADLAG_UNROLL for (size_t k = 0; k < kWidth; ++k) {
       const WideVector entry = hn::LoadU(d, states + k * kLanes);
-      LEADLAG_UNROLL for (size_t i = 0; i < kAtOnce; ++i) {
-        sums[i] = hn::MulAdd(hn::Set(d, observe[k * kBlockLength + first + i]), entry, sums[i]);
+      LEADLAG_UNROLL for (size_t i = first; i < kBlockLength; i += 4) {
+        sums.Add(i / 4, k, hn::Set(d, tables.observe[k * kBlockLength + i]), entry);
       }
     }
-    LEADLAG_UNROLL for (size_t i = 0; i < kAtOnce; ++i) {
-      hn::Store(sums[i], d, outputs + (first + i) * kLanes);
-      total = hn::Add(total, sums[i]);
+    LEADLAG_UNROLL for (size_t i = first; i < kBlockLength; i += 4) {
+      const WideVector output = sums.Output(i / 4);
+      hn::Store(output, d, outputs + i * kLanes);
+      total = hn::Add(total, output);
     }
   }
   return total;
 }
 
 template <size_t kWidth>
-HWY_INLINE void AdvanceLanes(const BlockPlan& plan, double* states, const double* inputs) {
+HWY_INLINE void AdvanceLanes(const Tables& tables, double* states, const double* inputs,
+                             size_t stride) {
   constexpr size_t kAtOnce = std::min<size_t>(kWidth, 4);
   const Wide d;
   HWY_ALIGN double next[kWidth * kLanes];
   for (size_t first = 0; first < kWidth; first += kAtOnce) {
-    const double* const block_input = plan.block_input.data() + first;
-    const double* const block_change = plan.block_change.data() + first;
-    WideVector sums[2][kAtOnce];
-    LEADLAG_UNROLL for (size_t i = 0; i < kAtOnce; ++i)
-      sums[0][i] = sums[1][i] = hn::Zero(d);
-    LEADLAG_UNROLL for (size_t j = 0; j < kBlockLength; ++j) {
-      const WideVector input = hn::Load(d, inputs + j * kLanes);
+    Sums<Wide, kAtOnce> change;
+    LEADLAG_UNROLL for (size_t turn = 0; turn < kBlockLength; ++turn) {
+      const size_t j = InputAtTurn(turn);
+      const WideVector input = hn::LoadU(d, inputs + j * stride);
       LEADLAG_UNROLL for (size_t i = 0; i < kAtOnce; ++i) {
-        sums[j % 2][i] = hn::MulAdd(hn::Set(d, block_input[j * kWidth + i]), input, sums[j % 2][i]);
+        change.Add(i, j, hn::Set(d, tables.block_input[j * kWidth + first + i]), input);
       }
     }
-    auto& change = sums[0];
-    LEADLAG_UNROLL for (size_t i = 0; i < kAtOnce; ++i)
-      change[i] = hn::Add(change[i], sums[1][i]);
-    for (size_t k = 0; k < kWidth; ++k) {
+    LEADLAG_UNROLL for (size_t k = 0; k < kWidth; ++k) {
       const WideVector entry = hn::LoadU(d, states + k * kLanes);
       LEADLAG_UNROLL for (size_t i = 0; i < kAtOnce; ++i) {
-        change[i] = hn::MulAdd(hn::Set(d, block_change[k * kWidth + i]), entry, change[i]);
+        change.Add(i, k, hn::Set(d, tables.block_change[k * kWidth + first + i]), entry);
       }
     }
     LEADLAG_UNROLL for (size_t i = 0; i < kAtOnce; ++i) {
       const size_t at = (first + i) * kLanes;
-      hn::Store(hn::Add(hn::LoadU(d, states + at), change[i]), d, next + at);
+      hn::Store(hn::Add(hn::LoadU(d, states + at), change.Total(i)), d, next + at);
     }
   }
-  LEADLAG_UNROLL for (size_t k = 0; k < kWidth; ++k) {
+  LEADLAG_UNROLL for (size_t k = 0; k < kWidth; ++k)
     hn::StoreU(hn::Load(d, next + k * kLanes), d, states + k * kLanes);
-  }
 }
 
 template <size_t kWidth>
-size_t FilterLanes(const BlockPlan& plan, double* states, double* samples, size_t stride,
-                   size_t blocks) {
+HWY_NOINLINE bool FilterGroup(const BlockPlan& plan, double* states, double* samples,
+                              size_t stride) {
   const Wide d;
-  HWY_ALIGN double inputs[kBlockLength * kLanes];
+  const Tables tables(plan);
   HWY_ALIGN double outputs[kBlockLength * kLanes];
-  for (size_t block = 0; block < blocks; ++block, samples += kBlockLength * stride) {
-    LEADLAG_UNROLL for (size_t j = 0; j < kBlockLength; ++j) {
-      hn::Store(hn::LoadU(d, samples + j * stride), d, inputs + j * kLanes);
-    }
-    if (HWY_UNLIKELY(!AllFinite(LaneOutputs<kWidth>(plan, states, inputs, outputs)))) return block;
-    AdvanceLanes<kWidth>(plan, states, inputs);
-    LEADLAG_UNROLL for (size_t j = 0; j < kBlockLength; ++j) {
-      hn::StoreU(hn::Load(d, outputs + j * kLanes), d, samples + j * stride);
-    }
-  }
-  return blocks;
+  if (HWY_UNLIKELY(!AllFinite(LaneOutputs<kWidth>(tables, states, samples, stride, outputs))))
+    return false;
+  AdvanceLanes<kWidth>(tables, states, samples, stride);
+  hn::StoreU(hn::LoadU(d, samples + (kBlockLength - 1) * stride), d, states + kWidth * kLanes);
+  LEADLAG_UNROLL for (size_t j = 0; j < kBlockLength; ++j)
+    hn::StoreU(hn::Load(d, outputs + j * kLanes), d, samples + j * stride);
+  return true;
 }
 
 double Output(const BlockPlan& plan, const double* state, const double* inputs, size_t count) {
-  const hn::CappedTag<double, 1> d;
+  using One = hn::CappedTag<double, 1>;
   const size_t i = count - 1;
-  auto sum = hn::Zero(d);
-  for (size_t lag = 0; lag <= i; ++lag) {
-    sum =
-        hn::MulAdd(hn::Set(d, plan.impulse[kFirstImpulse + lag]), hn::Set(d, inputs[i - lag]), sum);
+  Sums<One, 1> sum;
+  LEADLAG_UNROLL for (size_t turn = 0; turn < kBlockLength; ++turn) {
+    const size_t j = InputAtTurn(turn);
+    if (j <= i) sum.Add(0, j, hn::Set(One(), plan.impulse[i - j]), hn::Set(One(), inputs[j]));
   }
-  for (size_t k = plan.width; k-- > 0;) {
-    sum = hn::MulAdd(hn::Set(d, plan.observe[k * kBlockLength + i]), hn::Set(d, state[k]), sum);
+  for (size_t k = 0; k < plan.width; k += 2) {
+    sum.Add(0, 0, hn::Set(One(), plan.observe[k * kBlockLength + i]), hn::Set(One(), state[k]));
+    sum.Add(0, 1, hn::Set(One(), plan.observe[(k + 1) * kBlockLength + i]),
+            hn::Set(One(), state[k + 1]));
   }
-  return hn::GetLane(sum);
+  return hn::GetLane(sum.Output(0));
 }
 
 template <size_t kWidth>
@@ -229,7 +268,7 @@ const BlockKernel* KernelOfWidth(size_t width) {
     if (width > kWidth) return KernelOfWidth<PaddedOrder(kWidth + 1)>(width);
   }
   static const BlockKernel kKernel = {
-      &FilterBlocks<kWidth>,      &FilterLanes<kWidth>, &Output, &Advance<kWidth>, kLanes,
+      &FilterBlocks<kWidth>,      &FilterGroup<kWidth>, &Output, &Advance<kWidth>, kLanes,
       hwy::TargetName(HWY_TARGET)};
   return &kKernel;
 }

@@ -10,8 +10,8 @@ namespace leadlag::engine {
 namespace {
 
 // Interleaved channels are taken a tile at a time, so that each pass over them stays in the cache.
-constexpr size_t kTileSamples = 8192;
-constexpr size_t kLongestTile = 512;
+constexpr size_t kTileFrames = 512;
+constexpr size_t kMostSideBySide = 64;
 
 class FixedStepRun {
  public:
@@ -28,18 +28,17 @@ class FixedStepRun {
   void FilterOnlyChannel(size_t frames) { FilterChannel(0, 0, frames); }
 
   void FilterInterleaved(size_t frames) {
-    const size_t blocks = kTileSamples / kBlockLength / channels_.size();
-    const size_t tile = std::clamp(blocks * kBlockLength, 2 * kBlockLength, kLongestTile);
     for (size_t begin = 0; begin < frames;) {
+      StartIfAble(begin);
       // Tiles end where the first channel's blocks do; as a rule, so do all the others'.
       const ChannelState& first = channels_[0];
       const bool is_mid_block = first.started && first.recent_count != 0;
-      const size_t length = is_mid_block ? kBlockLength - first.recent_count : tile;
-      const size_t end = std::min(frames, begin + length);
-      for (size_t index = 0; index < channels_.size(); index += kernel_.lanes) {
-        const size_t resume = FilterLanes(index, begin, end);
-        const size_t last = std::min(index + kernel_.lanes, channels_.size());
-        for (size_t i = index; i < last && resume < end; ++i) FilterChannel(i, resume, end);
+      const size_t end = std::min(
+          frames, begin + (is_mid_block ? kBlockLength - first.recent_count : kTileFrames));
+      for (size_t index = 0; index < channels_.size();) {
+        const size_t count = FilterGroups(index, begin, end);
+        if (count == 0) FilterChannel(index, begin, end);
+        index += std::max<size_t>(count, 1);
       }
       begin = end;
     }
@@ -53,12 +52,20 @@ class FixedStepRun {
            (rules_.angles.empty() || rules_.angles[index].period == 0);
   }
 
+  // Saves a new channel from taking its first tile one sample at a time.
+  void StartIfAble(size_t frame) {
+    for (size_t index = 0; index < channels_.size(); ++index) {
+      if (channels_[index].started || !std::isfinite(At(frame, index))) continue;
+      StartChannel(rules_.start, index, At(frame, index), channels_[index]);
+    }
+  }
+
   double& At(size_t frame, size_t index) { return samples_[frame * channels_.size() + index]; }
 
   void FilterChannel(size_t index, size_t frame, size_t end) {
     while (frame < end) {
       if (end - frame >= kBlockLength && CanTakeBlocks(index)) {
-        const size_t blocks = std::min(end - frame, kLongestTile) / kBlockLength;
+        const size_t blocks = (end - frame) / kBlockLength;
         const size_t done = FilterBlocks(index, frame, blocks);
         frame += done * kBlockLength;
         if (done == blocks) continue;
@@ -85,56 +92,68 @@ class FixedStepRun {
         FilterSample(plan_, rules_, index, channel, sample, &sample - samples_, marks_, advance);
   }
 
-  // Returns the number of blocks done.
+  // At most a tile, if there are several channels. Returns the number of blocks done.
   size_t FilterBlocks(size_t index, size_t frame, size_t blocks) {
     ChannelState& channel = channels_[index];
-    // The kernel overwrites the inputs, and may stop after any block.
-    std::array<double, kLongestTile / kBlockLength> last_inputs;
-    for (size_t b = 0; b < blocks; ++b)
-      last_inputs[b] = At(frame + (b + 1) * kBlockLength - 1, index);
-
+    double* const state = channel.values.data();
     size_t done = 0;
     if (channels_.size() == 1) {
-      done = kernel_.filter_blocks(blocks_, channel.values.data(), samples_ + frame, blocks);
+      done = kernel_.filter_blocks(blocks_, state, samples_ + frame, blocks, channel.last_input);
     } else {
-      std::array<double, kLongestTile> row;
+      std::array<double, kTileFrames> row;
       for (size_t i = 0; i < blocks * kBlockLength; ++i) row[i] = At(frame + i, index);
-      done = kernel_.filter_blocks(blocks_, channel.values.data(), row.data(), blocks);
+      done = kernel_.filter_blocks(blocks_, state, row.data(), blocks, channel.last_input);
       for (size_t i = 0; i < done * kBlockLength; ++i) At(frame + i, index) = row[i];
     }
-    if (done > 0) {
-      channel.last_input = last_inputs[done - 1];
-      channel.missing_run = 0;
-    }
+    if (done > 0) channel.missing_run = 0;
     return done;
   }
 
-  // Filters the channels from `index` side by side if it can. Returns the first frame not done.
-  size_t FilterLanes(size_t index, size_t begin, size_t end) {
-    const size_t lanes = kernel_.lanes;
-    const size_t blocks = (end - begin) / kBlockLength;
-    if (blocks == 0 || index + lanes > channels_.size()) return begin;
-    for (size_t lane = 0; lane < lanes; ++lane) {
-      if (!CanTakeBlocks(index + lane)) return begin;
+  bool IsGroupAt(size_t index) const {
+    for (size_t i = index; i < index + kernel_.lanes; ++i) {
+      if (i >= channels_.size() || !CanTakeBlocks(i)) return false;
     }
-    std::array<double, kMaxOrder * kMaxLanes> states;
-    std::array<std::array<double, kMaxLanes>, kLongestTile / kBlockLength> last_inputs;
-    for (size_t lane = 0; lane < lanes; ++lane) {
-      const double* const state = channels_[index + lane].values.data();
-      for (size_t k = 0; k < blocks_.width; ++k) states[k * lanes + lane] = state[k];
-      for (size_t b = 0; b < blocks; ++b) {
-        last_inputs[b][lane] = At(begin + (b + 1) * kBlockLength - 1, index + lane);
+    return true;
+  }
+
+  // Filters as many groups of channels from `first` as can go side by side, all of them for each
+  // block in turn so that memory is read in order. Returns the number of channels.
+  size_t FilterGroups(size_t first, size_t begin, size_t end) {
+    const size_t lanes = kernel_.lanes;
+    const size_t rows = blocks_.width + 1;
+    size_t count = 0;
+    while (end - begin >= kBlockLength && count < kMostSideBySide && IsGroupAt(first + count))
+      count += lanes;
+    alignas(64) std::array<double, (kMaxOrder + 1) * kMostSideBySide> states;
+    const auto column = [&](size_t i) {
+      return &states[(i & ~(lanes - 1)) * rows + (i & (lanes - 1))];
+    };
+    for (size_t i = 0; i < count; ++i) {
+      for (size_t k = 0; k < blocks_.width; ++k)
+        column(i)[k * lanes] = channels_[first + i].values[k];
+    }
+    // Where each group has got to. One that stops stays behind.
+    std::array<size_t, kMostSideBySide> reached;
+    std::fill_n(reached.begin(), count, begin);
+    for (size_t frame = begin; frame + kBlockLength <= end && count > 0; frame += kBlockLength) {
+      for (size_t i = 0; i < count; i += lanes) {
+        if (reached[i] == frame &&
+            kernel_.filter_group(blocks_, column(i), &At(frame, first + i), channels_.size())) {
+          reached[i] += kBlockLength;
+        }
       }
     }
-    const size_t done =
-        kernel_.filter_lanes(blocks_, states.data(), &At(begin, index), channels_.size(), blocks);
-    for (size_t lane = 0; lane < lanes && done > 0; ++lane) {
-      ChannelState& channel = channels_[index + lane];
-      for (size_t k = 0; k < blocks_.width; ++k) channel.values[k] = states[k * lanes + lane];
-      channel.last_input = last_inputs[done - 1][lane];
-      channel.missing_run = 0;
+    for (size_t i = 0; i < count; ++i) {
+      const size_t resume = reached[i & ~(lanes - 1)];
+      if (resume > begin) {
+        ChannelState& channel = channels_[first + i];
+        for (size_t k = 0; k < blocks_.width; ++k) channel.values[k] = column(i)[k * lanes];
+        channel.last_input = column(i)[blocks_.width * lanes];
+        channel.missing_run = 0;
+      }
+      FilterChannel(first + i, resume, end);
     }
-    return begin + done * kBlockLength;
+    return count;
   }
 
   const Plan& plan_;

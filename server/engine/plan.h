@@ -15,6 +15,7 @@ namespace leadlag::engine {
 
 inline constexpr size_t kMaxOrder = 32;
 inline constexpr size_t kBlockLength = 16;
+inline constexpr size_t kMaxLanes = 8;
 
 // The order, padded with idle states to a size for which there is a block kernel.
 constexpr size_t PaddedOrder(size_t order) {
@@ -29,7 +30,8 @@ constexpr size_t PaddedOrder(size_t order) {
 // Matrices are stored by column, with `width` rows (O has 16).
 struct BlockPlan {
   size_t width = 0;
-  // T is Toeplitz: 15 zeros, then the first 16 samples of the impulse response.
+  // T is Toeplitz, so these are just its first kMaxLanes columns. The first is the impulse
+  // response.
   AlignedVector impulse;
   AlignedVector observe;            // O
   AlignedVector block_input;        // R

@@ -1,15 +1,12 @@
 #include "leadlag/rpc/wire.h"
 
-#include <grpcpp/support/proto_buffer_reader.h>
-
 namespace leadlag::rpc {
 
 absl::Status Parse(grpc::ByteBuffer& bytes, google::protobuf::Message& message) {
-  bool parsed = false;
-  {
-    grpc::ProtoBufferReader reader(&bytes);
-    parsed = reader.status().ok() && message.ParseFromZeroCopyStream(&reader);
-  }
+  // Parsed piece by piece, a long list of samples would be grown and copied again and again.
+  grpc::Slice whole;
+  const bool parsed = (bytes.TrySingleSlice(&whole).ok() || bytes.DumpToSingleSlice(&whole).ok()) &&
+                      message.ParseFromArray(whole.begin(), static_cast<int>(whole.size()));
   bytes.Clear();
   if (parsed) return absl::OkStatus();
   return Invalid("the message does not parse as a {}; check its type, and that its text is UTF-8",

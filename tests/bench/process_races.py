@@ -75,7 +75,8 @@ def command_line_races(build: Path) -> Iterator[Race]:
         assert np.abs(answers[0] - answers[1]).max() < 1e-13, "the two sides disagree"
         for count in (1, 10):
             data.write_text(million * count)
-            print(f"peak memory for {count},000,000 rows: {int(run(['time', '-f', '%M', *ours]).stderr) / 1000:.1f} MB")
+            kibibytes = int(run(["time", "-f", "%M", *ours]).stderr.split()[-1])
+            print(f"peak memory for {count},000,000 rows: {kibibytes * 1024 / 1e6:.1f} MB")
         data.write_text(million * (LINES // 1_000_000))
         sides = [timed(lambda command=command: run(command), LINES, repeats=1) for command in (ours, awk)]
         yield Race("command_line_awk", 3, "line", sides[0], sides[1:], rounds=5)

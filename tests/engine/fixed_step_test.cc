@@ -124,24 +124,28 @@ RC_GTEST_PROP(FixedStepTest, FollowsAPolynomialExactly, (uint32_t seed)) {
 
 // The order of additions that block_kernel.h lays down, in plain fused arithmetic.
 std::vector<double> RunByDefinition(const engine::BlockPlan& plan, std::vector<double> samples) {
+  constexpr std::array<size_t, 16> kOrder = {0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15};
   std::vector<double> state(plan.width);
   for (size_t first = 0; first + 16 <= samples.size(); first += 16) {
     const std::vector<double> x(&samples[first], &samples[first] + 16);
     for (size_t i = 0; i < 16; ++i) {
-      double y = 0;
-      for (size_t j = i + 1; j-- > 0;) y = std::fma(plan.impulse[15 + i - j], x[j], y);
-      for (size_t k = plan.width; k-- > 0;) y = std::fma(plan.observe[16 * k + i], state[k], y);
-      samples[first + i] = y;
+      std::array<double, 2> y = {};
+      for (const size_t j : kOrder) {
+        if (j <= i) y[j % 2] = std::fma(plan.impulse[i - j], x[j], y[j % 2]);
+      }
+      for (size_t k = 0; k < plan.width; ++k)
+        y[k % 2] = std::fma(plan.observe[16 * k + i], state[k], y[k % 2]);
+      samples[first + i] = y[0] + y[1] + 0.0;
     }
     std::vector<double> next = state;
     for (size_t i = 0; i < plan.width; ++i) {
-      std::array<double, 2> sums = {};
-      for (size_t j = 0; j < 16; ++j)
-        sums[j % 2] = std::fma(plan.block_input[j * plan.width + i], x[j], sums[j % 2]);
-      double change = sums[0] + sums[1];
-      for (size_t k = 0; k < plan.width; ++k)
-        change = std::fma(plan.block_change[k * plan.width + i], state[k], change);
-      next[i] += change;
+      std::array<double, 2> change = {};
+      for (const size_t j : kOrder)
+        change[j % 2] = std::fma(plan.block_input[j * plan.width + i], x[j], change[j % 2]);
+      for (size_t k = 0; k < plan.width; ++k) {
+        change[k % 2] = std::fma(plan.block_change[k * plan.width + i], state[k], change[k % 2]);
+      }
+      next[i] += change[0] + change[1];
     }
     state = next;
   }
