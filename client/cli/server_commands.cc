@@ -86,10 +86,8 @@ absl::Status RunDeleteSession(Flags& flags) {
 
 absl::Status RunHealth(Flags& flags) {
   LEADLAG_ASSIGN_OR_RETURN(const Service service, Connect(flags));
-  if (service.embedded == nullptr) {
-    LEADLAG_RETURN_IF_ERROR(service.client.Health());
-  } else {
-    LEADLAG_RETURN_IF_ERROR(service.client.ListSessions({}).status());
+  LEADLAG_RETURN_IF_ERROR(service.client.Health());
+  if (service.embedded != nullptr) {
     Tell("this is the service inside the tool; give --server HOST:PORT to check a server");
   }
   return Print("SERVING\n");

@@ -126,13 +126,17 @@ HWY_NOINLINE void Advance(const BlockPlan& plan, double* state, const double* in
 }
 
 template <size_t kWidth>
-size_t FilterBlocks(const BlockPlan& plan, double* state, double* samples, size_t blocks,
+size_t FilterBlocks(const BlockPlan& plan, double* saved_state, double* samples, size_t blocks,
                     double& last_input) {
   // If there are registers for both, the outputs and the change share each value that is loaded.
   constexpr bool kTogether = kWidth <= 2 * kLanes;
   const Wide d;
   const Tables tables(plan);
-  for (size_t block = 0; block < blocks; ++block, samples += kBlockLength) {
+  // Each block waits to read back the state, which is slow if that lies across two cache lines.
+  alignas(64) double state[kWidth];
+  std::copy_n(saved_state, kWidth, state);
+  size_t block = 0;
+  for (; block < blocks; ++block, samples += kBlockLength) {
     Sums<Wide, kOutputVectors> sums;
     Change<kWidth> change;
     LEADLAG_UNROLL for (size_t turn = 0; turn < kBlockLength; ++turn) {
@@ -157,7 +161,7 @@ size_t FilterBlocks(const BlockPlan& plan, double* state, double* samples, size_
     WideVector total = outputs[0];
     LEADLAG_UNROLL for (size_t v = 1; v < kOutputVectors; ++v)
       total = hn::Add(total, outputs[v]);
-    if (HWY_UNLIKELY(!AllFinite(total))) return block;
+    if (HWY_UNLIKELY(!AllFinite(total))) break;
 
     last_input = samples[kBlockLength - 1];
     if constexpr (kTogether) {
@@ -168,7 +172,8 @@ size_t FilterBlocks(const BlockPlan& plan, double* state, double* samples, size_
     LEADLAG_UNROLL for (size_t v = 0; v < kOutputVectors; ++v)
       hn::StoreU(outputs[v], d, samples + v * kLanes);
   }
-  return blocks;
+  std::copy_n(state, kWidth, saved_state);
+  return block;
 }
 
 // Four outputs at a time, four apart, since those share their weights. Returns the sum of all.
@@ -204,7 +209,7 @@ HWY_INLINE WideVector LaneOutputs(const Tables& tables, const double* states, co
 template <size_t kWidth>
 HWY_INLINE void AdvanceLanes(const Tables& tables, double* states, const double* inputs,
                              size_t stride) {
-  constexpr size_t kAtOnce = std::min<size_t>(kWidth, 4);
+  constexpr size_t kAtOnce = 4;
   const Wide d;
   HWY_ALIGN double next[kWidth * kLanes];
   for (size_t first = 0; first < kWidth; first += kAtOnce) {

@@ -19,7 +19,7 @@ inline constexpr size_t kMaxLanes = 8;
 
 // The order, padded with idle states to a size for which there is a block kernel.
 constexpr size_t PaddedOrder(size_t order) {
-  if (order <= 2) return 2;
+  if (order == 0) return 4;
   return order <= 16 ? (order + 3) / 4 * 4 : (order + 7) / 8 * 8;
 }
 

@@ -26,6 +26,7 @@ Backend::Backend(const ServerOptions& options, Gate opened_gate)
       budget(options.max_series, options.max_state_bytes),
       streams("open streams", "--max-streams", options.max_streams),
       unary_calls("unary calls under way", "--max-streams", options.max_streams),
+      health_calls("health calls under way", "--max-streams", options.max_streams),
       queued_designs("queued designs", "--max-queued-designs", options.max_queued_designs),
       responses(options.cache_bytes / 2),
       filters(options.cache_bytes / 2),

@@ -23,6 +23,7 @@ struct Backend {
   session::Budget budget;
   session::Quota streams;
   session::Quota unary_calls;
+  session::Quota health_calls;
   session::Quota queued_designs;
   // By the serialised request or filter.
   Cache<std::string> responses;

@@ -56,11 +56,15 @@ void Call::OnAccepted(bool ok) {
 
 absl::StatusOr<Caller> Call::Admit() {
   Backend& backend = poller_.backend();
-  LEADLAG_ASSIGN_OR_RETURN(std::string owner, backend.gate.Identify(context_));
-  if (backend.draining) return absl::UnavailableError("the server is stopping; use another");
-  session::Quota& quota = route_.is_stream ? backend.streams : backend.unary_calls;
-  LEADLAG_RETURN_IF_ERROR(quota.Take(1));
-  quota_ = &quota;
+  std::string owner;
+  session::Quota* quota = &backend.health_calls;
+  if (!route_.is_health) {
+    LEADLAG_ASSIGN_OR_RETURN(owner, backend.gate.Identify(context_));
+    if (backend.draining) return absl::UnavailableError("the server is stopping; use another");
+    quota = route_.is_stream ? &backend.streams : &backend.unary_calls;
+  }
+  LEADLAG_RETURN_IF_ERROR(quota->Take(1));
+  quota_ = quota;
   const auto interrupt = [poller = &poller_, weak = weak_from_this()](const absl::Status& status) {
     poller->Post([weak, status] {
       if (const std::shared_ptr<Call> call = weak.lock()) call->Interrupt(status);
@@ -137,17 +141,24 @@ void Call::Send(const Response& response) {
 }
 
 void Call::OnWritten(bool ok) {
-  if (ok && interruption_.ok()) {
-    Read();
+  if (!ok || cancelled_) {
+    Finish(ClientLeft());
+  } else if (!interruption_.ok()) {
+    FinishWithFarewell(interruption_);
+  } else if (route_.is_watch) {
+    phase_ = Phase::kWatching;
   } else {
-    Finish(ok ? interruption_ : ClientLeft());
+    Read();
   }
 }
 
-void Call::OnDone(bool /*ok*/) { cancelled_ = context_.IsCancelled(); }
+void Call::OnDone(bool /*ok*/) {
+  cancelled_ = context_.IsCancelled();
+  if (phase_ == Phase::kWatching) Finish(ClientLeft());
+}
 
 void Call::Interrupt(const absl::Status& status) {
-  if (phase_ == Phase::kReading) Finish(status);
+  if (phase_ == Phase::kReading || phase_ == Phase::kWatching) FinishWithFarewell(status);
   interruption_.Update(status);
 }
 
@@ -159,6 +170,18 @@ void Call::Finish(const absl::Status& status) {
   Close(status);
   ++pending_;
   stream_.Finish(ToGrpc(status), &on_finished_);
+}
+
+void Call::FinishWithFarewell(const absl::Status& status) {
+  const std::optional<Response> farewell = handler_->Farewell();
+  if (!farewell) {
+    Finish(status);
+    return;
+  }
+  Close(status);
+  ++pending_;
+  // A failure could overtake the message.
+  stream_.WriteAndFinish(farewell->bytes, {}, grpc::Status::OK, &on_finished_);
 }
 
 // Before the client hears of the end, so that it may reopen its session at once.

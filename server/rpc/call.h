@@ -28,7 +28,7 @@ class Call : public std::enable_shared_from_this<Call> {
   bool IsStreamQuietSince(std::chrono::steady_clock::time_point time) const;
 
  private:
-  enum class Phase : uint8_t { kAwaiting, kReading, kHandling, kWriting, kFinished };
+  enum class Phase : uint8_t { kAwaiting, kReading, kHandling, kWriting, kWatching, kFinished };
 
   // A tag that counts as pending until `step` has run.
   Completion Counted(void (Call::*step)(bool));
@@ -45,6 +45,7 @@ class Call : public std::enable_shared_from_this<Call> {
   void Defer(Deferred deferred);
   void Send(const Response& response);
   void Finish(const absl::Status& status);
+  void FinishWithFarewell(const absl::Status& status);
   void Close(const absl::Status& status);
   void Record(absl::StatusCode code) const;
 

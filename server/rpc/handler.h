@@ -5,6 +5,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <variant>
@@ -51,6 +52,8 @@ class Handler {
   virtual Outcome Handle(grpc::ByteBuffer& request) = 0;
   // The answer to a request whose deferred work was turned away.
   virtual Outcome Refuse(const absl::Status& status) { return status; }
+  // A last message, sent unasked when the call is interrupted.
+  virtual std::optional<Response> Farewell() { return std::nullopt; }
   virtual void OnEnd(const absl::Status& /*status*/) {}
 };
 
@@ -64,5 +67,7 @@ std::unique_ptr<Handler> MakeListSessionsHandler(Caller caller);
 std::unique_ptr<Handler> MakeGetSessionHandler(Caller caller);
 std::unique_ptr<Handler> MakeDeleteSessionHandler(Caller caller);
 std::unique_ptr<Handler> MakeReflectionHandler(Caller caller);
+std::unique_ptr<Handler> MakeHealthCheckHandler(Caller caller);
+std::unique_ptr<Handler> MakeHealthWatchHandler(Caller caller);
 
 }  // namespace leadlag::rpc

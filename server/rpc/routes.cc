@@ -22,7 +22,9 @@ const ServiceDescriptor* ServiceBeside() {
 }
 
 std::vector<const ServiceDescriptor*> RoutedServices() {
-  return {ServiceBeside<v1::DesignRequest>(), ServiceBeside<v1::FilterRequest>(),
+  return {ServiceBeside<grpc::health::v1::HealthCheckRequest>(),
+          ServiceBeside<v1::DesignRequest>(),
+          ServiceBeside<v1::FilterRequest>(),
           ServiceBeside<v1::ListSessionsRequest>(),
           ServiceBeside<grpc::reflection::v1::ServerReflectionRequest>(),
           ServiceBeside<grpc::reflection::v1alpha::ServerReflectionRequest>()};
@@ -48,21 +50,25 @@ Routes::Routes(Metrics& metrics) {
       {"GetSession", &MakeGetSessionHandler},
       {"DeleteSession", &MakeDeleteSessionHandler},
       {"ServerReflectionInfo", &MakeReflectionHandler},
+      {"Check", &MakeHealthCheckHandler},
+      {"Watch", &MakeHealthWatchHandler},
   };
   for (const ServiceDescriptor* descriptor : RoutedServices()) {
     RawService* const service = services.emplace_back(std::make_unique<RawService>()).get();
     for (int i = 0; i < descriptor->method_count(); ++i) {
-      const std::string& name = descriptor->method(i)->name();
+      const google::protobuf::MethodDescriptor& method = *descriptor->method(i);
+      const std::string& name = method.name();
       all.push_back({service, service->Add("/" + descriptor->full_name() + "/" + name),
-                     descriptor->method(i)->client_streaming(), handlers.at(name),
+                     method.server_streaming(),
+                     method.server_streaming() && !method.client_streaming(),
+                     descriptor->full_name() == "grpc.health.v1.Health", handlers.at(name),
                      metrics.RecorderFor(name)});
     }
   }
 }
 
 std::vector<std::string> ServiceNames() {
-  std::vector<std::string> names = {
-      ServiceBeside<grpc::health::v1::HealthCheckRequest>()->full_name()};
+  std::vector<std::string> names;
   for (const ServiceDescriptor* descriptor : RoutedServices())
     names.push_back(descriptor->full_name());
   return names;

@@ -30,6 +30,10 @@ struct Route {
   RawService* service;
   int index;
   bool is_stream;
+  // It stays open after its one request.
+  bool is_watch;
+  // Anyone may call it, even during a drain.
+  bool is_health;
   HandlerFactory make_handler;
   RequestRecorder record;
 };

@@ -1,7 +1,6 @@
 #include "leadlag/rpc/server.h"
 
 #include <google/protobuf/stubs/logging.h>
-#include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/resource_quota.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
@@ -93,7 +92,6 @@ struct Server::Parts {
 };
 
 absl::Status Server::Parts::Listen() {
-  grpc::EnableDefaultHealthCheckService(!options.listen.empty());
   grpc::ServerBuilder builder;
   Tune(options, builder);
   ListenAddress listen;
@@ -113,8 +111,6 @@ absl::Status Server::Parts::Listen() {
   for (const std::unique_ptr<Poller>& poller : pollers) poller->Start(routes.all);
   if (options.listen.empty()) return absl::OkStatus();
 
-  for (const std::string& name : ServiceNames())
-    server->GetHealthCheckService()->SetServingStatus(name, true);
   address = fmt::format("{}:{}", listen.host, port);
   WarnIfExposed(options, listen);
   Log(LogLevel::kInfo, fmt::format("listening on {} with {} threads, filtering with {}", address,
@@ -160,13 +156,14 @@ absl::Status Server::Drain() {
   const milliseconds allowed = InMilliseconds(parts_->options.drain_seconds);
   const milliseconds least = InMilliseconds(parts_->options.drain_delay_seconds);
   backend.draining = true;
-  if (auto* const health = parts_->server->GetHealthCheckService()) health->Shutdown();
   Log(LogLevel::kInfo, fmt::format("draining {} streams", backend.streams.used()));
 
   const absl::Status move =
       absl::UnavailableError("the server is stopping; reconnect, and go on from the last answer");
   for (auto now = start; now - start < allowed; now = steady_clock::now()) {
-    if (backend.streams.used() + backend.unary_calls.used() == 0 && now - start >= least) break;
+    const int64_t open =
+        backend.streams.used() + backend.unary_calls.used() + backend.health_calls.used();
+    if (open == 0 && now - start >= least) break;
     // A client that keeps sending gets half the time.
     const auto quiet_since =
         now - start < allowed / 2 ? now - kQuietTime : steady_clock::time_point::max();

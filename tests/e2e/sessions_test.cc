@@ -3,6 +3,7 @@
 #include <random>
 #include <thread>
 
+#include "grpc/health/v1/health.pb.h"
 #include "leadlag/tests/support/cases.h"
 #include "leadlag/tests/support/matchers.h"
 #include "leadlag/tests/support/raw_call.h"
@@ -172,6 +173,25 @@ TEST(DrainTest, AnswersWhatIsOutstandingAndThenSaysToMove) {
   for (int i = 1; i <= 100; ++i) ASSERT_EQ(Sum(call.Read()), i);
   EXPECT_THAT(call.Read(), Fails(kUnavailable, "reconnect"));
   server.Stop(SIGKILL);
+}
+
+TEST(DrainTest, TellsWhoeverWatchesHealth) {
+  using grpc::health::v1::HealthCheckResponse;
+  TestServer server;
+  RawCall unknown(server, "/grpc.health.v1.Health/Check");
+  unknown.Write(
+      Proto<grpc::health::v1::HealthCheckRequest>("service: 'other'").SerializeAsString());
+  EXPECT_THAT(unknown.Read<HealthCheckResponse>(), Fails(kNotFound, "other"));
+  RawCall watch(server, "/grpc.health.v1.Health/Watch");
+  RawCall cancelled(server, "/grpc.health.v1.Health/Watch");
+  for (RawCall* call : {&watch, &cancelled}) {
+    call->Write("");
+    EXPECT_EQ(Must(call->Read<HealthCheckResponse>()).status(), HealthCheckResponse::SERVING);
+  }
+  cancelled.Cancel();
+  server.process().Signal(SIGTERM);
+  EXPECT_EQ(Must(watch.Read<HealthCheckResponse>()).status(), HealthCheckResponse::NOT_SERVING);
+  EXPECT_EQ(server.process().Wait(), 0);
 }
 
 TEST(DrainTest, SavesAndExitsEvenIfAClientNeverStops) {
