@@ -108,7 +108,7 @@ class LineProtocolReader : public Format {
     const std::string_view text = Trim(line.text);
     if (text.empty() || text.starts_with("```")) return absl::OkStatus();
     if (!text.starts_with('#')) {
-      const absl::Status status = ReadPoint(text, chunk);
+      absl::Status status = ReadPoint(text, chunk);
       if (status.ok()) return status;
       skips_.Report(Unmet("line {}, {}", line.number, MessageOf(status)), "passed through");
     }
