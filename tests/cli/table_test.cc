@@ -104,6 +104,7 @@ TEST(TableTest, ReadsTablesWithOddOrNoHeaders) {
       {"2024-03-01 10:00:00 5\n2024-03-01 10:00:01 6\n",
        "2024-03-01 10:00:00,10\n2024-03-01 10:00:01,12\n"},
       {"n,v\n\"a,\"\"b\"\"\nc\",1\n#2,2\n=1+1,3\n", "n,v\n\"a,\"\"b\"\"\nc\",2\n#2,4\n=1+1,6\n"},
+      {"a,b\n#N/A,1\n1,2\n", "a,b\n,2\n2,4\n"},
       {"a,b\n", "a,b\n"},
       {"", ""},
   };
@@ -130,6 +131,8 @@ TEST(TableTest, NamesWhatItCannotRead) {
       {"t,v\n0,oops\n1,2\n2,3\n", {}, "line 2, column 2"},
       {"1\n2\noops\n4\n", kFixedStep, "line 3, column 1"},
       {"v\n1\n#DIV/0!\n", kFixedStep, "line 3, column 1"},
+      {"#DIV/0!\n1\n2\n", kFixedStep, "line 1, column 1"},
+      {"a,b\n#REF!,1\n1,2\n2,3\n", kFixedStep, "line 2, column 1"},
       {"t,v,w\n0,1,12.5 V\n", {}, "line 2, column 3"},
       {"time,v\n0,1\nsoon,2\n2,3\n", {}, "line 3, column 1 (\"time\"): \"soon\" is not a time"},
       {"t,v\n0,1\n1,2,3\n2,3\n3,4\n", {}, "line 3, column 3"},

@@ -129,7 +129,12 @@ DecimalMark MarkOf(std::string_view cell) {
   return by_point ? DecimalMark::kPoint : DecimalMark::kComma;
 }
 
+bool IsSpreadsheetError(std::string_view cell) {
+  return IsOneOf(cell, {"#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"});
+}
+
 bool IsNearlyNumber(std::string_view cell) {
+  if (IsSpreadsheetError(cell)) return true;
   for (const std::string_view prefix : {"$", "€", "£", "<", ">", "~"}) {
     if (cell.starts_with(prefix)) return IsNumber(cell.substr(prefix.size()));
   }

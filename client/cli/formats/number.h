@@ -26,6 +26,9 @@ bool IsNumber(std::string_view cell);
 // The only mark with which the cell is a number; unknown for "12" and for "1,234".
 DecimalMark MarkOf(std::string_view cell);
 
+// Such as "#DIV/0!", which is no comment.
+bool IsSpreadsheetError(std::string_view cell);
+
 // Such as "12 V" or "$5": not readable, but not to be passed over as text either.
 bool IsNearlyNumber(std::string_view cell);
 

@@ -75,7 +75,7 @@ class TableReader : public Format {
     if (text.size() < 2 || IsPadding(text[1]) || splitter_.cells().size() != form_.columns.size())
       return false;
     if (form_.columns[0].role != Role::kPassed)
-      return IsMissing(Cell(0)) || Cell(0).ends_with('!') || Cell(0) == "#NAME?";
+      return IsMissing(Cell(0)) || IsSpreadsheetError(Cell(0));
     return !form_.columns[0].is_numeric && std::ranges::count(form_.times, 0) == 0 &&
            IsNumber(Cell(channels_[0]));
   }

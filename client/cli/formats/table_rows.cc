@@ -46,7 +46,8 @@ std::vector<Row> SplitRows(std::span<const SampleLine> lines, char separator) {
       if (text.empty() || DeclaredSeparator(line.text)) continue;
       // "#1,5" and "#,time" are rows; the reader judges the first kind again.
       const bool is_row = text.starts_with(std::string{'#', separator}) && separator != ' ';
-      if (IsComment(text) && !is_row && !IsMissing(text)) continue;
+      const std::string_view first = Trim(text.substr(0, text.find(separator)));
+      if (IsComment(text) && !is_row && !IsMissing(first) && !IsSpreadsheetError(first)) continue;
       first_line = line.number;
     }
     open_row += line.text;
