@@ -35,8 +35,8 @@ Connection::~Connection() {
 
 void* Connection::Begin(Event event) {
   ++pending_;
-  return reinterpret_cast<void*>(
-      static_cast<uintptr_t>(event));  // NOLINT(performance-no-int-to-ptr)
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): a tag is never dereferenced.
+  return reinterpret_cast<void*>(static_cast<uintptr_t>(event));
 }
 
 bool Connection::HandleEvent(bool wait) {
