@@ -20,6 +20,7 @@ void SeriesTable::Recount() {
   bytes_.ForceResize(BytesOf(shape_, size(), key_bytes_));
 }
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): both are moved.
 void SeriesTable::Put(std::string key, Series series) {
   key_bytes_ += key.size();
   series_.emplace(std::move(key), std::move(series));
