@@ -11,8 +11,8 @@ namespace leadlag::testing {
 
 // Clients connect from 127.0.0.1, so on another loopback address none can take the port between a
 // stop and the next start.
-TestServer::TestServer(Words flags, Words launcher)
-    : command_(std::move(launcher) + kLeadlagServer + std::move(flags)),
+TestServer::TestServer(const Words& flags, Words launcher)
+    : command_(std::move(launcher) + kLeadlagServer + flags),
       address_(fmt::format("127.1.{}.{}:0", getpid() / 250 % 250, getpid() % 250 + 1)) {
   Start();
 }

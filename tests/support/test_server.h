@@ -16,7 +16,7 @@ namespace leadlag::testing {
 class TestServer {
  public:
   // `launcher` goes before the program's name.
-  explicit TestServer(Words flags = {}, Words launcher = {});
+  explicit TestServer(const Words& flags = {}, Words launcher = {});
   // Stops it in order, and aborts if that fails, so that a sanitizer's report is not missed.
   ~TestServer();
 
