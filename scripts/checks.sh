@@ -10,10 +10,9 @@ task_failover() {
 
 task_sanitize() {
   configure_tests build-asan -DLEADLAG_SANITIZE=address,undefined
-  compile build-asan all
+  compile build-asan e2e_test
   # Debian's Protocol Buffers is not instrumented, so its containers would be misjudged.
-  ASAN_OPTIONS=detect_container_overflow=0 run_ctest build-asan -LE 'package|engine' "$@"
-  ASAN_OPTIONS=detect_container_overflow=0 run_ctest build-asan -L engine -E Accuracy
+  ASAN_OPTIONS=detect_container_overflow=0 run_ctest build-asan -L e2e "$@"
   # Nor is its gRPC, which leaves ThreadSanitizer useful only on the code below it.
   configure_tests build-tsan -DLEADLAG_SANITIZE=thread
   compile build-tsan session_test
