@@ -14,6 +14,7 @@ include(cmake/targets.cmake)
 
 add_subdirectory(status)
 add_subdirectory(files)
+add_subdirectory(api)
 add_subdirectory(proto)
 add_subdirectory(server)
 add_subdirectory(client)

@@ -11,6 +11,7 @@
 #include <unordered_map>
 #include <utility>
 
+#include "leadlag/api/limits.h"
 #include "leadlag/client/split.h"
 #include "leadlag/status/errors.h"
 
@@ -67,7 +68,7 @@ absl::StatusOr<std::unique_ptr<Stream>> Client::Open(v1::Open open) const {
 }
 
 absl::StatusOr<v1::FilterBatchResponse> Client::FilterBatch(v1::FilterBatchRequest request) const {
-  const size_t channels = std::clamp<size_t>(request.config().channels(), 1, 1024);
+  const size_t channels = std::clamp<size_t>(request.config().channels(), 1, kMaxChannels);
   v1::Batch batch;
   batch.mutable_blocks()->Swap(request.mutable_blocks());
   v1::FilterBatchResponse response;

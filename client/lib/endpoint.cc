@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "leadlag/api/limits.h"
 #include "leadlag/files/small_text.h"
 
 namespace leadlag::client {
@@ -90,8 +91,7 @@ absl::StatusOr<Endpoint> Endpoint::Dial(const std::string& address, Options opti
 void Endpoint::Prepare(grpc::ClientContext& context, const std::string& session_name) const {
   if (!options.token.empty()) context.AddMetadata("authorization", "Bearer " + options.token);
   // The server refuses a longer name, and must get the chance to say so.
-  constexpr size_t kLongestName = 256;
-  if (session_name.empty() || session_name.size() > kLongestName) return;
+  if (session_name.empty() || session_name.size() > kMaxNameBytes) return;
   context.AddMetadata("leadlag-session", PercentEncoded(session_name));
 }
 

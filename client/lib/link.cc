@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "leadlag/api/retune.h"
 #include "leadlag/client/split.h"
 #include "leadlag/status/errors.h"
 
@@ -91,10 +92,6 @@ absl::Status Link::Close() {
   return status;
 }
 
-void Link::SetFilter(const v1::FilterSpec& filter) {
-  v1::FilterConfig& config = *open_.mutable_config();
-  *config.mutable_filter() = filter;
-  if (config.start().has_history() || config.start().has_initial()) config.clear_start();
-}
+void Link::SetFilter(const v1::FilterSpec& filter) { ApplyRetune(filter, *open_.mutable_config()); }
 
 }  // namespace leadlag::client

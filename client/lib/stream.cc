@@ -3,6 +3,7 @@
 #include <deque>
 #include <utility>
 
+#include "leadlag/api/limits.h"
 #include "leadlag/client/link.h"
 #include "leadlag/client/saved_states.h"
 #include "leadlag/client/split.h"
@@ -13,7 +14,6 @@ namespace {
 
 constexpr size_t kWindowBytes = 16 << 20;
 constexpr size_t kWindowParts = 1024;
-constexpr size_t kLongestKey = 1024;
 
 struct UnansweredPart {
   grpc::ByteBuffer request;
@@ -133,7 +133,7 @@ class Stream::Impl {
   absl::Status LearnStates(const v1::Batch& batch) {
     v1::Batch unknown;
     for (const v1::Block& block : batch.blocks()) {
-      if (!states_.Has(block.key()) && block.key().size() <= kLongestKey)
+      if (!states_.Has(block.key()) && block.key().size() <= kMaxKeyBytes)
         unknown.add_blocks()->set_key(block.key());
     }
     if (unknown.blocks().empty()) return absl::OkStatus();

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "leadlag/api/retune.h"
 #include "leadlag/rpc/from_proto.h"
 
 namespace leadlag::rpc {
@@ -26,7 +27,7 @@ absl::StatusOr<session::SharedFilter> Compile(const Caller& caller, const v1::Fi
 
 Outcome WithFilter(const Caller& caller, const v1::FilterSpec& filter, const v1::Start& start,
                    std::function<Outcome(absl::StatusOr<session::SharedFilter>)> then) {
-  if (!start.has_history() && !start.has_initial()) {
+  if (!IsTiedToFilter(start)) {
     if (session::SharedFilter cached = caller.backend.filters.Find(filter.SerializeAsString())) {
       caller.backend.metrics.Count(Event::kCacheHits);
       return then(std::move(cached));

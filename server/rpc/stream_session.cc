@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "leadlag/api/retune.h"
 #include "leadlag/rpc/batch.h"
 #include "leadlag/rpc/from_proto.h"
 #include "leadlag/rpc/to_proto.h"
@@ -32,8 +33,7 @@ absl::Status CheckSameOptions(const std::string& name, v1::FilterConfig given,
 std::string RetunedConfig(const std::string& stored, const v1::FilterSpec& spec) {
   v1::FilterConfig config;
   config.ParseFromString(stored);
-  *config.mutable_filter() = spec;
-  if (config.start().has_history() || config.start().has_initial()) config.clear_start();
+  ApplyRetune(spec, config);
   return config.SerializeAsString();
 }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 
+#include "leadlag/api/limits.h"
 #include "leadlag/design/checks.h"
 
 namespace leadlag::session {

@@ -12,9 +12,6 @@
 
 namespace leadlag::session {
 
-inline constexpr size_t kMaxChannels = 1024;
-inline constexpr size_t kMaxKeyBytes = 1024;
-
 struct AngleOption {
   size_t channel = 0;
   double period = 0;

@@ -4,12 +4,12 @@
 #include <chrono>
 #include <utility>
 
+#include "leadlag/api/limits.h"
 #include "leadlag/design/checks.h"
 
 namespace leadlag::session {
 namespace {
 
-constexpr size_t kMaxNameBytes = 256;
 constexpr std::chrono::milliseconds kWriteBehindPeriod(500);
 
 // These two need the session's mutex.

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/strings/cord.h"
+#include "leadlag/api/limits.h"
 #include "leadlag/engine/engine.h"
 #include "leadlag/engine/flush_to_zero.h"
 

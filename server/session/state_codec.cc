@@ -1,24 +1,19 @@
 #include "leadlag/session/state_codec.h"
 
-#include <xxhash.h>
-
-#include <bit>
 #include <cstring>
 
 #include "leadlag/engine/engine.h"
+#include "leadlag/files/checksum.h"
 #include "leadlag/status/errors.h"
 
 namespace leadlag::session {
 namespace {
-
-static_assert(std::endian::native == std::endian::little, "the format is little-endian");
 
 constexpr std::string_view kMagic = "LLST";
 constexpr uint8_t kFormat = 1;
 constexpr size_t kHeaderBytes = 25;
 constexpr size_t kClockBytes = 29;
 constexpr size_t kChannelHeaderBytes = 14;
-constexpr size_t kChecksumBytes = 8;
 
 size_t MostRecentInputs(const StateShape& shape) {
   return shape.timed ? engine::kTimedHistory : engine::kBlockLength - 1;
@@ -43,7 +38,7 @@ class Writer {
   }
 
   std::string Seal() && {
-    PutEach<uint64_t>(XXH64(bytes_.data(), bytes_.size(), 0));
+    AppendChecksum(bytes_);
     return std::move(bytes_);
   }
 
@@ -136,11 +131,9 @@ std::string EncodeState(const StateShape& shape, const engine::SeriesState& seri
 absl::StatusOr<engine::SeriesState> DecodeState(const StateShape& shape, std::string_view bytes) {
   if (!bytes.starts_with(kMagic)) return Damaged("it does not start as a state does");
   if (bytes.size() <= kMagic.size() + kChecksumBytes) return Damaged("it is cut short");
-  const std::string_view body = bytes.substr(0, bytes.size() - kChecksumBytes);
-  if (Reader(bytes.substr(body.size())).Next<uint64_t>() != XXH64(body.data(), body.size(), 0)) {
-    return Damaged("its checksum is wrong");
-  }
-  Reader reader(body.substr(kMagic.size()));
+  const std::optional<std::string_view> body = CheckedBody(bytes);
+  if (!body) return Damaged("its checksum is wrong");
+  Reader reader(body->substr(kMagic.size()));
   LEADLAG_RETURN_IF_ERROR(CheckHeader(shape, reader));
 
   engine::SeriesState series = {.offset = reader.Next<uint64_t>()};

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <utility>
 
+#include "leadlag/api/limits.h"
 #include "leadlag/engine/plan.h"
 #include "leadlag/session/options.h"
 #include "leadlag/session/statement.h"

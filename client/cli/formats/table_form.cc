@@ -4,6 +4,7 @@
 #include <charconv>
 
 #include "absl/strings/str_join.h"
+#include "leadlag/api/limits.h"
 #include "leadlag/cli/formats/cells.h"
 #include "leadlag/cli/formats/text.h"
 #include "leadlag/cli/formats/time_detection.h"
@@ -11,8 +12,6 @@
 
 namespace leadlag::cli {
 namespace {
-
-constexpr size_t kMostChannels = 1024;
 
 std::vector<ColumnSample> SampleColumns(const TableLayout& layout) {
   std::vector<ColumnSample> columns(layout.width);
@@ -202,9 +201,9 @@ absl::StatusOr<TableForm> AssignColumns(const TableLayout& layout, const Sample&
   if (channels == 0)
     return Unmet("no column from line {} on has numbers to filter; name one with --columns",
                  form.first_data_line);
-  if (channels > kMostChannels) {
+  if (channels > kMaxChannels) {
     return Unmet("{} columns have numbers, but the limit is {}; choose some with --columns",
-                 channels, kMostChannels);
+                 channels, kMaxChannels);
   }
   return form;
 }

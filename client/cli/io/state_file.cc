@@ -1,12 +1,11 @@
 #include "leadlag/cli/io/state_file.h"
 
-#include <xxhash.h>
-
 #include <cerrno>
 #include <cstring>
 #include <fstream>
 #include <sstream>
 
+#include "leadlag/files/checksum.h"
 #include "leadlag/files/small_text.h"
 
 namespace leadlag::cli {
@@ -40,15 +39,14 @@ std::string EncodeStateFile(const StateFile& file) {
   Append(static_cast<uint32_t>(file.columns.size()), bytes);
   bytes += file.columns;
   file.states.AppendToString(&bytes);
-  Append<uint64_t>(XXH64(bytes.data(), bytes.size(), 0), bytes);
+  AppendChecksum(bytes);
   return bytes;
 }
 
 absl::StatusOr<StateFile> DecodeStateFile(std::string_view bytes) {
   if (!bytes.starts_with(kMagic)) return Unmet("it is damaged, or is not a leadlag state file");
-  if (bytes.size() < kHeaderBytes + sizeof(uint64_t)) return Damaged();
-  std::string_view body = bytes.substr(0, bytes.size() - sizeof(uint64_t));
-  if (At<uint64_t>(bytes, body.size()) != XXH64(body.data(), body.size(), 0)) return Damaged();
+  std::string_view body = CheckedBody(bytes).value_or("");
+  if (body.size() < kHeaderBytes) return Damaged();
   if (const auto format = At<uint8_t>(body, kMagic.size()); format != kFormat) {
     return Unmet("it is from a newer version: it has format {}, and this one reads up to {}",
                  format, kFormat);

@@ -1,0 +1,13 @@
+// The limits that the protos state, which the server enforces and clients keep within.
+#pragma once
+
+#include <cstddef>
+
+namespace leadlag {
+
+inline constexpr int kMaxMessageBytes = 4 << 20;
+inline constexpr size_t kMaxChannels = 1024;
+inline constexpr size_t kMaxKeyBytes = 1024;
+inline constexpr size_t kMaxNameBytes = 256;
+
+}  // namespace leadlag
