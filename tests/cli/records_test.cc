@@ -63,6 +63,16 @@ TEST(LineProtocolTest, EachFieldOfEachTagSetIsASeries) {
   EXPECT_THAT(reading.series[0].times_ns, ElementsAre(10, 20));
 }
 
+TEST(LineProtocolTest, AMarkAtASeamIsNotPartOfTheMeasurement) {
+  const std::string mark = "\xEF\xBB\xBF";
+  for (const std::string& seam :
+       {mark, mark + mark, std::string(3, '\0') + mark, "\t" + mark + " "}) {
+    const Reading reading = Must(ReadInput("m x=1 10\n" + seam + "m x=2 20\n", {}, "UTF-8"));
+    EXPECT_EQ(reading.output, "m x=2 10\nm x=4 20\n");
+    EXPECT_EQ(reading.series.size(), 1);
+  }
+}
+
 TEST(LineProtocolTest, KeepsTypesAndNeverWritesNaN) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {R"(my\ m,t=a\,b\ c f\ 1=1.5,s="x=1, \"y\" 2",b=t,i=-3i,u=4u 5)",

@@ -11,6 +11,8 @@
 
 namespace leadlag::cli {
 
+inline constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+
 class Decoder {
  public:
   // With no `encoding`, a byte-order mark or the zeros of UTF-16 decide, and otherwise it is UTF-8.

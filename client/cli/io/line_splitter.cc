@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "leadlag/cli/formats/text.h"
 #include "leadlag/status/errors.h"
 
 namespace leadlag::cli {
@@ -54,9 +55,20 @@ Line LineSplitter::Faulty(const absl::Status& status) {
   return {{}, number_, &fault_};
 }
 
+// Files that were joined end to end have a byte-order mark at each seam, after any padding that
+// ended the one before.
+std::string_view LineSplitter::WithoutLeadingMarks(std::string_view text) {
+  unmarked_.clear();
+  std::string_view rest = text;
+  while (!rest.empty() && (IsPadding(rest[0]) || rest.starts_with(kByteOrderMark))) {
+    if (IsPadding(rest[0])) unmarked_ += rest[0];
+    rest.remove_prefix(IsPadding(rest[0]) ? 1 : kByteOrderMark.size());
+  }
+  return unmarked_.size() + rest.size() == text.size() ? text : unmarked_.append(rest);
+}
+
 Line LineSplitter::Checked(std::string_view text) {
-  // Files that were joined end to end have a byte-order mark at each seam.
-  if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
+  text = WithoutLeadingMarks(text);
   if (IsUtf8(text)) return {text, ++number_};
   absl::StatusOr<std::string> mended = MendLine(text);
   if (!mended.ok()) return Faulty(mended.status());

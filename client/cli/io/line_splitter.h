@@ -37,6 +37,7 @@ class LineSplitter {
  private:
   size_t FindLineEnd();
   Line Faulty(const absl::Status& status);
+  std::string_view WithoutLeadingMarks(std::string_view text);
   Line Checked(std::string_view text);
 
   Decoder decoder_;
@@ -51,6 +52,7 @@ class LineSplitter {
   bool ended_ = false;
   size_t number_ = 0;
   size_t first_mended_line_ = 0;
+  std::string unmarked_;
   std::string mended_;
   absl::Status undecodable_;
   absl::Status fault_;
