@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "leadlag/rpc/options.h"
+#include "leadlag/api/limits.h"
 #include "leadlag/session/lease.h"
 
 namespace leadlag::rpc {

@@ -21,27 +21,30 @@ absl::Status ClientLeft() { return absl::CancelledError("the client cancelled, o
 
 Call::Call(Poller& poller, const Route& route) : poller_(poller), route_(route) {}
 
-Completion Call::Counted(void (Call::*step)(bool)) {
-  return [this, step](bool ok) {
-    (this->*step)(ok);
-    Release();
-  };
+void Call::RunPending(absl::FunctionRef<void()> step) {
+  const std::shared_ptr<Call> until_unlocked = shared_from_this();
+  const std::lock_guard lock(mutex_);
+  step();
+  if (--pending_ == 0) poller_.Forget(this);
 }
 
-void Call::Release() {
-  if (--pending_ == 0) poller_.Forget(this);
+Completion Call::Counted(void (Call::*step)(bool)) {
+  return [this, step](bool ok) { RunPending([&] { (this->*step)(ok); }); };
 }
 
 void Call::Await() {
   context_.AsyncNotifyWhenDone(&on_done_);
-  ++pending_;
+  // Counted now, since another thread may take `on_done_` before `on_accepted_` has run.
+  pending_ = 2;
   route_.service->RequestAsyncBidiStreaming(route_.index, &context_, &stream_, poller_.queue(),
                                             poller_.queue(), &on_accepted_);
 }
 
 void Call::OnAccepted(bool ok) {
-  if (!ok) return;
-  ++pending_;  // `on_done_` comes only for a call that began.
+  if (!ok) {
+    --pending_;  // `on_done_` comes only for a call that began.
+    return;
+  }
   poller_.Accept(route_);
   request_time_ = std::chrono::steady_clock::now();
   absl::StatusOr<Caller> caller = Admit();
@@ -67,7 +70,10 @@ absl::StatusOr<Caller> Call::Admit() {
   quota_ = quota;
   const auto interrupt = [poller = &poller_, weak = weak_from_this()](const absl::Status& status) {
     poller->Post([weak, status] {
-      if (const std::shared_ptr<Call> call = weak.lock()) call->Interrupt(status);
+      const std::shared_ptr<Call> call = weak.lock();
+      if (call == nullptr) return;
+      const std::lock_guard lock(call->mutex_);
+      call->Interrupt(status);
     });
   };
   return Caller{backend, std::move(owner), context_.peer(), [this] { return cancelled_.load(); },
@@ -115,8 +121,7 @@ void Call::Apply(Outcome& outcome) {
 void Call::Defer(Deferred deferred) {
   const absl::Status queued = deferred.pool->Submit([this, job = std::move(deferred.job)] {
     poller_.Post([this, outcome = cancelled_ ? ClientLeft() : job()]() mutable {
-      Apply(outcome);
-      Release();
+      RunPending([&] { Apply(outcome); });
     });
   });
   if (queued.ok()) {
@@ -162,8 +167,10 @@ void Call::Interrupt(const absl::Status& status) {
   interruption_.Update(status);
 }
 
-bool Call::IsStreamQuietSince(std::chrono::steady_clock::time_point time) const {
-  return route_.is_stream && handler_ != nullptr && request_time_ < time;
+void Call::InterruptIfQuietSince(std::chrono::steady_clock::time_point time,
+                                 const absl::Status& status) {
+  const std::lock_guard lock(mutex_);
+  if (route_.is_stream && handler_ != nullptr && request_time_ < time) Interrupt(status);
 }
 
 void Call::Finish(const absl::Status& status) {

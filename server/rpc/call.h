@@ -3,7 +3,7 @@
 //   accept -> read -> handle, perhaps on other threads -> write -> read -> ... -> finish
 //
 // The next read starts only when the last write is done, so a client that does not read cannot make
-// responses pile up. All of this runs on the poller's thread.
+// responses pile up. Each step runs on any of the poller's threads, under the call's lock.
 #pragma once
 
 #include <grpcpp/server_context.h>
@@ -12,7 +12,9 @@
 #include <chrono>
 #include <cstdint>
 #include <memory>
+#include <mutex>
 
+#include "absl/functional/function_ref.h"
 #include "leadlag/rpc/poller.h"
 
 namespace leadlag::rpc {
@@ -23,16 +25,16 @@ class Call : public std::enable_shared_from_this<Call> {
 
   // Waits for a client to make the call.
   void Await();
-  // Ends the call once the response under way, if any, has gone.
-  void Interrupt(const absl::Status& status);
-  bool IsStreamQuietSince(std::chrono::steady_clock::time_point time) const;
+  // If it is a stream that has had no request since `time`.
+  void InterruptIfQuietSince(std::chrono::steady_clock::time_point time,
+                             const absl::Status& status);
 
  private:
   enum class Phase : uint8_t { kAwaiting, kReading, kHandling, kWriting, kWatching, kFinished };
 
-  // A tag that counts as pending until `step` has run.
+  // Runs a step that was counted in `pending_`. The last one ends the call.
+  void RunPending(absl::FunctionRef<void()> step);
   Completion Counted(void (Call::*step)(bool));
-  void Release();
 
   void OnAccepted(bool ok);
   void OnRead(bool ok);
@@ -43,6 +45,8 @@ class Call : public std::enable_shared_from_this<Call> {
   void Read();
   void Apply(Outcome& outcome);
   void Defer(Deferred deferred);
+  // Ends the call once the response under way, if any, has gone.
+  void Interrupt(const absl::Status& status);
   void Send(const Response& response);
   void Finish(const absl::Status& status);
   void FinishWithFarewell(const absl::Status& status);
@@ -51,6 +55,7 @@ class Call : public std::enable_shared_from_this<Call> {
 
   Poller& poller_;
   const Route& route_;
+  std::mutex mutex_;
   grpc::ServerContext context_;
   RawStream stream_{&context_};
   grpc::ByteBuffer request_;
@@ -68,7 +73,7 @@ class Call : public std::enable_shared_from_this<Call> {
   Completion on_read_ = Counted(&Call::OnRead);
   Completion on_written_ = Counted(&Call::OnWritten);
   Completion on_done_ = Counted(&Call::OnDone);
-  Completion on_finished_ = [this](bool /*ok*/) { Release(); };
+  Completion on_finished_ = [this](bool /*ok*/) { RunPending([] {}); };
 };
 
 }  // namespace leadlag::rpc

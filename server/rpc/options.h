@@ -6,8 +6,6 @@
 
 namespace leadlag::rpc {
 
-inline constexpr int kMaxMessageBytes = 4 << 20;
-
 struct TlsFiles {
   std::string certificate;
   std::string key;

@@ -1,4 +1,4 @@
-// One thread, its completion queue and its calls.
+// A completion queue, its calls, and the few threads that serve them.
 //
 // gRPC 1.51's callback API would be simpler, but its pollers sleep when idle, which holds up the
 // first message after a quiet second by as much as 90 ms.
@@ -7,7 +7,9 @@
 #include <grpcpp/alarm.h>
 #include <grpcpp/completion_queue.h>
 
+#include <atomic>
 #include <chrono>
+#include <condition_variable>
 #include <functional>
 #include <memory>
 #include <mutex>
@@ -24,22 +26,27 @@ class Call;
 // Every tag on a poller's queue is one of these.
 using Completion = std::function<void(bool ok)>;
 
+// gRPC gives all of a connection's calls to one queue, so a queue needs several threads. Many would
+// contend for it.
+inline constexpr int kMostThreadsPerQueue = 4;
+
+// Thread-safe, but for Start and Stop.
 class Poller {
  public:
-  Poller(std::unique_ptr<grpc::ServerCompletionQueue> queue, Backend& backend);
+  Poller(std::unique_ptr<grpc::ServerCompletionQueue> queue, int threads, Backend& backend);
 
   void Start(const std::vector<Route>& routes);
   // Waits for the calls to end. Must follow the server's shutdown, and precede its destruction.
   void Stop();
 
-  // Runs `task` on the poller's thread. Any thread may ask.
+  // Runs `task` on one of the poller's threads.
   void Post(std::function<void()> task);
 
-  // Ends every stream that has had no request since `quiet_since`. Any thread may ask.
+  // Ends every stream that has had no request since `quiet_since`.
   void EndQuietStreams(std::chrono::steady_clock::time_point quiet_since,
                        const absl::Status& status);
 
-  // For calls, on the poller's thread.
+  // For calls.
   void Accept(const Route& route);
   void Forget(Call* call);
   grpc::ServerCompletionQueue* queue() { return queue_.get(); }
@@ -47,23 +54,31 @@ class Poller {
 
  private:
   void Poll();
+  void RestWhileSpare();
   void RunPosted();
-  void ShutDownIfDone();
+  // With `mutex_` held.
+  void OnCallsChanged();
 
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
+  const int thread_count_;
   Backend& backend_;
-  std::unordered_map<Call*, std::shared_ptr<Call>> calls_;
-  // Freed between completions, since a call ends inside one of its own.
-  std::vector<std::shared_ptr<Call>> ended_;
-  bool stopping_ = false;
 
-  std::mutex mailbox_mutex_;
-  std::vector<std::function<void()>> mailbox_;
+  std::mutex mutex_;
+  // One for each route is waiting for a client.
+  std::unordered_map<Call*, std::shared_ptr<Call>> calls_;
+  int route_count_ = 0;
+  bool stopping_ = false;
   bool closed_ = false;
+
+  std::vector<std::function<void()>> mailbox_;
   grpc::Alarm doorbell_;
   Completion on_doorbell_ = [this](bool /*ok*/) { RunPosted(); };
 
-  std::thread thread_;
+  // Changed only with `mutex_` held.
+  std::atomic<int> threads_awake_ = 0;
+  std::atomic<int> threads_needed_ = 1;
+  std::condition_variable more_needed_;
+  std::vector<std::jthread> threads_;
 };
 
 }  // namespace leadlag::rpc

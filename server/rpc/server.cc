@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "absl/synchronization/mutex.h"
+#include "leadlag/api/limits.h"
 #include "leadlag/engine/engine.h"
 #include "leadlag/rpc/address.h"
 #include "leadlag/rpc/credentials.h"
@@ -29,21 +30,6 @@ constexpr milliseconds kLingerTime(200);
 
 milliseconds InMilliseconds(double seconds) {
   return milliseconds(static_cast<int64_t>(seconds * 1e3));
-}
-
-void Tune(const ServerOptions& options, grpc::ServerBuilder& builder) {
-  // Otherwise a second server would share the port in silence.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-  builder.SetMaxReceiveMessageSize(kMaxMessageBytes);
-  // The size of a message is checked only once it has been buffered.
-  builder.SetResourceQuota(grpc::ResourceQuota("leadlag").Resize(options.max_grpc_bytes));
-  const auto keepalive_ms = static_cast<int>(InMilliseconds(options.keepalive_seconds).count());
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, keepalive_ms);
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, keepalive_ms / 2);
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-  // Clients may ping as often as they like.
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);
 }
 
 void WarnIfExposed(const ServerOptions& options, const ListenAddress& address) {
@@ -67,6 +53,21 @@ void PrepareProcess() {
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   // Protocol Buffers would print a line for each message with bad text in it.
   google::protobuf::SetLogHandler(nullptr);
+}
+
+void Tune(const ServerOptions& options, grpc::ServerBuilder& builder) {
+  // Otherwise a second server would share the port in silence.
+  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  builder.SetMaxReceiveMessageSize(kMaxMessageBytes);
+  // The size of a message is checked only once it has been buffered.
+  builder.SetResourceQuota(grpc::ResourceQuota("leadlag").Resize(options.max_grpc_bytes));
+  const auto keepalive_ms = static_cast<int>(InMilliseconds(options.keepalive_seconds).count());
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, keepalive_ms);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, keepalive_ms / 2);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  // Clients may ping as often as they like.
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);
 }
 
 struct Server::Parts {
@@ -103,8 +104,10 @@ absl::Status Server::Parts::Listen() {
   }
   for (const std::unique_ptr<RawService>& service : routes.services)
     builder.RegisterService(service.get());
-  for (int i = 0; i < backend->threads; ++i) {
-    pollers.push_back(std::make_unique<Poller>(builder.AddCompletionQueue(), *backend));
+  const int queues = (backend->threads + kMostThreadsPerQueue - 1) / kMostThreadsPerQueue;
+  for (int i = 0; i < queues; ++i) {
+    const int threads = (backend->threads + i) / queues;
+    pollers.push_back(std::make_unique<Poller>(builder.AddCompletionQueue(), threads, *backend));
   }
   server = builder.BuildAndStart();
   if (server == nullptr) return Unmet("cannot listen on {} (--listen)", options.listen);

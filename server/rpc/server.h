@@ -9,12 +9,16 @@
 
 namespace grpc {
 class Channel;
-}
+class ServerBuilder;
+}  // namespace grpc
 
 namespace leadlag::rpc {
 
 // Call once, first thing in main, in a program that has a Server.
 void PrepareProcess();
+
+// gRPC's settings for these options.
+void Tune(const ServerOptions& options, grpc::ServerBuilder& builder);
 
 class Server {
  public:

@@ -1,5 +1,7 @@
 #include "leadlag/rpc/wire.h"
 
+#include "leadlag/api/limits.h"
+
 namespace leadlag::rpc {
 
 absl::Status Parse(grpc::ByteBuffer& bytes, google::protobuf::Message& message) {
@@ -8,7 +10,10 @@ absl::Status Parse(grpc::ByteBuffer& bytes, google::protobuf::Message& message) 
   const bool parsed = (bytes.TrySingleSlice(&whole).ok() || bytes.DumpToSingleSlice(&whole).ok()) &&
                       message.ParseFromArray(whole.begin(), static_cast<int>(whole.size()));
   bytes.Clear();
-  if (parsed) return absl::OkStatus();
+  return parsed ? absl::OkStatus() : Unparsable(message);
+}
+
+absl::Status Unparsable(const google::protobuf::Message& message) {
   return Invalid("the message does not parse as a {}; check its type, and that its text is UTF-8",
                  message.GetTypeName());
 }

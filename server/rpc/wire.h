@@ -14,6 +14,8 @@ namespace leadlag::rpc {
 
 absl::Status Parse(grpc::ByteBuffer& bytes, google::protobuf::Message& message);
 
+absl::Status Unparsable(const google::protobuf::Message& message);
+
 Outcome Respond(const google::protobuf::Message& message,
                 absl::StatusCode code = absl::StatusCode::kOk);
 
@@ -25,7 +27,9 @@ struct Exchange {
   static google::protobuf::ArenaOptions OptionsFor(size_t request_bytes) {
     google::protobuf::ArenaOptions options;
     options.start_block_size = 1024;
-    options.max_block_size = std::max<size_t>(options.start_block_size, request_bytes);
+    // The arena keeps pointers at each block's end, and does not align that itself.
+    options.max_block_size =
+        (request_bytes / options.start_block_size + 1) * options.start_block_size;
     return options;
   }
 

@@ -3,6 +3,7 @@
 #include <google/protobuf/util/json_util.h>
 
 #include <csignal>
+#include <thread>
 
 #include "absl/strings/str_split.h"
 #include "leadlag/status/errors.h"
@@ -82,6 +83,29 @@ TEST(LimitTest, DesignsQueueWithinABoundAndLeaveWhenCancelled) {
       Proto<v1::AnalyzeRequest>("system { classic { order: 32 lowpass_hz: 1 } } rate_hz: 1e9");
   EXPECT_THAT(server.Client({.timeout_seconds = 0.05}).Analyze(hurried),
               Fails(kDeadlineExceeded, ""));
+}
+
+TEST(ThreadsTest, CallsThatEndAtAnyMomentAreAllReleased) {
+  const TestServer server(kMetrics + Words{"--threads", "6"});
+  const std::string open =
+      Proto<v1::FilterRequest>("open { config { " + kSumming + " } }").SerializeAsString();
+  std::vector<std::jthread> clients(6);
+  for (std::jthread& thread : clients) {
+    thread = std::jthread([&] {
+      const client::Endpoint endpoint = Must(client::Endpoint::Dial(server.address(), {}));
+      for (int i = 0; i < 300; ++i) {
+        RawCall call(endpoint);
+        if (i % 3 > 0) call.Write(open);
+        if (i % 3 < 2) continue;
+        Must(call.Read());
+        EXPECT_THAT(SamplesOf(Must(call.Ask(RequestOf(BatchOf({1, 2})))).batch()),
+                    ElementsAre(1, 3));
+      }
+    });
+  }
+  clients.clear();
+  AwaitMetric(server, "leadlag_open_streams 0");
+  AwaitMetric(server, "leadlag_series 0");
 }
 
 TEST(KeepaliveTest, FreesADeadClientAndLeavesAQuietOne) {
