@@ -61,7 +61,7 @@ engine::BlockPlan MakeBlockPlan(const Realization& discrete) {
   for (size_t i = 0; i < kBlockLength && order > 0; ++i) {
     if (i + 1 < kBlockLength) plan.impulse[i + 1] = column[0].ToDouble();
     for (size_t k = 0; k < order; ++k) {
-      plan.observe[k * kBlockLength + i] = row[k].ToDouble();
+      if (k <= i) plan.observe[k * kBlockLength + i] = row[k].ToDouble();
       plan.block_input[(kBlockLength - 1 - i) * width + k] = column[k].ToDouble();
     }
     row = PlusMultiple(row, 1, row * one_step);

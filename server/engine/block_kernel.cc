@@ -8,6 +8,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "leadlag/engine/block_kernel.cc"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>  // IWYU pragma: keep
 #include <hwy/highway.h>
 
@@ -28,6 +29,10 @@ using Wide = hn::CappedTag<double, kMaxLanes>;
 using WideVector = hn::Vec<Wide>;
 constexpr size_t kLanes = hn::MaxLanes(Wide());
 constexpr size_t kOutputVectors = kBlockLength / kLanes;
+
+// The outputs of a block do not yet see any later entries of the state.
+template <size_t kWidth>
+constexpr size_t kObserved = std::min(kWidth, kBlockLength);
 
 // A sum is finite only if all its terms are. An input that is not finite reaches the block's last
 // output, so this checks the inputs too.
@@ -52,6 +57,15 @@ class Sums {
 
   HWY_INLINE Vector Total(size_t i) const { return hn::Add(halves_[0][i], halves_[1][i]); }
   HWY_INLINE Vector Output(size_t i) const { return hn::Add(Total(i), hn::Zero(Tag())); }
+
+  template <size_t kFirst = 0, size_t kSums = kCount>
+  HWY_INLINE Vector GrandTotal() const {
+    if constexpr (kSums == 1) {
+      return Total(kFirst);
+    } else {
+      return hn::Add(GrandTotal<kFirst, kSums / 2>(), GrandTotal<kFirst + kSums / 2, kSums / 2>());
+    }
+  }
 
  private:
   Vector halves_[2][kCount];
@@ -79,8 +93,8 @@ class Change {
   HWY_INLINE Change() {}
 
   // The value is in every lane.
-  HWY_INLINE void AddInput(const Tables& tables, size_t j, WideVector input) {
-    Add(tables.block_input + j * kWidth, j, input);
+  HWY_INLINE void AddInput(const Tables& tables, size_t turn, WideVector input) {
+    Add(tables.block_input + InputAtTurn(turn) * kWidth, turn, input);
   }
 
   HWY_INLINE void AddState(const Tables& tables, size_t k, WideVector entry) {
@@ -118,7 +132,7 @@ HWY_NOINLINE void Advance(const BlockPlan& plan, double* state, const double* in
   const Tables tables(plan);
   Change<kWidth> change;
   LEADLAG_UNROLL for (size_t turn = 0; turn < kBlockLength; ++turn) {
-    change.AddInput(tables, InputAtTurn(turn), hn::Set(Wide(), inputs[InputAtTurn(turn)]));
+    change.AddInput(tables, turn, hn::Set(Wide(), inputs[InputAtTurn(turn)]));
   }
   LEADLAG_UNROLL for (size_t k = 0; k < kWidth; ++k)
     change.AddState(tables, k, hn::Set(Wide(), state[k]));
@@ -128,8 +142,9 @@ HWY_NOINLINE void Advance(const BlockPlan& plan, double* state, const double* in
 template <size_t kWidth>
 size_t FilterBlocks(const BlockPlan& plan, double* saved_state, double* samples, size_t blocks,
                     double& last_input) {
-  // If there are registers for both, the outputs and the change share each value that is loaded.
-  constexpr bool kTogether = kWidth <= 2 * kLanes;
+  // If there are about enough registers for both, the outputs and the change share each value that
+  // is loaded.
+  constexpr bool kTogether = kWidth <= 4 * kLanes;
   const Wide d;
   const Tables tables(plan);
   // Each block waits to read back the state, which is slow if that lies across two cache lines.
@@ -143,25 +158,19 @@ size_t FilterBlocks(const BlockPlan& plan, double* saved_state, double* samples,
       const size_t j = InputAtTurn(turn);
       const WideVector input = hn::Set(d, samples[j]);
       const double* const column = tables.impulse + j % kLanes * kBlockLength;
-      if constexpr (kTogether) change.AddInput(tables, j, input);
       LEADLAG_UNROLL for (size_t v = j / kLanes; v < kOutputVectors; ++v) {
-        sums.Add(v, j, hn::Load(d, column + (v - j / kLanes) * kLanes), input);
+        sums.Add(v, turn, hn::Load(d, column + (v - j / kLanes) * kLanes), input);
       }
+      if constexpr (kTogether) change.AddInput(tables, turn, input);
     }
     LEADLAG_UNROLL for (size_t k = 0; k < kWidth; ++k) {
       const WideVector entry = hn::Set(d, state[k]);
-      if constexpr (kTogether) change.AddState(tables, k, entry);
-      LEADLAG_UNROLL for (size_t v = 0; v < kOutputVectors; ++v) {
+      LEADLAG_UNROLL for (size_t v = k / kLanes; v < kOutputVectors; ++v) {
         sums.Add(v, k, hn::Load(d, tables.observe + k * kBlockLength + v * kLanes), entry);
       }
+      if constexpr (kTogether) change.AddState(tables, k, entry);
     }
-    WideVector outputs[kOutputVectors];
-    LEADLAG_UNROLL for (size_t v = 0; v < kOutputVectors; ++v)
-      outputs[v] = sums.Output(v);
-    WideVector total = outputs[0];
-    LEADLAG_UNROLL for (size_t v = 1; v < kOutputVectors; ++v)
-      total = hn::Add(total, outputs[v]);
-    if (HWY_UNLIKELY(!AllFinite(total))) break;
+    if (HWY_UNLIKELY(!AllFinite(sums.GrandTotal()))) break;
 
     last_input = samples[kBlockLength - 1];
     if constexpr (kTogether) {
@@ -170,96 +179,164 @@ size_t FilterBlocks(const BlockPlan& plan, double* saved_state, double* samples,
       Advance<kWidth>(plan, state, samples);
     }
     LEADLAG_UNROLL for (size_t v = 0; v < kOutputVectors; ++v)
-      hn::StoreU(outputs[v], d, samples + v * kLanes);
+      hn::StoreU(sums.Output(v), d, samples + v * kLanes);
   }
   std::copy_n(state, kWidth, saved_state);
   return block;
 }
 
-// Four outputs at a time, four apart, since those share their weights. Returns the sum of all.
-template <size_t kWidth>
-HWY_INLINE WideVector LaneOutputs(const Tables& tables, const double* states, const double* inputs,
-                                  size_t stride, double* outputs) {
-  const Wide d;
-  WideVector total = hn::Zero(d);
-  LEADLAG_UNROLL for (size_t first = 0; first < 4; ++first) {
-    Sums<Wide, 4> sums;
-    LEADLAG_UNROLL for (size_t turn = 0; turn < kBlockLength; ++turn) {
-      const size_t j = InputAtTurn(turn);
-      const WideVector input = hn::LoadU(d, inputs + j * stride);
-      LEADLAG_UNROLL for (size_t i = first; i < kBlockLength; i += 4) {
-        if (i >= j) sums.Add(i / 4, j, hn::Set(d, tables.impulse[i - j]), input);
-      }
-    }
-    LEADLAG_UNROLL for (size_t k = 0; k < kWidth; ++k) {
-      const WideVector entry = hn::LoadU(d, states + k * kLanes);
-      LEADLAG_UNROLL for (size_t i = first; i < kBlockLength; i += 4) {
-        sums.Add(i / 4, k, hn::Set(d, tables.observe[k * kBlockLength + i]), entry);
-      }
-    }
-    LEADLAG_UNROLL for (size_t i = first; i < kBlockLength; i += 4) {
-      const WideVector output = sums.Output(i / 4);
-      hn::Store(output, d, outputs + i * kLanes);
-      total = hn::Add(total, output);
+// A table whose entries are each needed in every lane.
+template <size_t kCount, bool kSpreadAhead>
+class Weights {
+ public:
+  HWY_INLINE explicit Weights(const AlignedVector& table) {
+    if constexpr (kSpreadAhead) {
+      for (size_t i = 0; i < kCount; ++i) spread_[i] = hn::Set(Wide(), table[i]);
+    } else {
+      table_ = table.data();
     }
   }
-  return total;
-}
 
-template <size_t kWidth>
-HWY_INLINE void AdvanceLanes(const Tables& tables, double* states, const double* inputs,
-                             size_t stride) {
-  constexpr size_t kAtOnce = 4;
-  const Wide d;
-  HWY_ALIGN double next[kWidth * kLanes];
-  for (size_t first = 0; first < kWidth; first += kAtOnce) {
-    Sums<Wide, kAtOnce> change;
-    LEADLAG_UNROLL for (size_t turn = 0; turn < kBlockLength; ++turn) {
-      const size_t j = InputAtTurn(turn);
-      const WideVector input = hn::LoadU(d, inputs + j * stride);
-      LEADLAG_UNROLL for (size_t i = 0; i < kAtOnce; ++i) {
-        change.Add(i, j, hn::Set(d, tables.block_input[j * kWidth + first + i]), input);
-      }
-    }
-    LEADLAG_UNROLL for (size_t k = 0; k < kWidth; ++k) {
-      const WideVector entry = hn::LoadU(d, states + k * kLanes);
-      LEADLAG_UNROLL for (size_t i = 0; i < kAtOnce; ++i) {
-        change.Add(i, k, hn::Set(d, tables.block_change[k * kWidth + first + i]), entry);
-      }
-    }
-    LEADLAG_UNROLL for (size_t i = 0; i < kAtOnce; ++i) {
-      const size_t at = (first + i) * kLanes;
-      hn::Store(hn::Add(hn::LoadU(d, states + at), change.Total(i)), d, next + at);
-    }
+  HWY_INLINE WideVector operator[](size_t i) const {
+    if constexpr (kSpreadAhead) return spread_[i];
+    return hn::Set(Wide(), table_[i]);
   }
-  LEADLAG_UNROLL for (size_t k = 0; k < kWidth; ++k)
-    hn::StoreU(hn::Load(d, next + k * kLanes), d, states + k * kLanes);
-}
 
+ private:
+  const double* table_ = nullptr;
+  WideVector spread_[kSpreadAhead ? kCount : 1];
+};
+
+// Filters neighbouring channels side by side, one in each lane.
 template <size_t kWidth>
-HWY_NOINLINE bool FilterGroup(const BlockPlan& plan, double* states, double* samples,
-                              size_t stride) {
-  const Wide d;
-  const Tables tables(plan);
-  HWY_ALIGN double outputs[kBlockLength * kLanes];
-  if (HWY_UNLIKELY(!AllFinite(LaneOutputs<kWidth>(tables, states, samples, stride, outputs))))
+class GroupFilter {
+ public:
+  HWY_INLINE GroupFilter(const BlockPlan& plan, size_t stride)
+      : impulse_(plan.impulse),
+        observe_(plan.observe),
+        block_input_(plan.block_input),
+        block_change_(plan.block_change),
+        stride_(stride) {}
+
+  // Takes one block, or else changes nothing and returns false.
+  HWY_NOINLINE bool Filter(double* states, double* samples) {
+    const Wide d;
+    Advance</*kCopies=*/true>(0, states, samples);
+    for (size_t first = kRows; first < kWidth; first += kRows)
+      Advance<false>(first, states, samples);
+    LEADLAG_UNROLL for (size_t first = 0; first < kBlockLength; first += kOutputs) {
+      // Otherwise the compiler keeps what the steps share, and runs out of registers.
+      HWY_FENCE;
+      WriteOutputs(first, samples);
+    }
+    if (HWY_LIKELY(AllFinite(total_))) {
+      hn::Store(inputs_[kBlockLength - 1], d, states + kWidth * kLanes);
+      return true;
+    }
+    for (size_t j = 0; j < kBlockLength; ++j) hn::StoreU(inputs_[j], d, samples + j * stride_);
+    for (size_t k = 0; k < kWidth; ++k) hn::Store(before_[k], d, states + k * kLanes);
     return false;
-  AdvanceLanes<kWidth>(tables, states, samples, stride);
-  hn::StoreU(hn::LoadU(d, samples + (kBlockLength - 1) * stride), d, states + kWidth * kLanes);
-  LEADLAG_UNROLL for (size_t j = 0; j < kBlockLength; ++j)
-    hn::StoreU(hn::Load(d, outputs + j * kLanes), d, samples + j * stride);
-  return true;
+  }
+
+ private:
+  // How many state entries, and how many outputs, are summed at once.
+  static constexpr size_t kRows = std::min<size_t>(kWidth, 4);
+  static constexpr size_t kOutputs = 4;
+  // AVX2 alone cannot spread a weight within a multiply-add. Larger tables would not stay cached.
+  static constexpr bool kSpreadAhead = kLanes == 4 && kWidth <= 8;
+
+  // Making the copies here hides their cost behind the arithmetic.
+  template <bool kCopies>
+  HWY_INLINE void Advance(size_t first, double* states, const double* samples) {
+    const Wide d;
+    const size_t stride = stride_;
+    Sums<Wide, kRows> change;
+    LEADLAG_UNROLL for (size_t turn = 0; turn < kBlockLength; ++turn) {
+      const size_t j = InputAtTurn(turn);
+      if constexpr (kCopies) inputs_[j] = hn::LoadU(d, samples + j * stride);
+      LEADLAG_UNROLL for (size_t i = 0; i < kRows; ++i)
+        change.Add(i, turn, block_input_[j * kWidth + first + i], inputs_[j]);
+    }
+    LEADLAG_UNROLL for (size_t k = 0; k < kWidth; ++k) {
+      if constexpr (kCopies) before_[k] = hn::Load(d, states + k * kLanes);
+      LEADLAG_UNROLL for (size_t i = 0; i < kRows; ++i)
+        change.Add(i, k, block_change_[k * kWidth + first + i], before_[k]);
+    }
+    LEADLAG_UNROLL for (size_t i = 0; i < kRows; ++i)
+      hn::Store(hn::Add(before_[first + i], change.Total(i)), d, states + (first + i) * kLanes);
+  }
+
+  HWY_INLINE void WriteOutputs(size_t first, double* samples) {
+    Sums<Wide, kOutputs> sums;
+    LEADLAG_UNROLL for (size_t turn = 0; turn < kBlockLength; ++turn) {
+      const size_t j = InputAtTurn(turn);
+      LEADLAG_UNROLL for (size_t i = first; i < first + kOutputs; ++i) {
+        if (i >= j) sums.Add(i - first, turn, impulse_[i - j], inputs_[j]);
+      }
+    }
+    LEADLAG_UNROLL for (size_t k = 0; k < kObserved<kWidth>; ++k) {
+      LEADLAG_UNROLL for (size_t i = first; i < first + kOutputs; ++i) {
+        if (i >= k) sums.Add(i - first, k, observe_[k * kBlockLength + i], before_[k]);
+      }
+    }
+    total_ = first == 0 ? sums.GrandTotal() : hn::Add(total_, sums.GrandTotal());
+    const size_t stride = stride_;
+    LEADLAG_UNROLL for (size_t i = 0; i < kOutputs; ++i)
+      hn::StoreU(sums.Output(i), Wide(), samples + (first + i) * stride);
+  }
+
+  Weights<kBlockLength, kSpreadAhead> impulse_;
+  Weights<kBlockLength * kWidth, kSpreadAhead> observe_;
+  Weights<kBlockLength * kWidth, kSpreadAhead> block_input_;
+  Weights<kWidth * kWidth, kSpreadAhead> block_change_;
+  size_t stride_;
+  // Copies, which are aligned, lie in few cache lines, and are there to put back.
+  WideVector inputs_[kBlockLength];
+  WideVector before_[kWidth];
+  // Of the outputs so far.
+  WideVector total_;
+};
+
+// The processor does not foresee reads down a column, so each group fetches its share of a block of
+// kMostSideBySide channels, by rows.
+HWY_INLINE void PrefetchShare(const double* block, size_t stride, size_t group) {
+  constexpr size_t kShare = kBlockLength * kLanes;
+  constexpr size_t kCacheLine = 8;
+  const auto place = [stride](size_t i) {
+    return i / kMostSideBySide * stride + i % kMostSideBySide;
+  };
+  const double* const share = block + place(group * kShare);
+  LEADLAG_UNROLL for (size_t i = 0; i < kShare; i += kCacheLine)
+    hwy::Prefetch(share + place(i));
 }
 
+template <size_t kWidth>
+void FilterGroups(const BlockPlan& plan, double* states, double* samples, size_t stride,
+                  size_t blocks, std::span<size_t> done) {
+  GroupFilter<kWidth> filter(plan, stride);
+  const bool is_wide = done.size() * kLanes == kMostSideBySide;
+  std::fill(done.begin(), done.end(), 0);
+  for (size_t block = 0; block < blocks; ++block) {
+    double* const frames = samples + block * kBlockLength * stride;
+    for (size_t group = 0; group < done.size(); ++group) {
+      if (is_wide && block + 1 < blocks)
+        PrefetchShare(frames + kBlockLength * stride, stride, group);
+      if (done[group] != block) continue;
+      done[group] += filter.Filter(states + group * (kWidth + 1) * kLanes, frames + group * kLanes);
+    }
+  }
+}
+
+template <size_t kWidth>
 double Output(const BlockPlan& plan, const double* state, const double* inputs, size_t count) {
   using One = hn::CappedTag<double, 1>;
   const size_t i = count - 1;
   Sums<One, 1> sum;
   LEADLAG_UNROLL for (size_t turn = 0; turn < kBlockLength; ++turn) {
     const size_t j = InputAtTurn(turn);
-    if (j <= i) sum.Add(0, j, hn::Set(One(), plan.impulse[i - j]), hn::Set(One(), inputs[j]));
+    if (j <= i) sum.Add(0, turn, hn::Set(One(), plan.impulse[i - j]), hn::Set(One(), inputs[j]));
   }
-  for (size_t k = 0; k < plan.width; k += 2) {
+  for (size_t k = 0; k < kObserved<kWidth>; k += 2) {
     sum.Add(0, 0, hn::Set(One(), plan.observe[k * kBlockLength + i]), hn::Set(One(), state[k]));
     sum.Add(0, 1, hn::Set(One(), plan.observe[(k + 1) * kBlockLength + i]),
             hn::Set(One(), state[k + 1]));
@@ -273,7 +350,7 @@ const BlockKernel* KernelOfWidth(size_t width) {
     if (width > kWidth) return KernelOfWidth<PaddedOrder(kWidth + 1)>(width);
   }
   static const BlockKernel kKernel = {
-      &FilterBlocks<kWidth>,      &FilterGroup<kWidth>, &Output, &Advance<kWidth>, kLanes,
+      &FilterBlocks<kWidth>,      &FilterGroups<kWidth>, &Output<kWidth>, &Advance<kWidth>, kLanes,
       hwy::TargetName(HWY_TARGET)};
   return &kKernel;
 }

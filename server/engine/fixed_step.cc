@@ -11,7 +11,6 @@ namespace {
 
 // Interleaved channels are taken a tile at a time, so that each pass over them stays in the cache.
 constexpr size_t kTileFrames = 512;
-constexpr size_t kMostSideBySide = 64;
 
 class FixedStepRun {
  public:
@@ -25,7 +24,10 @@ class FixedStepRun {
         samples_(samples.data()),
         marks_(marks) {}
 
-  void FilterOnlyChannel(size_t frames) { FilterChannel(0, 0, frames); }
+  void FilterOnlyChannel(size_t frames) {
+    if (frames >= kBlockLength) StartIfAble(0);
+    FilterChannel(0, 0, frames);
+  }
 
   void FilterInterleaved(size_t frames) {
     for (size_t begin = 0; begin < frames;) {
@@ -52,7 +54,7 @@ class FixedStepRun {
            (rules_.angles.empty() || rules_.angles[index].period == 0);
   }
 
-  // Saves a new channel from taking its first tile one sample at a time.
+  // Saves a new channel from taking its first samples one at a time.
   void StartIfAble(size_t frame) {
     for (size_t index = 0; index < channels_.size(); ++index) {
       if (channels_[index].started || !std::isfinite(At(frame, index))) continue;
@@ -124,6 +126,7 @@ class FixedStepRun {
     size_t count = 0;
     while (end - begin >= kBlockLength && count < kMostSideBySide && IsGroupAt(first + count))
       count += lanes;
+    if (count == 0) return 0;
     alignas(64) std::array<double, (kMaxOrder + 1) * kMostSideBySide> states;
     const auto column = [&](size_t i) {
       return &states[(i & ~(lanes - 1)) * rows + (i & (lanes - 1))];
@@ -132,19 +135,11 @@ class FixedStepRun {
       for (size_t k = 0; k < blocks_.width; ++k)
         column(i)[k * lanes] = channels_[first + i].values[k];
     }
-    // Where each group has got to. One that stops stays behind.
-    std::array<size_t, kMostSideBySide> reached;
-    std::fill_n(reached.begin(), count, begin);
-    for (size_t frame = begin; frame + kBlockLength <= end && count > 0; frame += kBlockLength) {
-      for (size_t i = 0; i < count; i += lanes) {
-        if (reached[i] == frame &&
-            kernel_.filter_group(blocks_, column(i), &At(frame, first + i), channels_.size())) {
-          reached[i] += kBlockLength;
-        }
-      }
-    }
+    std::array<size_t, kMostSideBySide> blocks_done;
+    kernel_.filter_groups(blocks_, states.data(), &At(begin, first), channels_.size(),
+                          (end - begin) / kBlockLength, {blocks_done.data(), count / lanes});
     for (size_t i = 0; i < count; ++i) {
-      const size_t resume = reached[i & ~(lanes - 1)];
+      const size_t resume = begin + blocks_done[i / lanes] * kBlockLength;
       if (resume > begin) {
         ChannelState& channel = channels_[first + i];
         for (size_t k = 0; k < blocks_.width; ++k) channel.values[k] = column(i)[k * lanes];

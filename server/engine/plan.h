@@ -19,7 +19,7 @@ inline constexpr size_t kMaxLanes = 8;
 
 // The order, padded with idle states to a size for which there is a block kernel.
 constexpr size_t PaddedOrder(size_t order) {
-  if (order == 0) return 4;
+  if (order <= 2) return 2;
   return order <= 16 ? (order + 3) / 4 * 4 : (order + 7) / 8 * 8;
 }
 
@@ -27,7 +27,8 @@ constexpr size_t PaddedOrder(size_t order) {
 //
 //   y = O s + T x,    s += (F^16 - I) s + R x.
 //
-// Matrices are stored by column, with `width` rows (O has 16).
+// Matrices are stored by column, with `width` rows (O has 16). O is lower triangular: entry k of
+// the state takes k samples to reach the output.
 struct BlockPlan {
   size_t width = 0;
   // T is Toeplitz, so these are just its first kMaxLanes columns. The first is the impulse

@@ -73,9 +73,10 @@ TEST(AngleTest, ARateIsNotWrapped) {
 
 std::vector<RunningFilter> FiltersToCut() {
   std::vector<RunningFilter> filters;
-  for (design::Spec spec : {Butterworth(1, 5, 100), Butterworth(4, 5, 100), Butterworth(11, 5, 100),
-                            Tf("1/(s-2)", 1), Tf("2", 1), Tf("1e-300/(s+1)", 1),
-                            Butterworth(1, 0.1), Butterworth(4, 5), Tf("1/(s-300)")}) {
+  for (design::Spec spec :
+       {Butterworth(1, 5, 100), Butterworth(4, 5, 100), Butterworth(7, 5, 100),
+        Butterworth(11, 5, 100), Butterworth(18, 5, 100), Tf("1/(s-2)", 1), Tf("2", 1),
+        Tf("1e-300/(s+1)", 1), Butterworth(1, 0.1), Butterworth(4, 5), Tf("1/(s-300)")}) {
     filters.emplace_back(spec);
     if (!filters.back().filter.plan.timed()) continue;
     for (const auto interpolation : {engine::Interpolation::kHold, engine::Interpolation::kCubic}) {
@@ -95,7 +96,7 @@ RC_GTEST_PROP(CutTest, SameBitsHoweverTheSeriesIsCut, (uint32_t seed)) {
   static const std::vector<RunningFilter> kFilters = FiltersToCut();
   std::mt19937_64 random(seed);
   RunningFilter whole = kFilters[random() % kFilters.size()];
-  const size_t channels = std::array{1, 1, 2, 4, 9, 17}[random() % 6];
+  const size_t channels = std::array{1, 1, 2, 4, 9, 17, 73}[random() % 7];
   const size_t frames = 1 + random() % 1500;
   whole.series = engine::NewSeries(whole.filter.plan, channels);
   whole.rules.hold_samples = random() % 3;

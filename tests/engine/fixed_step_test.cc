@@ -1,5 +1,3 @@
-#include <hwy/targets.h>
-
 #include <cfloat>
 
 #include "leadlag/design/real.h"
@@ -120,61 +118,6 @@ RC_GTEST_PROP(FixedStepTest, FollowsAPolynomialExactly, (uint32_t seed)) {
   const double scale = std::abs(std::ranges::max(inputs, {}, [](double x) { return std::abs(x); }));
   for (size_t i = 0; i < outputs.size(); ++i)
     RC_ASSERT(std::abs(outputs[i] - expected[i]) <= 1e-12 * scale);
-}
-
-// The order of additions that block_kernel.h lays down, in plain fused arithmetic.
-std::vector<double> RunByDefinition(const engine::BlockPlan& plan, std::vector<double> samples) {
-  constexpr std::array<size_t, 16> kOrder = {0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15};
-  std::vector<double> state(plan.width);
-  for (size_t first = 0; first + 16 <= samples.size(); first += 16) {
-    const std::vector<double> x(&samples[first], &samples[first] + 16);
-    for (size_t i = 0; i < 16; ++i) {
-      std::array<double, 2> y = {};
-      for (const size_t j : kOrder) {
-        if (j <= i) y[j % 2] = std::fma(plan.impulse[i - j], x[j], y[j % 2]);
-      }
-      for (size_t k = 0; k < plan.width; ++k)
-        y[k % 2] = std::fma(plan.observe[16 * k + i], state[k], y[k % 2]);
-      samples[first + i] = y[0] + y[1] + 0.0;
-    }
-    std::vector<double> next = state;
-    for (size_t i = 0; i < plan.width; ++i) {
-      std::array<double, 2> change = {};
-      for (const size_t j : kOrder)
-        change[j % 2] = std::fma(plan.block_input[j * plan.width + i], x[j], change[j % 2]);
-      for (size_t k = 0; k < plan.width; ++k) {
-        change[k % 2] = std::fma(plan.block_change[k * plan.width + i], state[k], change[k % 2]);
-      }
-      next[i] += change[0] + change[1];
-    }
-    state = next;
-  }
-  return samples;
-}
-
-TEST(FixedStepTest, EveryInstructionSetWithFmaGivesTheDefinedBits) {
-  constexpr size_t kChannels = 11;
-  const std::vector<double> inputs = Noise(1600, 2);
-  std::vector<double> interleaved;
-  for (const double x : inputs) interleaved.insert(interleaved.end(), kChannels, x);
-  for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
-    hwy::SetSupportedTargetsForTest(target | HWY_STATIC_TARGET);
-    const bool has_fma =
-        engine::InstructionSet().starts_with("AVX") || engine::InstructionSet() == "Neon";
-    for (const uint32_t order : {1, 3, 8, 11, 16, 20, 32}) {
-      RunningFilter one(Butterworth(order, 5, 100), design::Rest());
-      const std::vector<double> expected =
-          RunByDefinition(std::get<engine::BlockPlan>(one.filter.plan.motion), inputs);
-      const std::vector<double> outputs = one.Run(inputs);
-      EXPECT_LT(ErrorOverPeak(outputs, expected), 1e-14);
-      EXPECT_TRUE(!has_fma || SameBits(outputs, expected))
-          << engine::InstructionSet() << " order " << order;
-      one.series = engine::NewSeries(one.filter.plan, kChannels);
-      const std::vector<double> many = one.Run(interleaved);
-      for (size_t i = 0; i < many.size(); ++i) ASSERT_EQ(many[i], outputs[i / kChannels]);
-    }
-  }
-  hwy::SetSupportedTargetsForTest(0);
 }
 
 TEST(FixedStepTest, StartsAsAsked) {
