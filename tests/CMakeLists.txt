@@ -34,8 +34,8 @@ endfunction()
 leadlag_test(design
   SOURCES design/analysis_test.cc design/recurrence_test.cc design/system_test.cc)
 leadlag_test(engine
-  SOURCES engine/bad_samples_test.cc engine/fixed_step_test.cc engine/retune_test.cc
-          engine/timed_test.cc
+  SOURCES engine/bad_samples_test.cc engine/block_kernel_test.cc engine/fixed_step_test.cc
+          engine/retune_test.cc engine/timed_test.cc
   LIBRARIES PkgConfig::HWY)
 leadlag_test(session
   SOURCES session/registry_test.cc session/session_test.cc session/state_test.cc)
@@ -44,7 +44,7 @@ leadlag_test(cli
   LIBRARIES leadlag_formats)
 leadlag_test(e2e
   SOURCES client/client_test.cc e2e/command_line_test.cc e2e/filter_test.cc e2e/operations_test.cc
-          e2e/security_test.cc e2e/sessions_test.cc
+          e2e/security_test.cc e2e/sessions_test.cc rpc/long_blocks_test.cc
   LIBRARIES leadlag_test_server leadlag::rpc leadlag_standard_proto
   PROGRAMS leadlag leadlag-server)
 leadlag_test(package

@@ -2,6 +2,7 @@
 #include "leadlag/rpc/batch.h"
 #include "leadlag/rpc/compiling.h"
 #include "leadlag/rpc/log.h"
+#include "leadlag/rpc/long_blocks.h"
 #include "leadlag/rpc/stream_session.h"
 #include "leadlag/rpc/wire.h"
 
@@ -13,8 +14,9 @@ class FilterHandler : public Handler {
   explicit FilterHandler(Caller caller) : caller_(std::move(caller)) {}
 
   Outcome Handle(grpc::ByteBuffer& bytes) override {
-    exchange_ = std::make_unique<FilterExchange>(bytes.Length());
-    if (const absl::Status parsed = Parse(bytes, request()); !parsed.ok()) return Refuse(parsed);
+    exchange_ = std::make_shared<FilterExchange>(bytes.Length());
+    const absl::Status parsed = ParseFilterRequest(bytes, request());
+    if (!parsed.ok()) return Refuse(parsed);
     if (session_ == nullptr) return Open();
     switch (request().request_case()) {
       case v1::FilterRequest::kBatch:
@@ -118,7 +120,8 @@ class FilterHandler : public Handler {
 
   Outcome Send(absl::StatusCode code) {
     response().set_draining(caller_.backend.draining);
-    Outcome outcome = Respond(response(), code);
+    Outcome outcome =
+        HasLongBlocks(response()) ? LendSamples(response(), exchange_) : Respond(response(), code);
     exchange_.reset();
     ++responses_;
     return outcome;
@@ -126,7 +129,7 @@ class FilterHandler : public Handler {
 
   Caller caller_;
   // Only while a request is being handled.
-  std::unique_ptr<FilterExchange> exchange_;
+  std::shared_ptr<FilterExchange> exchange_;
   std::unique_ptr<StreamSession> session_;
   uint64_t number_ = 0;
   uint64_t responses_ = 0;
