@@ -9,5 +9,7 @@ foreach(program capacity echo_server load_client)
   target_link_libraries(${program} PRIVATE leadlag_allocator leadlag_test_server absl::synchronization)
 endforeach()
 
+target_link_libraries(echo_server PRIVATE leadlag::rpc)
+
 add_custom_target(benchmarks)
 add_dependencies(benchmarks in_process capacity echo_server load_client leadlag leadlag-server)

@@ -1,5 +1,8 @@
-// The least that a gRPC service can do: parse each FilterRequest and send it back. With --sync it
-// uses the synchronous API, and otherwise completion queues, one a core, as leadlag-server does.
+// The least that a gRPC service can do: parse each FilterRequest and send it back, with the
+// settings of leadlag-server.
+//
+//   echo_server QUEUES   with that many completion queues and a thread for each; 0 is the
+//                        synchronous API
 #include <grpcpp/grpcpp.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
 #include <grpcpp/impl/service_type.h>
@@ -10,7 +13,7 @@
 #include <iostream>
 #include <thread>
 
-#include "absl/synchronization/mutex.h"
+#include "leadlag/rpc/server.h"
 #include "leadlag/v1/filter.pb.h"
 
 namespace leadlag::testing {
@@ -71,15 +74,15 @@ class EchoCall {
   Message message_;
 };
 
-void Serve(bool sync) {
-  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
-  EchoService service(sync);
+void Serve(size_t queue_count) {
+  rpc::PrepareProcess();
+  EchoService service(/*sync=*/queue_count == 0);
   grpc::ServerBuilder builder;
+  rpc::Tune({}, builder);
   int port = 0;
   builder.AddListeningPort("127.0.0.1:0", grpc::InsecureServerCredentials(), &port)
       .RegisterService(&service);
-  std::vector<std::unique_ptr<grpc::ServerCompletionQueue>> queues(
-      sync ? 0 : std::thread::hardware_concurrency());
+  std::vector<std::unique_ptr<grpc::ServerCompletionQueue>> queues(queue_count);
   for (auto& queue : queues) queue = builder.AddCompletionQueue();
   const std::unique_ptr<grpc::Server> server = builder.BuildAndStart();
   for (auto& queue : queues) {
@@ -96,6 +99,4 @@ void Serve(bool sync) {
 }  // namespace
 }  // namespace leadlag::testing
 
-int main(int argc, char** argv) {
-  leadlag::testing::Serve(std::string_view(argv[argc - 1]) == "--sync");
-}
+int main(int argc, char** argv) { leadlag::testing::Serve(std::stoul(argv[argc - 1])); }

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from race import Race, timed
+from race import ROUND_SECONDS, Race, timed
 from scipy import linalg, signal
 
 BLOCK = 65_536
@@ -43,14 +43,14 @@ class Ours:
     def sections(self, den):
         return self.design(self.library.DesignSections, den, (len(den) // 2, 6))
 
-    def filter(self, den, inputs, times=None, hold=False):
+    def filter(self, den, inputs, times=None, hold=False, seconds=ROUND_SECONDS):
         """The outputs, and a side that filters in place, as the server does."""
         step = c_double(STEP if times is None else 0)
         channels = c_size_t(inputs.size // len(inputs))
         handle = c_void_p(self.library.NewFilter(pointer(den), c_size_t(len(den)), step, channels, c_bool(hold)))
         work = inputs.copy()
         arguments = (handle, pointer(work), c_size_t(work.size), pointer(times))
-        side = timed(lambda: self.library.RunFilter(*arguments), work.size, lambda: np.copyto(work, inputs))
+        side = timed(lambda: self.library.RunFilter(*arguments), work.size, lambda: np.copyto(work, inputs), seconds)
         side()
         return work.copy(), side
 
@@ -94,6 +94,8 @@ def signal_races(ours) -> Iterator[Race]:
     dying = noise[:BLOCK] * np.exp(-np.arange(BLOCK) / 60)
     yield Race("decay", 0.9, "sample", ours.filter(den, dying)[1], [on_noise])
     yield Race("ten_times_the_samples", None, "sample", ours.filter(den, noise)[1], [on_noise])
+    sos, once = ours.sections(den), ours.filter(den, noise[:BLOCK], seconds=0)[1]
+    yield Race("one_cold_block", None, "sample", once, [timed(lambda: signal.sosfilt(sos, noise[:BLOCK]), BLOCK)])
 
 
 def by_expm(den, inputs, seconds):
@@ -128,7 +130,7 @@ def timed_races(ours) -> Iterator[Race]:
     den, few = butterworth(4, 2), 500
     outputs, side = ours.filter(den, noise, times)
     assert_same(outputs[:few], by_expm(den, noise[:few], times[:few] / 1e9), 1e-10)
-    peer = timed(lambda: by_expm(den, noise[:few], times[:few] / 1e9), few, repeats=1)
+    peer = timed(lambda: by_expm(den, noise[:few], times[:few] / 1e9), few)
     yield Race("timed_order4", 100, "sample", side, [peer])
 
 

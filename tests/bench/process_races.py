@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import re
 import subprocess
 import sys
@@ -44,19 +45,22 @@ def stream_races(build: Path) -> Iterator[Race]:
     sections = json.dumps([list(section.values()) for section in json.loads(design)["sections"]])
     with ExitStack() as stack:
         ours = stack.enter_context(serving(build / "bin/leadlag-server", "--listen", "127.0.0.1:0"))
-        echo = stack.enter_context(serving(build / "tests/bench/echo_server"))
-        sync_echo = stack.enter_context(serving(build / "tests/bench/echo_server", "--sync"))
+        sync_echo, *echoes = (
+            stack.enter_context(serving(build / "tests/bench/echo_server", str(queues)))
+            for queues in (0, 1, len(os.sched_getaffinity(0)))
+        )
         python = stack.enter_context(serving(sys.executable, Path(__file__).with_name("sosfilt_server.py"), sections))
         checksums = [load(address, "filter", "blocks", "0.05")[1] for address in (ours, python)]
         assert math.isclose(*checksums, rel_tol=1e-11), "the two sides disagree"
-        for name, target, work, peer, kind in (
-            ("stream_echo", 0.85, "blocks", echo, "echo"),
-            ("stream_python", 8, "blocks", python, "filter"),
-            ("small_echo", 0.8, "small", echo, "echo"),
-            ("telemetry_echo", 0.5, "telemetry", echo, "echo"),
-            ("idle_latency", 0.33, "idle", sync_echo, "echo"),
+        for name, target, work, peers, kind in (
+            ("stream_echo", 0.85, "blocks", echoes, "echo"),
+            ("stream_python", 8, "blocks", [python], "filter"),
+            ("small_echo", 0.8, "small", echoes, "echo"),
+            ("telemetry_echo", 0.5, "telemetry", echoes, "echo"),
+            ("idle_latency", 0.33, "idle", [sync_echo], "echo"),
         ):
-            yield Race(name, target, "message", side(ours, "filter", work), [side(peer, kind, work)], rounds=9)
+            theirs = [side(peer, kind, work) for peer in peers]
+            yield Race(name, target, "message", side(ours, "filter", work), theirs, rounds=15)
 
 
 def command_line_races(build: Path) -> Iterator[Race]:
@@ -78,5 +82,5 @@ def command_line_races(build: Path) -> Iterator[Race]:
             kibibytes = int(run(["time", "-f", "%M", *ours]).stderr.split()[-1])
             print(f"peak memory for {count},000,000 rows: {kibibytes * 1024 / 1e6:.1f} MB")
         data.write_text(million * (LINES // 1_000_000))
-        sides = [timed(lambda command=command: run(command), LINES, repeats=1) for command in (ours, awk)]
+        sides = [timed(lambda command=command: run(command), LINES) for command in (ours, awk)]
         yield Race("command_line_awk", 3, "line", sides[0], sides[1:], rounds=5)

@@ -5,6 +5,9 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+# After scalar work, a processor can take a millisecond or two to run its vector units at full speed.
+ROUND_SECONDS = 0.1
+
 
 @dataclass
 class Race:
@@ -27,14 +30,19 @@ class Race:
         return ratio, statistics.median(ours), statistics.median(best)
 
 
-def timed(work: Callable[[], object], units: int, prepare: Callable[[], object] = lambda: None, repeats: int = 5):
+def timed(
+    work: Callable[[], object], units: int, prepare: Callable[[], object] = lambda: None, seconds: float = ROUND_SECONDS
+):
+    """A side that repeats the work for `seconds`, and at least once."""
+
     def side() -> float:
-        total = 0.0
-        for _ in range(repeats):
+        times: list[float] = []
+        end = time.perf_counter() + seconds
+        while not times or time.perf_counter() < end:
             prepare()
             start = time.perf_counter()
             work()
-            total += time.perf_counter() - start
-        return total / repeats / units
+            times.append(time.perf_counter() - start)
+        return statistics.fmean(times) / units
 
     return side
