@@ -5,6 +5,19 @@
 #include "leadlag/status/errors.h"
 
 namespace leadlag::cli {
+namespace {
+
+std::span<const double> SamplesOf(const v1::BlockOutput& block) {
+  return {block.samples().data(), static_cast<size_t>(block.samples_size())};
+}
+
+std::string Render(const Chunk& chunk, const v1::BatchOutput& answer) {
+  std::vector<std::span<const double>> outputs;
+  for (const v1::BlockOutput& block : answer.blocks()) outputs.push_back(SamplesOf(block));
+  return chunk.Render(outputs);
+}
+
+}  // namespace
 
 Pipeline::Pipeline(client::Stream& stream, size_t channels, Output& output, SignalPlot* plot,
                    std::string already_written)
@@ -17,6 +30,7 @@ Pipeline::Pipeline(client::Stream& stream, size_t channels, Output& output, Sign
 absl::Status Pipeline::Push(Chunk chunk) {
   constexpr size_t kMostInFlight = 4;
   if (chunk.empty()) return absl::OkStatus();
+  LEADLAG_RETURN_IF_ERROR(WriteRendered());
   v1::Batch batch;
   for (const SeriesSamples& series : chunk.series()) {
     v1::Block& block = *batch.add_blocks();
@@ -26,25 +40,30 @@ absl::Status Pipeline::Push(Chunk chunk) {
   }
   LEADLAG_RETURN_IF_ERROR(stream_.Send(std::move(batch)));
   in_flight_.push_back(std::move(chunk));
-  return in_flight_.size() > kMostInFlight ? WriteOldest() : absl::OkStatus();
+  if (in_flight_.size() <= kMostInFlight) return absl::OkStatus();
+  // Printing numbers takes about as long as reading them, so it goes on while the next chunk is
+  // read, if a thread can be had.
+  return RenderOldest(std::launch::async | std::launch::deferred);
 }
 
 absl::Status Pipeline::Drain() {
-  while (!in_flight_.empty()) LEADLAG_RETURN_IF_ERROR(WriteOldest());
+  LEADLAG_RETURN_IF_ERROR(WriteRendered());
+  while (!in_flight_.empty()) {
+    LEADLAG_RETURN_IF_ERROR(RenderOldest(std::launch::deferred));
+    LEADLAG_RETURN_IF_ERROR(WriteRendered());
+  }
   return absl::OkStatus();
 }
 
-absl::Status Pipeline::WriteOldest() {
-  const Chunk chunk = std::move(in_flight_.front());
+absl::Status Pipeline::RenderOldest(std::launch when) {
+  Chunk chunk = std::move(in_flight_.front());
   in_flight_.pop_front();
-  const absl::StatusOr<v1::BatchOutput> answer = stream_.Receive();
+  absl::StatusOr<v1::BatchOutput> answer = stream_.Receive();
   // Whatever the server's code, the fault is no longer in how the command was used.
   if (!answer.ok()) return Unmet("{}", MessageOf(answer.status()));
-  std::vector<std::span<const double>> outputs;
-  for (const v1::BlockOutput& block : answer->blocks()) {
-    const SeriesSamples& series = chunk.series()[outputs.size()];
-    outputs.emplace_back(block.samples().data(), block.samples_size());
-    if (plot_ != nullptr) plot_->Add(series, outputs.back());
+  for (int i = 0; i < answer->blocks_size(); ++i) {
+    const v1::BlockOutput& block = answer->blocks(i);
+    if (plot_ != nullptr) plot_->Add(chunk.series()[i], SamplesOf(block));
     late_ += block.late_frames_size() * channels_;
     overflowed_ += block.overflowed_samples_size();
     clock_resets_ += block.clock_reset_frames_size();
@@ -54,11 +73,16 @@ absl::Status Pipeline::WriteOldest() {
   samples_ += counts.samples;
   missing_ += counts.missing;
 
-  text_.clear();
-  chunk.Render(outputs, text_);
+  rendered_ = std::async(when, Render, std::move(chunk), *std::move(answer));
+  return absl::OkStatus();
+}
+
+absl::Status Pipeline::WriteRendered() {
+  if (!rendered_.valid()) return absl::OkStatus();
+  const std::string text = rendered_.get();
   const std::string skipped = std::exchange(already_written_, "");
   return output_.Write(
-      std::string_view(text_).substr(text_.starts_with(skipped) ? skipped.size() : 0));
+      std::string_view(text).substr(text.starts_with(skipped) ? skipped.size() : 0));
 }
 
 std::string Pipeline::Summary() const {

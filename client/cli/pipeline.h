@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <deque>
+#include <future>
 #include <string>
 
 #include "leadlag/cli/formats/chunk.h"
@@ -26,7 +27,9 @@ class Pipeline {
   std::string Summary() const;
 
  private:
-  absl::Status WriteOldest();
+  // Takes the answer for the oldest chunk, and starts to make its text.
+  absl::Status RenderOldest(std::launch when);
+  absl::Status WriteRendered();
 
   client::Stream& stream_;
   size_t channels_;
@@ -34,7 +37,7 @@ class Pipeline {
   SignalPlot* plot_;
   std::string already_written_;
   std::deque<Chunk> in_flight_;
-  std::string text_;
+  std::future<std::string> rendered_;
 
   size_t samples_ = 0;
   size_t missing_ = 0;

@@ -73,6 +73,13 @@ TEST(LineProtocolTest, AMarkAtASeamIsNotPartOfTheMeasurement) {
   }
 }
 
+TEST(LineProtocolTest, MendsAWesternByteWhereverItLiesInAWord) {
+  for (size_t length = 1; length <= 24; ++length) {
+    const std::string name(length, 'm');
+    EXPECT_EQ(Must(ReadInput(name + "\xE9 x=1\n", {}, "", 100)).output, name + "é x=2\n");
+  }
+}
+
 TEST(LineProtocolTest, KeepsTypesAndNeverWritesNaN) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {R"(my\ m,t=a\,b\ c f\ 1=1.5,s="x=1, \"y\" 2",b=t,i=-3i,u=4u 5)",

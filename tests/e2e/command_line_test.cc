@@ -122,6 +122,19 @@ TEST(FilterCommandTest, AnswersEachLineOfALivePipe) {
   }
 }
 
+TEST(FilterCommandTest, WritesALongFileInOrderUpToItsEndOrItsFault) {
+  // Many more chunks than are in flight at once.
+  constexpr size_t kLines = 700'000;
+  std::string counts;
+  for (size_t i = 1; i <= kLines; ++i) counts += std::to_string(i) + "\n";
+  const Scratch scratch;
+  for (const std::string ending : {"", "oops\n1\n"}) {
+    const Finished run = RunToEnd(kSum + Words{scratch.Write("ones", Ones(kLines) + ending)});
+    EXPECT_EQ(run.status, ending.empty() ? 0 : 1) << run.err;
+    EXPECT_TRUE(run.out == counts) << run.out.size() << " bytes of " << counts.size();
+  }
+}
+
 TEST(FilterCommandTest, ReplacesItsInputOnlyOnSuccess) {
   const Scratch scratch;
   const std::string good = scratch.Write("good.csv", "1\n2\n");

@@ -20,8 +20,9 @@ void Fuzz(std::string_view input) {
       // The exact reading must agree with the one through a double.
       const std::optional<int64_t> ns = reader.Read(cell);
       if (!ns) continue;
-      const double rough = cli::ReadSample(cell, cli::DecimalMark::kPoint).value_or(NAN) *
-                           static_cast<double>(unit_ns);
+      double rough = 0;
+      Require(cli::ReadSample(cell, cli::DecimalMark::kPoint, rough));
+      rough *= static_cast<double>(unit_ns);
       Require(std::abs(static_cast<double>(*ns) - rough) <= 0.51 + 1e-15 * std::abs(rough));
     }
   }

@@ -49,7 +49,7 @@ inline absl::StatusOr<Reading> ReadInput(std::string_view bytes, cli::ReadOption
     for (double& value : series.samples) value *= 2;
     outputs.emplace_back(series.samples);
   }
-  chunk.Render(outputs, reading.output);
+  reading.output = chunk.Render(outputs);
   return reading;
 }
 

@@ -26,7 +26,7 @@ void AppendValue(Gap gap, double value, std::string& out) {
 
 }  // namespace
 
-uint32_t Chunk::BeginFrame(std::string_view key, std::optional<int64_t> time_ns) {
+uint32_t Chunk::BeginFrame(std::string_view key, const std::optional<int64_t>& time_ns) {
   if (series_.empty() || series_[last_series_].key != key) {
     const auto [entry, is_new] = index_.try_emplace(absl::string_view(key.data(), key.size()),
                                                     static_cast<uint32_t>(series_.size()));
@@ -47,7 +47,9 @@ Chunk::Counts Chunk::Count() const {
   return counts;
 }
 
-void Chunk::Render(const std::vector<std::span<const double>>& outputs, std::string& out) const {
+std::string Chunk::Render(const std::vector<std::span<const double>>& outputs) const {
+  std::string out;
+  out.reserve(text.size() + slots_.size() * kLongestPrintedNumber);
   size_t done = 0;
   size_t line_start = 0;
   size_t fields_start = 0;
@@ -72,6 +74,7 @@ void Chunk::Render(const std::vector<std::span<const double>>& outputs, std::str
     }
   }
   out.append(text, done);
+  return out;
 }
 
 }  // namespace leadlag::cli

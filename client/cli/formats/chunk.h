@@ -40,7 +40,7 @@ class Chunk {
   std::string text;
 
   // The index of the key's series in this chunk. `time_ns` starts a frame of it.
-  uint32_t BeginFrame(std::string_view key, std::optional<int64_t> time_ns);
+  uint32_t BeginFrame(std::string_view key, const std::optional<int64_t>& time_ns);
 
   // Adds a sample, and returns where it is in its series.
   uint32_t AddSample(uint32_t series, double value) {
@@ -65,7 +65,7 @@ class Chunk {
   Counts Count() const;
 
   // `outputs` has an entry for each series.
-  void Render(const std::vector<std::span<const double>>& outputs, std::string& out) const;
+  std::string Render(const std::vector<std::span<const double>>& outputs) const;
 
  private:
   struct Slot {

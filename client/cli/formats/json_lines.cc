@@ -81,9 +81,8 @@ class JsonLinesReader : public Format {
     samples_.clear();
     for (const JsonField& field : fields_) {
       if (!IsFiltered(field)) continue;
-      const std::optional<double> value = ReadSample(Trim(field.value), DecimalMark::kUnknown);
-      samples_.emplace_back(&field, value.value_or(NAN));
-      if (value) continue;
+      double& value = samples_.emplace_back(&field, NAN).second;
+      if (ReadSample(Trim(field.value), DecimalMark::kUnknown, value)) continue;
       LEADLAG_RETURN_IF_ERROR(
           skips_.Tolerate(Unmet("line {}, column {} ({}): {} is not a number", line,
                                 field.begin + 1, Quoted(field.path), Quoted(field.value))));

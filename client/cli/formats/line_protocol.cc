@@ -48,9 +48,7 @@ bool ReadValue(Field& field) {
     if (!AllDigits(text.substr(text.starts_with('-') && field.type == Gap::kIntegerField ? 1 : 0)))
       return false;
   }
-  const std::optional<double> value = ReadSample(text, DecimalMark::kPoint);
-  field.value = value.value_or(NAN);
-  return value && !text.empty();
+  return ReadSample(text, DecimalMark::kPoint, field.value) && !text.empty();
 }
 
 absl::Status Parse(std::string_view line, Point& point) {

@@ -12,11 +12,15 @@
 namespace leadlag::cli {
 namespace {
 
-std::optional<double> ParseWhole(std::string_view text) {
-  double value = 0;
+bool ParseWhole(std::string_view text, double& value) {
   const char* const end = text.data() + text.size();
   const auto [stop, error] = fast_float::from_chars(text.data(), end, value);
-  return error == std::errc() && stop == end ? std::optional(value) : std::nullopt;
+  return error == std::errc() && stop == end;
+}
+
+bool IsPlainNumber(std::string_view text) {
+  double value = 0;
+  return ParseWhole(text, value);
 }
 
 // Takes off a sign, wherever it is written, and returns whether it was a minus.
@@ -80,7 +84,7 @@ std::optional<std::string> PlainWith(std::string_view cell, char decimal, char t
   if (!whole) return std::nullopt;
   std::string plain = (is_negative ? "-" : "") + *whole + std::string(text.substr(whole_end));
   std::ranges::replace(plain, decimal, '.');
-  return ParseWhole(plain) ? std::optional(plain) : std::nullopt;
+  return IsPlainNumber(plain) ? std::optional(plain) : std::nullopt;
 }
 
 }  // namespace
@@ -102,21 +106,22 @@ std::optional<std::string> PlainNumber(std::string_view cell, DecimalMark mark) 
   return by_point ? by_point : by_comma;
 }
 
-std::optional<double> ReadSample(std::string_view cell, DecimalMark mark) {
+bool ReadSample(std::string_view cell, DecimalMark mark, double& value) {
   if (mark != DecimalMark::kComma) {
-    if (const std::optional<double> value = ParseWhole(cell)) return value;
+    if (ParseWhole(cell, value)) return true;
   } else if (!Contains(cell, ".")) {
     std::string pointed(cell);
     std::ranges::replace(pointed, ',', '.');
-    if (const std::optional<double> value = ParseWhole(pointed)) return value;
+    if (ParseWhole(pointed, value)) return true;
   }
-  if (IsMissing(cell)) return NAN;
+  value = NAN;
+  if (IsMissing(cell)) return true;
   const std::optional<std::string> plain = PlainNumber(cell, mark);
-  return plain ? ParseWhole(*plain) : std::nullopt;
+  return plain && ParseWhole(*plain, value);
 }
 
 bool IsNumber(std::string_view cell) {
-  if (ParseWhole(cell)) return HasDigit(cell);
+  if (IsPlainNumber(cell)) return HasDigit(cell);
   const bool has_wide_digit = Contains(cell, "\xEF\xBC");
   return (HasDigit(cell) || has_wide_digit) &&
          (PlainWith(cell, '.', ',') || PlainWith(cell, ',', '.'));

@@ -17,8 +17,9 @@ bool IsMissing(std::string_view cell);
 // mark a point is decimal, and a comma is too where it cannot be anything else.
 std::optional<std::string> PlainNumber(std::string_view cell, DecimalMark mark);
 
-// NaN for a missing sample; nothing for a cell that cannot be read.
-std::optional<double> ReadSample(std::string_view cell, DecimalMark mark);
+// Returns whether the cell can be read. If not, or if the sample is missing, `value` is NaN.
+// (GCC returns an optional through memory, and the processor stalls on reading it back.)
+bool ReadSample(std::string_view cell, DecimalMark mark, double& value);
 
 // Whether the cell is a number with one mark or the other.
 bool IsNumber(std::string_view cell);
@@ -31,6 +32,9 @@ bool IsSpreadsheetError(std::string_view cell);
 
 // Such as "12 V" or "$5": not readable, but not to be passed over as text either.
 bool IsNearlyNumber(std::string_view cell);
+
+// As in "-1.2345678901234567e-100".
+inline constexpr size_t kLongestPrintedNumber = 24;
 
 // The shortest digits that read back exactly.
 void AppendNumber(double value, std::string& out);

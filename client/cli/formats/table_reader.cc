@@ -125,10 +125,9 @@ class TableReader : public Format {
       if (column.role == Role::kUndecided && !IsMissing(cell)) {
         column.role = ContentOf(cell) == Content::kNumber ? Role::kFiltered : Role::kPassed;
       }
-      const std::optional<double> value =
-          column.role == Role::kPassed ? NAN : ReadSample(cell, column.mark);
-      values_[i] = value.value_or(NAN);
-      if (!value) LEADLAG_RETURN_IF_ERROR(skips_.Tolerate(BadCell(i, cell, "a number")));
+      values_[i] = NAN;
+      if (column.role == Role::kPassed || ReadSample(cell, column.mark, values_[i])) continue;
+      LEADLAG_RETURN_IF_ERROR(skips_.Tolerate(BadCell(i, cell, "a number")));
     }
     return absl::OkStatus();
   }
@@ -156,7 +155,7 @@ class TableReader : public Format {
                                    i + 1, Quoted(cells[i]), form_.columns.size()));
     }
     // Where every column is a channel, a row of bare separators is a frame of missing samples.
-    const bool is_bare = std::ranges::all_of(cells, &std::string_view::empty);
+    const bool is_bare = std::ranges::all_of(cells, std::ranges::empty);
     if ((is_bare && channels_.size() < form_.columns.size()) || IsHeaderAgain())
       return absl::OkStatus();
     if (IsTotals()) {

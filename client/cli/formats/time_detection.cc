@@ -29,8 +29,7 @@ std::vector<std::string> Words(std::string_view name) {
 std::vector<double> Numbers(const ColumnSample& column) {
   std::vector<double> numbers;
   for (const std::string& cell : column.cells) {
-    if (const std::optional<double> number = ReadSample(cell, column.mark))
-      numbers.push_back(*number);
+    if (double number = 0; ReadSample(cell, column.mark, number)) numbers.push_back(number);
   }
   // A few bad cells are left for the reader to report.
   if (2 * numbers.size() <= column.cells.size()) numbers.clear();

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstdint>
+#include <cstring>
 #include <utility>
 
 #include "leadlag/status/errors.h"
@@ -106,10 +107,12 @@ absl::Status Decoder::Decode(std::string_view bytes, bool is_last, std::string& 
 }
 
 bool IsAscii(std::string_view text) {
-  // With no early exit, so that it vectorises.
-  char all = 0;
-  for (const char byte : text) all = static_cast<char>(all | byte);
-  return !IsHigh(all);
+  uint64_t all = 0;
+  for (uint64_t word = 0; text.size() >= sizeof(word); text.remove_prefix(sizeof(word))) {
+    std::memcpy(&word, text.data(), sizeof(word));
+    all |= word;
+  }
+  return (all & 0x8080808080808080) == 0 && std::ranges::none_of(text, IsHigh);
 }
 
 bool IsUtf8(std::string_view text) {

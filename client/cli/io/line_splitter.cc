@@ -46,7 +46,8 @@ std::optional<Line> LineSplitter::Next() {
     after_carriage_return_ = is_whole && text_[end] == '\r';
     if (std::exchange(in_long_line_, !is_whole && (is_too_long || in_long_line_))) continue;
     if (is_too_long) return Faulty(Unmet("it is longer than the limit of 1 MiB"));
-    return is_ascii_ ? Line{text, ++number_} : Checked(text);
+    if (!is_ascii_) return Checked(text);
+    return Line{text, ++number_};
   }
 }
 
