@@ -74,15 +74,40 @@ class Sums {
 // The plan's tables, held where the compiler knows that storing samples cannot change them.
 struct Tables {
   explicit Tables(const BlockPlan& plan)
-      : impulse(plan.impulse.data()),
-        observe(plan.observe.data()),
+      : observe(plan.observe.data()),
         block_input(plan.block_input.data()),
         block_change(plan.block_change.data()) {}
 
-  const double* HWY_RESTRICT impulse;
   const double* HWY_RESTRICT observe;
   const double* HWY_RESTRICT block_input;
   const double* HWY_RESTRICT block_change;
+};
+
+// T's first columns. The others are the same, moved down by whole vectors.
+class Toeplitz {
+ public:
+  HWY_INLINE explicit Toeplitz(const BlockPlan& plan) : table_(plan.impulse.data()) {
+    if constexpr (kInRegisters) {
+      LEADLAG_UNROLL for (size_t i = 0; i < kBlockLength; ++i)
+        held_[i] = Load(i);
+    }
+  }
+
+  HWY_INLINE WideVector At(size_t column, size_t vector) const {
+    const size_t i = column % kLanes * kOutputVectors + vector - column / kLanes;
+    if constexpr (kInRegisters) return held_[i];
+    return Load(i);
+  }
+
+ private:
+  // There are kBlockLength vectors, and loading them for each block would be the bottleneck. AVX2
+  // has too few registers.
+  static constexpr bool kInRegisters = kLanes == kMaxLanes;
+
+  HWY_INLINE WideVector Load(size_t i) const { return hn::Load(Wide(), table_ + i * kLanes); }
+
+  const double* HWY_RESTRICT table_;
+  WideVector held_[kInRegisters ? kBlockLength : 1];
 };
 
 // The change in one channel's state over a block.
@@ -147,6 +172,7 @@ size_t FilterBlocks(const BlockPlan& plan, double* saved_state, double* samples,
   constexpr bool kTogether = kWidth <= 4 * kLanes;
   const Wide d;
   const Tables tables(plan);
+  const Toeplitz impulse(plan);
   // Each block waits to read back the state, which is slow if that lies across two cache lines.
   alignas(64) double state[kWidth];
   std::copy_n(saved_state, kWidth, state);
@@ -157,9 +183,8 @@ size_t FilterBlocks(const BlockPlan& plan, double* saved_state, double* samples,
     LEADLAG_UNROLL for (size_t turn = 0; turn < kBlockLength; ++turn) {
       const size_t j = InputAtTurn(turn);
       const WideVector input = hn::Set(d, samples[j]);
-      const double* const column = tables.impulse + j % kLanes * kBlockLength;
       LEADLAG_UNROLL for (size_t v = j / kLanes; v < kOutputVectors; ++v) {
-        sums.Add(v, turn, hn::Load(d, column + (v - j / kLanes) * kLanes), input);
+        sums.Add(v, turn, impulse.At(j, v), input);
       }
       if constexpr (kTogether) change.AddInput(tables, turn, input);
     }
