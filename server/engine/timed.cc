@@ -10,6 +10,10 @@ namespace {
 
 constexpr size_t kHighestFixedOrder = 8;
 
+uint64_t Elapsed(int64_t from_ns, int64_t to_ns) {
+  return static_cast<uint64_t>(to_ns) - static_cast<uint64_t>(from_ns);
+}
+
 // Deals with a frame that is not simply the next: returns whether it is to be filtered.
 bool AdmitOddFrame(const Rules& rules, SeriesState& series, int64_t time_ns, uint32_t frame,
                    Marks& marks) {
@@ -29,6 +33,34 @@ bool AdmitOddFrame(const Rules& rules, SeriesState& series, int64_t time_ns, uin
   return true;
 }
 
+// Keeps a lone first-order channel in registers until a frame is out of the ordinary, and returns
+// that frame. An input that is not finite makes the output so, even times zero.
+template <size_t kTerms>
+size_t RunFirstOrder(const Plan& plan, const Rules& rules, SeriesState& series, double* samples,
+                     std::span<const int64_t> times_ns, size_t frame) {
+  const auto& timed = std::get<TimedPlan>(plan.motion);
+  ChannelState& channel = series.channels[0];
+  if (!channel.started || channel.missing_run != 0) return frame;
+  double state = channel.values[0];
+  double last_input = channel.last_input;
+  for (; frame < times_ns.size(); ++frame) {
+    const uint64_t step_ns = Elapsed(times_ns[frame - 1], times_ns[frame]);
+    if (times_ns[frame] <= times_ns[frame - 1] || step_ns > rules.max_gap_ns) break;
+    const double input = samples[frame];
+    double next = state;
+    if (!MoveFirstOrder<kTerms>(timed, step_ns, last_input, input, next)) break;
+    const double output = next + plan.direct * input;
+    if (!std::isfinite(output)) break;
+    samples[frame] = output;
+    state = next;
+    last_input = input;
+  }
+  channel.values[0] = state;
+  channel.last_input = last_input;
+  series.clock.last_time_ns = times_ns[frame - 1];
+  return frame;
+}
+
 template <size_t kOrder, size_t kTerms>
 void Run(const Plan& plan, const Rules& rules, SeriesState& series, double* samples,
          std::span<const int64_t> times_ns, Marks& marks) {
@@ -39,7 +71,7 @@ void Run(const Plan& plan, const Rules& rules, SeriesState& series, double* samp
   for (size_t frame = 0; frame < times_ns.size(); ++frame) {
     const int64_t time_ns = times_ns[frame];
     const size_t first = frame * channels.size();
-    uint64_t step_ns = static_cast<uint64_t>(time_ns) - static_cast<uint64_t>(clock.last_time_ns);
+    uint64_t step_ns = Elapsed(clock.last_time_ns, time_ns);
     if (!clock.started || time_ns <= clock.last_time_ns || step_ns > rules.max_gap_ns)
         [[unlikely]] {
       if (!AdmitOddFrame(rules, series, time_ns, static_cast<uint32_t>(frame), marks)) {
@@ -64,6 +96,10 @@ void Run(const Plan& plan, const Rules& rules, SeriesState& series, double* samp
     clock.last_time_ns = time_ns;
     clock.late_run = 0;
     clock.started = true;
+    if constexpr (kOrder == 1 && kTerms <= 2) {
+      if (channels.size() == 1 && rules.angles.empty())
+        frame = RunFirstOrder<kTerms>(plan, rules, series, samples, times_ns, frame + 1) - 1;
+    }
   }
 }
 

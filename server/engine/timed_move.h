@@ -94,22 +94,29 @@ inline double SecondPhi(double z) {
   return low + z4 * (middle + z4 * high);
 }
 
+// The commonest filter of all has a closed form, which is quicker than the digits. If the step is
+// too long for it, returns false and changes nothing.
+template <size_t kTerms>
+inline bool MoveFirstOrder(const TimedPlan& plan, uint64_t step_ns, double last_input, double input,
+                           double& state) {
+  const auto step = static_cast<double>(step_ns);
+  const double z = plan.pole * step;
+  if (!(std::abs(z) <= 0.25)) [[unlikely]]
+    return false;
+  const double second_phi = SecondPhi(z);
+  const double first_phi = 1 + z * second_phi;
+  double drive = first_phi * last_input;
+  if constexpr (kTerms == 2) drive += second_phi * (input - last_input);
+  state += z * first_phi * state + plan.input * step * drive;
+  return true;
+}
+
 template <size_t kOrder, size_t kTerms>
 inline void Move(const TimedPlan& plan, size_t any_order, ChannelState& channel, const Clock& clock,
                  uint64_t step_ns, double input) {
   double* const state = channel.values.data();
   if constexpr (kOrder == 1 && kTerms <= 2) {
-    // The commonest filter of all has a closed form, which is quicker than the digits.
-    const auto step = static_cast<double>(step_ns);
-    const double z = plan.pole * step;
-    if (std::abs(z) <= 0.25) [[likely]] {
-      const double second_phi = SecondPhi(z);
-      const double first_phi = 1 + z * second_phi;
-      double drive = first_phi * channel.last_input;
-      if constexpr (kTerms == 2) drive += second_phi * (input - channel.last_input);
-      state[0] += z * first_phi * state[0] + plan.input * step * drive;
-      return;
-    }
+    if (MoveFirstOrder<kTerms>(plan, step_ns, channel.last_input, input, state[0])) return;
   }
   double* const older = state + any_order;
   MoveByDigits<kOrder, kTerms>(plan, any_order, step_ns,

@@ -92,6 +92,15 @@ std::vector<T> Slice(const std::vector<T>& all, size_t begin, size_t end) {
   return {all.data() + std::min(begin, all.size()), all.data() + std::min(end, all.size())};
 }
 
+void AddFaults(std::mt19937_64& random, std::vector<double>& inputs, std::vector<int64_t>& times) {
+  for (size_t faults = random() % 3 * 10; faults > 0; --faults) {
+    inputs[random() % inputs.size()] =
+        std::array{double{NAN}, -HUGE_VAL, 1.7e308, 0.0, 1e-310}[random() % 5];
+    if (!times.empty())
+      times[random() % times.size()] += static_cast<int64_t>(random() % 200'000'000) - 100'000'000;
+  }
+}
+
 RC_GTEST_PROP(CutTest, SameBitsHoweverTheSeriesIsCut, (uint32_t seed)) {
   static const std::vector<RunningFilter> kFilters = FiltersToCut();
   std::mt19937_64 random(seed);
@@ -106,12 +115,7 @@ RC_GTEST_PROP(CutTest, SameBitsHoweverTheSeriesIsCut, (uint32_t seed)) {
   std::vector<double> inputs = Noise(frames * channels, seed);
   std::vector<int64_t> times =
       whole.filter.plan.timed() ? JitteredTimes(frames, seed) : std::vector<int64_t>();
-  for (size_t faults = random() % 3 * 10; faults > 0; --faults) {
-    inputs[random() % inputs.size()] =
-        std::array{double{NAN}, -HUGE_VAL, 1.7e308, 0.0, 1e-310}[random() % 5];
-    if (!times.empty())
-      times[random() % frames] += static_cast<int64_t>(random() % 200'000'000) - 100'000'000;
-  }
+  AddFaults(random, inputs, times);
 
   const std::vector<double> expected = whole.Run(inputs, times);
   std::vector<double> outputs;
@@ -127,6 +131,34 @@ RC_GTEST_PROP(CutTest, SameBitsHoweverTheSeriesIsCut, (uint32_t seed)) {
   }
   RC_ASSERT(SameBits(outputs, expected));
   RC_ASSERT(missing == whole.marks.missing_samples);
+}
+
+std::vector<double> EachTwice(const std::vector<double>& values) {
+  std::vector<double> doubled;
+  for (const double value : values) doubled.insert(doubled.end(), 2, value);
+  return doubled;
+}
+
+RC_GTEST_PROP(TimedTest, ALoneFirstOrderChannelAgreesWithAPair, (uint32_t seed)) {
+  std::mt19937_64 random(seed);
+  // The last has steps on both sides of the closed form's limit.
+  design::Spec spec = Tf(std::array{"1/(s+1)", "(9s+1)/(s+2)", "1e9/s", "25/(s+25)"}[random() % 4]);
+  if (random() % 2 == 0) spec.interpolation = engine::Interpolation::kHold;
+  RunningFilter lone(spec);
+  lone.rules.hold_samples = random() % 3;
+  lone.rules.late_limit = 3;
+  if (random() % 2 == 0) lone.rules.max_gap_ns = 18'000'000;
+  RunningFilter pair = lone;
+  pair.series = engine::NewSeries(pair.filter.plan, 2);
+
+  std::vector<double> inputs = Noise(300, seed);
+  std::vector<int64_t> times = JitteredTimes(inputs.size(), seed);
+  AddFaults(random, inputs, times);
+  RC_ASSERT(SameBits(EachTwice(lone.Run(inputs, times)), pair.Run(EachTwice(inputs), times)));
+  RC_ASSERT(lone.marks.late_frames == pair.marks.late_frames);
+  RC_ASSERT(lone.marks.restarted_frames == pair.marks.restarted_frames);
+  RC_ASSERT(2 * lone.marks.missing_samples.size() == pair.marks.missing_samples.size());
+  RC_ASSERT(2 * lone.marks.overflowed_samples.size() == pair.marks.overflowed_samples.size());
 }
 
 }  // namespace
