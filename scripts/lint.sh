@@ -10,7 +10,7 @@ lint_cpp() {
   compile build leadlag_proto leadlag_standard_proto
   sources '*.cc' '*.h' | xargs clang-format-16 --dry-run --Werror
   sources '*.cc' ':!tests/package' |
-    xargs -n 1 -P "$(nproc)" clang-tidy-16 -p build --quiet 2> >(grep -v 'warnings generated' >&2)
+    xargs -n 1 -P "$(nproc)" clang-tidy -p build --quiet 2> >(grep -v 'warnings generated' >&2)
 }
 
 lint_python() {
@@ -28,7 +28,7 @@ lint_deployment() {
 }
 
 task_lint() {
-  need git clang-format-16 clang-tidy-16 shellcheck prometheus
+  need git clang-format-16 shellcheck prometheus
   need_python lint envoy
   python_stubs
   if [[ ${1:-} == --fix ]]; then

@@ -75,6 +75,7 @@ void Poller::EndQuietStreams(std::chrono::steady_clock::time_point quiet_since,
   std::unique_lock lock(mutex_);
   const auto calls = calls_;
   lock.unlock();
+  // NOLINTNEXTLINE(bugprone-nondeterministic-pointer-iteration-order): any order will do.
   for (const auto& [address, call] : calls) call->InterruptIfQuietSince(quiet_since, status);
 }
 

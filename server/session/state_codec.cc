@@ -55,6 +55,7 @@ class Reader {
   void Get(T* values, size_t count) {
     ran_out_ = ran_out_ || rest_.size() < count * sizeof(T);
     if (ran_out_) return;
+    // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the size is checked above.
     std::memcpy(values, rest_.data(), count * sizeof(T));
     rest_.remove_prefix(count * sizeof(T));
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "leadlag/cli/formats/json_record.h"
 #include "leadlag/cli/formats/text.h"
@@ -89,7 +90,7 @@ void ChooseFields(const FieldSamples& samples, const ReadOptions& options, JsonF
     }
   }
   if (form.filtered.empty()) {
-    form.filtered = quoted;
+    form.filtered = std::move(quoted);
   } else if (!quoted.empty()) {
     options.note(fmt::format(
         "{} has numbers in quotes, and passes through; name it in --columns to filter it",

@@ -13,9 +13,8 @@ namespace leadlag::cli {
 namespace {
 
 bool ParseWhole(std::string_view text, double& value) {
-  const char* const end = text.data() + text.size();
-  const auto [stop, error] = fast_float::from_chars(text.data(), end, value);
-  return error == std::errc() && stop == end;
+  const auto [stop, error] = fast_float::from_chars(text.data(), text.data() + text.size(), value);
+  return error == std::errc() && stop == text.data() + text.size();
 }
 
 bool IsPlainNumber(std::string_view text) {

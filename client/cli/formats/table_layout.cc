@@ -125,11 +125,11 @@ absl::StatusOr<TableLayout> FindLayout(const Sample& sample, const ReadOptions& 
   std::optional<char> separator = options.separator;
   if (!separator && !sample.lines.empty()) separator = DeclaredSeparator(sample.lines[0].text);
   if (separator) return LayOut(sample, *separator);
-  const TableLayout layout = LayOut(sample, ChooseSeparator(sample.lines));
+  TableLayout layout = LayOut(sample, ChooseSeparator(sample.lines));
   if (layout.separator != ',' || layout.width > 2 || layout.header.size() == 2) return layout;
 
   // Lines such as "1,5" may be one number each.
-  const TableLayout single = LayOut(sample, ';');
+  TableLayout single = LayOut(sample, ';');
   const auto is_one_number = [](const Row& row) {
     return !Contains(row.cells[0], ",") || IsNumber(row.cells[0]);
   };
