@@ -133,12 +133,6 @@ RC_GTEST_PROP(CutTest, SameBitsHoweverTheSeriesIsCut, (uint32_t seed)) {
   RC_ASSERT(missing == whole.marks.missing_samples);
 }
 
-std::vector<double> EachTwice(const std::vector<double>& values) {
-  std::vector<double> doubled;
-  for (const double value : values) doubled.insert(doubled.end(), 2, value);
-  return doubled;
-}
-
 RC_GTEST_PROP(TimedTest, ALoneFirstOrderChannelAgreesWithAPair, (uint32_t seed)) {
   std::mt19937_64 random(seed);
   // The last has steps on both sides of the closed form's limit.
@@ -154,7 +148,8 @@ RC_GTEST_PROP(TimedTest, ALoneFirstOrderChannelAgreesWithAPair, (uint32_t seed))
   std::vector<double> inputs = Noise(300, seed);
   std::vector<int64_t> times = JitteredTimes(inputs.size(), seed);
   AddFaults(random, inputs, times);
-  RC_ASSERT(SameBits(EachTwice(lone.Run(inputs, times)), pair.Run(EachTwice(inputs), times)));
+  RC_ASSERT(SameBits(OnEveryChannel(lone.Run(inputs, times), 2),
+                     pair.Run(OnEveryChannel(inputs, 2), times)));
   RC_ASSERT(lone.marks.late_frames == pair.marks.late_frames);
   RC_ASSERT(lone.marks.restarted_frames == pair.marks.restarted_frames);
   RC_ASSERT(2 * lone.marks.missing_samples.size() == pair.marks.missing_samples.size());

@@ -64,8 +64,7 @@ std::vector<double> RunByDefinition(const engine::BlockPlan& plan, std::vector<d
 std::vector<std::vector<double>> RunOnEngine(const engine::Plan& plan,
                                              const std::vector<double>& inputs, size_t channels,
                                              size_t piece) {
-  std::vector<double> samples;
-  for (const double x : inputs) samples.insert(samples.end(), channels, x);
+  std::vector<double> samples = OnEveryChannel(inputs, channels);
   engine::SeriesState series = engine::NewSeries(plan, channels);
   engine::Marks marks;
   for (size_t at = 0; at < samples.size(); at += piece * channels) {

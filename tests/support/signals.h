@@ -20,6 +20,13 @@ inline std::vector<double> Noise(size_t count, uint64_t seed, double mean = 0) {
   return samples;
 }
 
+// Frames in which every channel has the same sample.
+inline std::vector<double> OnEveryChannel(const std::vector<double>& samples, size_t channels) {
+  std::vector<double> frames;
+  for (const double sample : samples) frames.insert(frames.end(), channels, sample);
+  return frames;
+}
+
 // Steps of 7 to 13 ms.
 inline std::vector<int64_t> JitteredTimes(size_t count, uint64_t seed) {
   std::vector<int64_t> times;
