@@ -1,8 +1,7 @@
-add_subdirectory(engine)
-add_subdirectory(design)
-add_subdirectory(session)
-add_subdirectory(rpc)
+foreach(folder engine numerics system design analysis compile session service transport)
+  add_subdirectory(${folder})
+endforeach()
 
 add_executable(leadlag-server main.cc)
 target_compile_definitions(leadlag-server PRIVATE LEADLAG_VERSION="${PROJECT_VERSION}")
-target_link_libraries(leadlag-server PRIVATE leadlag_allocator leadlag::rpc CLI11::CLI11)
+target_link_libraries(leadlag-server PRIVATE leadlag_allocator leadlag_transport CLI11::CLI11)

@@ -7,9 +7,9 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
-#include "leadlag/rpc/log.h"
-#include "leadlag/rpc/server.h"
-#include "leadlag/status/errors.h"
+#include "base/errors.h"
+#include "server/service/log.h"
+#include "server/transport/server.h"
 
 namespace leadlag::rpc {
 namespace {

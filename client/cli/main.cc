@@ -2,13 +2,13 @@
 #include <CLI/CLI.hpp>
 #include <csignal>
 
-#include "leadlag/cli/io/console.h"
-#include "leadlag/cli/io/output.h"
-#include "leadlag/cli/io/signals.h"
-#include "leadlag/cli/usage.h"
-#include "leadlag/rpc/log.h"
-#include "leadlag/rpc/server.h"
-#include "leadlag/status/errors.h"
+#include "base/errors.h"
+#include "client/cli/commands/usage.h"
+#include "client/cli/io/console.h"
+#include "client/cli/io/output.h"
+#include "client/cli/io/signals.h"
+#include "server/service/log.h"
+#include "server/transport/server.h"
 
 namespace leadlag::cli {
 namespace {

@@ -1,3 +1,1 @@
-leadlag_library(client
-  client.cc connection.cc endpoint.cc link.cc saved_states.cc split.cc stream.cc)
-target_link_libraries(leadlag_client PUBLIC leadlag::proto)
+leadlag_folder(client USES leadlag_proto gRPC::grpc++)

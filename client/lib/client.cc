@@ -11,9 +11,9 @@
 #include <unordered_map>
 #include <utility>
 
-#include "leadlag/api/limits.h"
-#include "leadlag/client/split.h"
-#include "leadlag/status/errors.h"
+#include "base/errors.h"
+#include "base/limits.h"
+#include "client/lib/split.h"
 
 namespace leadlag::client {
 namespace {

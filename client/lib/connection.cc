@@ -1,4 +1,4 @@
-#include "leadlag/client/connection.h"
+#include "client/lib/connection.h"
 
 #include <grpcpp/channel.h>
 #include <grpcpp/generic/generic_stub.h>

@@ -10,8 +10,8 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
-#include "leadlag/api/limits.h"
-#include "leadlag/files/small_text.h"
+#include "base/limits.h"
+#include "base/small_text.h"
 
 namespace leadlag::client {
 namespace {

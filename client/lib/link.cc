@@ -1,10 +1,10 @@
-#include "leadlag/client/link.h"
+#include "client/lib/link.h"
 
 #include <utility>
 
-#include "leadlag/api/retune.h"
-#include "leadlag/client/split.h"
-#include "leadlag/status/errors.h"
+#include "base/errors.h"
+#include "client/lib/split.h"
+#include "proto/retune.h"
 
 namespace leadlag::client {
 

@@ -4,7 +4,7 @@
 #include <functional>
 #include <memory>
 
-#include "leadlag/client/connection.h"
+#include "client/lib/connection.h"
 
 namespace leadlag::client {
 

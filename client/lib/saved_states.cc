@@ -1,4 +1,4 @@
-#include "leadlag/client/saved_states.h"
+#include "client/lib/saved_states.h"
 
 namespace leadlag::client {
 

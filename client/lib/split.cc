@@ -1,4 +1,4 @@
-#include "leadlag/client/split.h"
+#include "client/lib/split.h"
 
 #include <algorithm>
 #include <utility>

@@ -3,11 +3,11 @@
 #include <deque>
 #include <utility>
 
-#include "leadlag/api/limits.h"
-#include "leadlag/client/link.h"
-#include "leadlag/client/saved_states.h"
-#include "leadlag/client/split.h"
-#include "leadlag/status/errors.h"
+#include "base/errors.h"
+#include "base/limits.h"
+#include "client/lib/link.h"
+#include "client/lib/saved_states.h"
+#include "client/lib/split.h"
 
 namespace leadlag::client {
 namespace {

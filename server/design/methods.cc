@@ -1,14 +1,14 @@
-#include "leadlag/design/methods.h"
+#include "server/design/methods.h"
 
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
 #include <utility>
 
-#include "leadlag/design/optimum.h"
-#include "leadlag/design/sampled_response.h"
-#include "leadlag/design/settle.h"
-#include "leadlag/design/sigma.h"
+#include "server/design/methods/optimum.h"
+#include "server/design/sampled_response.h"
+#include "server/design/sigma.h"
+#include "server/numerics/settle.h"
 
 namespace leadlag::design {
 namespace {

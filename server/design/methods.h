@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "leadlag/design/problem.h"
-#include "leadlag/design/roots.h"
+#include "server/design/problem.h"
+#include "server/numerics/roots.h"
 
 namespace leadlag::design {
 

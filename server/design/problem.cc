@@ -1,4 +1,4 @@
-#include "leadlag/design/problem.h"
+#include "server/design/problem.h"
 
 #include <algorithm>
 #include <utility>

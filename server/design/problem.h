@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "leadlag/design/spec.h"
-#include "leadlag/design/transfer_function.h"
+#include "server/system/transfer_function.h"
 
 namespace leadlag::design {
 

@@ -1,10 +1,10 @@
-#include "leadlag/design/sampled_response.h"
+#include "server/design/sampled_response.h"
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
 
-#include "leadlag/design/settle.h"
+#include "server/numerics/settle.h"
 
 namespace leadlag::design {
 namespace {

@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "leadlag/design/transfer_function.h"
+#include "server/system/transfer_function.h"
 
 namespace leadlag::design {
 

@@ -1,4 +1,4 @@
-#include "leadlag/design/sections.h"
+#include "server/design/sections.h"
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "leadlag/design/roots.h"
+#include "server/numerics/roots.h"
 
 namespace leadlag::design {
 

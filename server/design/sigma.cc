@@ -1,11 +1,11 @@
-#include "leadlag/design/sigma.h"
+#include "server/design/sigma.h"
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <utility>
 
-#include "leadlag/design/settle.h"
+#include "server/numerics/settle.h"
 
 namespace leadlag::design {
 namespace {

@@ -7,7 +7,7 @@
 
 #include <vector>
 
-#include "leadlag/design/roots.h"
+#include "server/numerics/roots.h"
 
 namespace leadlag::design {
 

@@ -1,8 +1,8 @@
 // The intermediate values of docs/method.md, for people who want to follow a design by hand.
 #include "leadlag/design/design.h"
-#include "leadlag/design/methods.h"
-#include "leadlag/design/settle.h"
-#include "leadlag/design/sigma.h"
+#include "server/design/methods.h"
+#include "server/design/sigma.h"
+#include "server/numerics/settle.h"
 
 namespace leadlag::design {
 namespace {

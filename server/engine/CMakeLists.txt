@@ -1,5 +1,4 @@
-leadlag_library(engine block_kernel.cc engine.cc fixed_step.cc timed.cc)
-target_link_libraries(leadlag_engine PUBLIC absl::inlined_vector PRIVATE PkgConfig::HWY)
+leadlag_folder(engine USES absl::inlined_vector PRIVATE PkgConfig::HWY)
 set_source_files_properties(timed.cc PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 if(LEADLAG_SANITIZE)
   target_compile_definitions(leadlag_engine PRIVATE LEADLAG_SANITIZED)

@@ -1,4 +1,4 @@
-#include "leadlag/engine/block_kernel.h"
+#include "server/engine/block_kernel.h"
 
 #include <algorithm>
 
@@ -7,7 +7,7 @@
   (HWY_SSSE3 | HWY_SSE4 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "leadlag/engine/block_kernel.cc"
+#define HWY_TARGET_INCLUDE "server/engine/block_kernel.cc"
 #include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>  // IWYU pragma: keep
 #include <hwy/highway.h>

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "leadlag/engine/block_kernel.h"
-#include "leadlag/engine/fixed_step.h"
-#include "leadlag/engine/flush_to_zero.h"
-#include "leadlag/engine/timed.h"
+#include "server/engine/block_kernel.h"
+#include "server/engine/fixed_step.h"
+#include "server/engine/flush_to_zero.h"
+#include "server/engine/timed.h"
 
 namespace leadlag::engine {
 namespace {

@@ -1,10 +1,10 @@
-#include "leadlag/engine/fixed_step.h"
+#include "server/engine/fixed_step.h"
 
 #include <algorithm>
 #include <array>
 
-#include "leadlag/engine/block_kernel.h"
-#include "leadlag/engine/sample.h"
+#include "server/engine/block_kernel.h"
+#include "server/engine/sample.h"
 
 namespace leadlag::engine {
 namespace {

@@ -1,9 +1,9 @@
-#include "leadlag/engine/timed.h"
+#include "server/engine/timed.h"
 
 #include <algorithm>
 
-#include "leadlag/engine/sample.h"
-#include "leadlag/engine/timed_move.h"
+#include "server/engine/sample.h"
+#include "server/engine/timed_move.h"
 
 namespace leadlag::engine {
 namespace {

@@ -1,10 +1,10 @@
-#include "leadlag/session/options.h"
+#include "server/session/options.h"
 
 #include <cmath>
 #include <limits>
 
-#include "leadlag/api/limits.h"
-#include "leadlag/design/checks.h"
+#include "base/checks.h"
+#include "base/limits.h"
 
 namespace leadlag::session {
 namespace {

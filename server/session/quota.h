@@ -6,7 +6,7 @@
 #include <limits>
 #include <string_view>
 
-#include "leadlag/status/errors.h"
+#include "base/errors.h"
 
 namespace leadlag::session {
 

@@ -1,4 +1,4 @@
-#include "leadlag/session/series_table.h"
+#include "server/session/series_table.h"
 
 #include "leadlag/engine/engine.h"
 

@@ -13,8 +13,8 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/container/node_hash_map.h"
 #include "leadlag/engine/state.h"
-#include "leadlag/session/quota.h"
-#include "leadlag/session/state_codec.h"
+#include "server/session/quota.h"
+#include "server/session/state_codec.h"
 
 namespace leadlag::session {
 

@@ -1,4 +1,4 @@
-#include "leadlag/session/session.h"
+#include "server/session/session.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "absl/strings/cord.h"
-#include "leadlag/api/limits.h"
+#include "base/limits.h"
 #include "leadlag/engine/engine.h"
-#include "leadlag/engine/flush_to_zero.h"
+#include "server/engine/flush_to_zero.h"
 
 namespace leadlag::session {
 namespace {

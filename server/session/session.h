@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
-#include "leadlag/session/options.h"
-#include "leadlag/session/series_table.h"
+#include "server/session/options.h"
+#include "server/session/series_table.h"
 
 namespace leadlag::session {
 

@@ -1,10 +1,10 @@
-#include "leadlag/session/state_codec.h"
+#include "server/session/state_codec.h"
 
 #include <cstring>
 
+#include "base/checksum.h"
+#include "base/errors.h"
 #include "leadlag/engine/engine.h"
-#include "leadlag/files/checksum.h"
-#include "leadlag/status/errors.h"
 
 namespace leadlag::session {
 namespace {

@@ -2,14 +2,14 @@ find_library(LIQUID_LIBRARY liquid REQUIRED)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_library(in_process MODULE in_process.cc)
-target_link_libraries(in_process PRIVATE leadlag::design PkgConfig::HWY ${LIQUID_LIBRARY})
+target_link_libraries(in_process PRIVATE leadlag_compile PkgConfig::HWY ${LIQUID_LIBRARY})
 
 foreach(program capacity echo_server load_client)
   add_executable(${program} ${program}.cc)
   target_link_libraries(${program} PRIVATE leadlag_allocator leadlag_test_server absl::synchronization)
 endforeach()
 
-target_link_libraries(echo_server PRIVATE leadlag::rpc)
+target_link_libraries(echo_server PRIVATE leadlag_transport)
 
 add_custom_target(benchmarks)
 add_dependencies(benchmarks in_process capacity echo_server load_client leadlag leadlag-server)

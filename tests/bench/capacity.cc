@@ -6,10 +6,10 @@
 #include <thread>
 
 #include "absl/synchronization/mutex.h"
-#include "leadlag/status/errors.h"
-#include "leadlag/tests/support/raw_call.h"
-#include "leadlag/tests/support/signals.h"
-#include "leadlag/tests/support/stopwatch.h"
+#include "base/errors.h"
+#include "tests/support/raw_call.h"
+#include "tests/support/signals.h"
+#include "tests/support/stopwatch.h"
 
 namespace leadlag::testing {
 namespace {

@@ -13,8 +13,8 @@
 #include <iostream>
 #include <thread>
 
-#include "leadlag/rpc/server.h"
 #include "leadlag/v1/filter.pb.h"
+#include "server/transport/server.h"
 
 namespace leadlag::testing {
 namespace {

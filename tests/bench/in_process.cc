@@ -7,7 +7,7 @@
 #include <liquid/liquid.h>
 
 #include "leadlag/design/design.h"
-#include "leadlag/tests/support/running_filter.h"
+#include "tests/support/running_filter.h"
 
 using leadlag::testing::Must;
 using leadlag::testing::RunningFilter;

@@ -16,10 +16,10 @@
 #include <thread>
 
 #include "absl/synchronization/mutex.h"
-#include "leadlag/status/errors.h"
-#include "leadlag/tests/support/signals.h"
-#include "leadlag/tests/support/stopwatch.h"
-#include "leadlag/tests/support/test_server.h"
+#include "base/errors.h"
+#include "tests/support/signals.h"
+#include "tests/support/stopwatch.h"
+#include "tests/support/test_server.h"
 
 namespace leadlag::testing {
 namespace {

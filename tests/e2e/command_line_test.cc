@@ -2,9 +2,9 @@
 
 #include <csignal>
 
-#include "leadlag/tests/support/cases.h"
-#include "leadlag/tests/support/matchers.h"
-#include "leadlag/tests/support/test_server.h"
+#include "tests/support/cases.h"
+#include "tests/support/matchers.h"
+#include "tests/support/test_server.h"
 
 namespace leadlag::testing {
 namespace {

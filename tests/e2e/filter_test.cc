@@ -3,10 +3,10 @@
 #include <thread>
 
 #include "grpc/reflection/v1/reflection.pb.h"
-#include "leadlag/tests/support/matchers.h"
-#include "leadlag/tests/support/raw_call.h"
-#include "leadlag/tests/support/signals.h"
 #include "leadlag/v1/design.grpc.pb.h"
+#include "tests/support/matchers.h"
+#include "tests/support/raw_call.h"
+#include "tests/support/signals.h"
 
 namespace leadlag::testing {
 namespace {

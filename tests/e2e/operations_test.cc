@@ -6,9 +6,9 @@
 #include <thread>
 
 #include "absl/strings/str_split.h"
-#include "leadlag/status/errors.h"
-#include "leadlag/tests/support/matchers.h"
-#include "leadlag/tests/support/raw_call.h"
+#include "base/errors.h"
+#include "tests/support/matchers.h"
+#include "tests/support/raw_call.h"
 
 namespace leadlag::testing {
 namespace {

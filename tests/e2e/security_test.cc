@@ -1,8 +1,8 @@
 #include <google/protobuf/empty.pb.h>
 
-#include "leadlag/rpc/routes.h"
-#include "leadlag/tests/support/matchers.h"
-#include "leadlag/tests/support/raw_call.h"
+#include "server/transport/routes.h"
+#include "tests/support/matchers.h"
+#include "tests/support/raw_call.h"
 
 namespace leadlag::testing {
 namespace {

@@ -4,9 +4,9 @@
 #include <thread>
 
 #include "grpc/health/v1/health.pb.h"
-#include "leadlag/tests/support/cases.h"
-#include "leadlag/tests/support/matchers.h"
-#include "leadlag/tests/support/raw_call.h"
+#include "tests/support/cases.h"
+#include "tests/support/matchers.h"
+#include "tests/support/raw_call.h"
 
 namespace leadlag::testing {
 namespace {

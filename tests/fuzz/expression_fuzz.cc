@@ -1,6 +1,6 @@
-#include "leadlag/design/settle.h"
-#include "leadlag/design/transfer_function.h"
-#include "leadlag/tests/fuzz/target.h"
+#include "server/numerics/settle.h"
+#include "server/system/transfer_function.h"
+#include "tests/fuzz/target.h"
 
 namespace leadlag::testing {
 

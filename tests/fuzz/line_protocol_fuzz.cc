@@ -1,5 +1,5 @@
-#include "leadlag/tests/fuzz/target.h"
-#include "leadlag/tests/support/reading.h"
+#include "tests/fuzz/target.h"
+#include "tests/support/reading.h"
 
 namespace leadlag::testing {
 

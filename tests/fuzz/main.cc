@@ -1,8 +1,8 @@
 #include <cstdint>
 #include <iostream>
 
-#include "leadlag/tests/fuzz/target.h"
-#include "leadlag/tests/support/files.h"
+#include "tests/fuzz/target.h"
+#include "tests/support/files.h"
 
 #ifdef LEADLAG_FUZZ
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

@@ -3,9 +3,9 @@
 #include <array>
 #include <limits>
 
-#include "leadlag/tests/fuzz/target.h"
-#include "leadlag/tests/support/sessions.h"
-#include "leadlag/tests/support/signals.h"
+#include "tests/fuzz/target.h"
+#include "tests/support/sessions.h"
+#include "tests/support/signals.h"
 
 namespace leadlag::testing {
 namespace {

@@ -1,6 +1,6 @@
 // The first byte chooses the options. The format is detected, so this reaches JSON Lines too.
-#include "leadlag/tests/fuzz/target.h"
-#include "leadlag/tests/support/reading.h"
+#include "tests/fuzz/target.h"
+#include "tests/support/reading.h"
 
 namespace leadlag::testing {
 

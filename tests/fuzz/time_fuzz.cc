@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include "absl/strings/str_split.h"
-#include "leadlag/cli/formats/timestamp.h"
-#include "leadlag/tests/fuzz/target.h"
+#include "client/cli/formats/time/timestamp.h"
+#include "tests/fuzz/target.h"
 
 namespace leadlag::testing {
 

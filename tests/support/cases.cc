@@ -1,11 +1,11 @@
-#include "leadlag/tests/support/cases.h"
+#include "tests/support/cases.h"
 
 #include <rapidjson/document.h>
 
 #include <algorithm>
 #include <cstdlib>
 
-#include "leadlag/tests/support/files.h"
+#include "tests/support/files.h"
 
 namespace leadlag::testing {
 

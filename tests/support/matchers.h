@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "leadlag/tests/support/must.h"
+#include "tests/support/must.h"
 
 namespace leadlag::testing {
 

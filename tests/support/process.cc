@@ -1,4 +1,4 @@
-#include "leadlag/tests/support/process.h"
+#include "tests/support/process.h"
 
 #include <fcntl.h>
 #include <sys/prctl.h>

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "leadlag/tests/support/files.h"
+#include "tests/support/files.h"
 
 namespace leadlag::testing {
 

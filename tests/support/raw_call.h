@@ -9,7 +9,7 @@
 #include <memory>
 #include <string>
 
-#include "leadlag/tests/support/test_server.h"
+#include "tests/support/test_server.h"
 
 namespace leadlag::testing {
 

@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
-#include "leadlag/cli/formats/format.h"
-#include "leadlag/status/errors.h"
+#include "base/errors.h"
+#include "client/cli/formats/format.h"
 
 namespace leadlag::testing {
 

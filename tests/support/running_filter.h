@@ -8,7 +8,7 @@
 
 #include "leadlag/design/compile.h"
 #include "leadlag/engine/engine.h"
-#include "leadlag/tests/support/must.h"
+#include "tests/support/must.h"
 
 namespace leadlag::testing {
 

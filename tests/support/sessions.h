@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "leadlag/session/session.h"
-#include "leadlag/tests/support/running_filter.h"
+#include "server/session/session.h"
+#include "tests/support/running_filter.h"
 
 namespace leadlag::testing {
 

@@ -1,11 +1,11 @@
-#include "leadlag/tests/support/test_server.h"
+#include "tests/support/test_server.h"
 
 #include <unistd.h>
 
 #include <csignal>
 #include <iostream>
 
-#include "leadlag/status/errors.h"
+#include "base/errors.h"
 
 namespace leadlag::testing {
 

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "leadlag/client/client.h"
-#include "leadlag/tests/support/must.h"
-#include "leadlag/tests/support/process.h"
+#include "tests/support/must.h"
+#include "tests/support/process.h"
 
 namespace leadlag::testing {
 

@@ -1,9 +1,9 @@
-#include "leadlag/cli/formats/chunk.h"
+#include "client/cli/formats/chunk.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "leadlag/cli/formats/number.h"
+#include "client/cli/formats/number.h"
 
 namespace leadlag::cli {
 namespace {

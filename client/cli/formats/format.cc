@@ -1,9 +1,9 @@
-#include "leadlag/cli/formats/format.h"
+#include "client/cli/formats/format.h"
 
 #include <bit>
 
-#include "leadlag/cli/formats/text.h"
-#include "leadlag/status/errors.h"
+#include "base/errors.h"
+#include "client/cli/io/text.h"
 
 namespace leadlag::cli {
 namespace {

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "leadlag/cli/formats/chunk.h"
-#include "leadlag/cli/formats/read_options.h"
-#include "leadlag/cli/io/line_splitter.h"
+#include "client/cli/formats/chunk.h"
+#include "client/cli/formats/read_options.h"
+#include "client/cli/io/line_splitter.h"
 
 namespace leadlag::cli {
 

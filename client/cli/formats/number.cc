@@ -1,4 +1,4 @@
-#include "leadlag/cli/formats/number.h"
+#include "client/cli/formats/number.h"
 
 #include <fast_float/fast_float.h>
 #include <fmt/compile.h>
@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "absl/strings/str_replace.h"
-#include "leadlag/cli/formats/text.h"
+#include "client/cli/io/text.h"
 
 namespace leadlag::cli {
 namespace {

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "leadlag/cli/formats/timestamp.h"
+#include "client/cli/formats/time/timestamp.h"
 
 namespace leadlag::cli {
 

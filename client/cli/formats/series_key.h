@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "leadlag/api/limits.h"
+#include "base/limits.h"
 
 namespace leadlag::cli {
 

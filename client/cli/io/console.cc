@@ -1,4 +1,4 @@
-#include "leadlag/cli/io/console.h"
+#include "client/cli/io/console.h"
 
 #include <fmt/core.h>
 #include <unistd.h>

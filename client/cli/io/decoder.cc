@@ -1,4 +1,4 @@
-#include "leadlag/cli/io/decoder.h"
+#include "client/cli/io/decoder.h"
 
 #include <rapidjson/encodings.h>
 #include <rapidjson/memorystream.h>
@@ -9,7 +9,7 @@
 #include <cstring>
 #include <utility>
 
-#include "leadlag/status/errors.h"
+#include "base/errors.h"
 
 namespace leadlag::cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "leadlag/cli/io/input.h"
+#include "client/cli/io/input.h"
 
 #include <fcntl.h>
 #include <poll.h>
@@ -9,8 +9,8 @@
 #include <cerrno>
 #include <utility>
 
-#include "leadlag/cli/io/signals.h"
-#include "leadlag/files/small_text.h"
+#include "base/small_text.h"
+#include "client/cli/io/signals.h"
 
 namespace leadlag::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "leadlag/cli/io/line_splitter.h"
+#include "client/cli/io/line_splitter.h"
 
 namespace leadlag::cli {
 

@@ -1,9 +1,9 @@
-#include "leadlag/cli/io/line_splitter.h"
+#include "client/cli/io/line_splitter.h"
 
 #include <algorithm>
 
-#include "leadlag/cli/formats/text.h"
-#include "leadlag/status/errors.h"
+#include "base/errors.h"
+#include "client/cli/io/text.h"
 
 namespace leadlag::cli {
 

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <utility>
 
-#include "leadlag/cli/io/decoder.h"
+#include "client/cli/io/decoder.h"
 
 namespace leadlag::cli {
 

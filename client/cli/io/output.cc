@@ -1,4 +1,4 @@
-#include "leadlag/cli/io/output.h"
+#include "client/cli/io/output.h"
 
 #include <fcntl.h>
 #include <poll.h>
@@ -9,7 +9,7 @@
 #include <filesystem>
 #include <random>
 
-#include "leadlag/files/small_text.h"
+#include "base/small_text.h"
 
 namespace leadlag::cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "leadlag/cli/io/signals.h"
+#include "client/cli/io/signals.h"
 
 #include <sys/eventfd.h>
 

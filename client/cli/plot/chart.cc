@@ -1,4 +1,4 @@
-#include "leadlag/cli/plot/chart.h"
+#include "client/cli/plot/chart.h"
 
 #include <fmt/core.h>
 
@@ -6,8 +6,8 @@
 #include <string_view>
 
 #include "absl/strings/str_replace.h"
-#include "leadlag/cli/io/decoder.h"
-#include "leadlag/cli/plot/scale.h"
+#include "client/cli/io/decoder.h"
+#include "client/cli/plot/scale.h"
 
 namespace leadlag::cli {
 namespace {

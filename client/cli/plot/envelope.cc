@@ -1,4 +1,4 @@
-#include "leadlag/cli/plot/envelope.h"
+#include "client/cli/plot/envelope.h"
 
 #include <utility>
 

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "leadlag/cli/plot/chart.h"
+#include "client/cli/plot/chart.h"
 
 namespace leadlag::cli {
 

@@ -1,4 +1,4 @@
-#include "leadlag/cli/plot/scale.h"
+#include "client/cli/plot/scale.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "leadlag/cli/plot/signal_plot.h"
+#include "client/cli/plot/signal_plot.h"
 
 #include <fmt/core.h>
 

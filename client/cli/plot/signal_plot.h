@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "leadlag/cli/formats/chunk.h"
-#include "leadlag/cli/plot/envelope.h"
+#include "client/cli/formats/chunk.h"
+#include "client/cli/plot/envelope.h"
 
 namespace leadlag::cli {
 

@@ -1,0 +1,1 @@
+leadlag_folder(commands USES leadlag_plot leadlag_client leadlag_transport)

@@ -1,0 +1,175 @@
+// leadlag filter
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
+#include "base/errors.h"
+#include "client/cli/commands/commands.h"
+#include "client/cli/commands/filter_flags.h"
+#include "client/cli/commands/pipeline.h"
+#include "client/cli/commands/sampler.h"
+#include "client/cli/commands/service.h"
+#include "client/cli/commands/state_file.h"
+#include "client/cli/commands/system_flags.h"
+#include "client/cli/io/console.h"
+#include "client/cli/io/signals.h"
+
+namespace leadlag::cli {
+namespace {
+
+// Refuses a bad filter before any input is waited for, and passes on what is known against a good
+// one.
+absl::Status CheckFilter(const client::Client& client, const v1::FilterSpec& filter) {
+  v1::FilterBatchRequest request;
+  *request.mutable_config()->mutable_filter() = filter;
+  LEADLAG_RETURN_IF_ERROR(client.FilterBatch(request).status());
+  if (filter.sampling_case() == v1::FilterSpec::SAMPLING_NOT_SET) return absl::OkStatus();
+  const absl::StatusOr<v1::DesignResponse> design =
+      client.Design(RequestFor<v1::DesignRequest>(filter));
+  if (!design.ok()) return absl::OkStatus();
+  for (const v1::Warning& warning : design->warnings()) {
+    // The others are about rounded coefficients, which the engine does not use.
+    if (warning.kind() >= v1::WARNING_KIND_UNSTABLE) Tell("warning: " + warning.message());
+  }
+  return absl::OkStatus();
+}
+
+// Returns the fault in the input that stopped it, if any, once all before that has been written.
+absl::Status Pump(Input& input, Opening& opening, Pipeline& pipeline, Progress& progress) {
+  Format& format = *opening.format;
+  Chunk chunk;
+  absl::Status fault;
+  for (size_t i = 0; i < opening.sample.lines.size() && fault.ok(); ++i) {
+    fault = format.Read({opening.sample.lines[i].text, opening.sample.lines[i].number}, chunk);
+  }
+  if (fault.ok() && !opening.fault.ok()) fault = format.Read({.fault = &opening.fault}, chunk);
+  LineSplitter& lines = input.lines();
+  while (fault.ok()) {
+    if (const std::optional<Line> line = lines.Next()) {
+      fault = format.Read(*line, chunk);
+      continue;
+    }
+    if (lines.ended() || StopSignal() != 0) break;
+    LEADLAG_RETURN_IF_ERROR(pipeline.Push(std::exchange(chunk, {})));
+    if (!input.IsReady(0)) LEADLAG_RETURN_IF_ERROR(pipeline.Drain());
+    progress.Update(input.bytes_read());
+    fault = input.Fill();
+  }
+  if (fault.ok() && lines.ended()) fault = format.Finish();
+  LEADLAG_RETURN_IF_ERROR(pipeline.Push(std::move(chunk)));
+  LEADLAG_RETURN_IF_ERROR(pipeline.Drain());
+  if (lines.first_mended_line() != 0) {
+    Tell(fmt::format(
+        "line {} is not UTF-8, and was read as Windows-1252; give --encoding if that is wrong",
+        lines.first_mended_line()));
+  }
+  return fault;
+}
+
+class FilterCommand {
+ public:
+  explicit FilterCommand(Flags& flags)
+      : flags_(flags),
+        open_(ReadOpen(flags)),
+        options_(ReadReadOptions(flags, open_.config().filter())) {}
+
+  absl::Status Run() {
+    LEADLAG_ASSIGN_OR_RETURN(const Service service, Connect(flags_));
+    LEADLAG_RETURN_IF_ERROR(CheckFilter(service.client, open_.config().filter()));
+    LEADLAG_RETURN_IF_ERROR(OpenFiles());
+    CatchStopSignals();
+    LEADLAG_ASSIGN_OR_RETURN(Opening opening, ReadOpening(*input_, options_, *output_));
+    std::vector<std::string> names = opening.format->ChannelNames();
+    const bool has_data = !names.empty();
+    if (has_data) {
+      LEADLAG_RETURN_IF_ERROR(SetChannels(flags_, names, *open_.mutable_config()));
+    } else {
+      // With no rows, the channels are unknown, so no saved session or state can be matched.
+      open_.clear_session();
+      open_.mutable_config()->clear_start();
+      state_output_.reset();
+    }
+    LEADLAG_ASSIGN_OR_RETURN(const std::unique_ptr<client::Stream> stream,
+                             service.client.Open(open_));
+    if (state_output_ != nullptr) LEADLAG_RETURN_IF_ERROR(Resume(*stream, names));
+
+    SignalPlot plot(names, options_.step_seconds);
+    Pipeline pipeline(*stream, names.size(), *output_, plot_output_ == nullptr ? nullptr : &plot,
+                      opening.already_written);
+    {
+      Progress progress(input_->size(), output_->IsTerminal());
+      LEADLAG_RETURN_IF_ERROR(Pump(*input_, opening, pipeline, progress));
+    }
+    LEADLAG_RETURN_IF_ERROR(stream->Close());
+    LEADLAG_RETURN_IF_ERROR(Commit(*stream, plot));
+    if (const std::string summary = pipeline.Summary(); !summary.empty()) Tell(summary);
+    return absl::OkStatus();
+  }
+
+ private:
+  // All before any work, so that none is wasted on a path that cannot be written.
+  absl::Status OpenFiles() {
+    LEADLAG_ASSIGN_OR_RETURN(input_, Input::Open(flags_.Text("file"), flags_.Text("encoding")));
+    for (const std::string_view name : {"state", "plot"}) {
+      if (flags_.Has(name) &&
+          (input_->IsSameFileAs(flags_.Text(name)) || flags_.Text(name) == flags_.Text("output"))) {
+        return Invalid("--{} names the input or the output; give it a file of its own", name);
+      }
+    }
+    if (flags_.Has("state")) {
+      LEADLAG_ASSIGN_OR_RETURN(state_, ReadStateFile(flags_.Text("state")));
+      LEADLAG_ASSIGN_OR_RETURN(state_output_, Output::Open(flags_.Text("state")));
+    }
+    if (flags_.Has("plot")) {
+      LEADLAG_ASSIGN_OR_RETURN(plot_output_, Output::Open(flags_.Text("plot")));
+    }
+    LEADLAG_ASSIGN_OR_RETURN(output_, Output::Open(flags_.Text("output")));
+    return absl::OkStatus();
+  }
+
+  absl::Status Resume(client::Stream& stream, const std::vector<std::string>& names) {
+    const std::string where = "the state file " + flags_.Text("state");
+    if (const std::string columns = absl::StrJoin(names, "\n"); columns.size() >= names.size()) {
+      if (!state_.columns.empty() &&
+          absl::AsciiStrToLower(state_.columns) != absl::AsciiStrToLower(columns)) {
+        return Unmet("{} is for the columns {}, but the input has {}", where,
+                     Quoted(state_.columns), Quoted(columns));
+      }
+      state_.columns = columns;
+    }
+    const absl::Status status = stream.Filter(std::move(state_.states)).status();
+    return status.ok() ? status : Unmet("{}: {}", where, MessageOf(status));
+  }
+
+  // The state goes last: it must never be ahead of the output.
+  absl::Status Commit(client::Stream& stream, const SignalPlot& plot) {
+    if (!input_->lines().ended() && input_->IsSameFileAs(flags_.Text("output"))) {
+      Tell(fmt::format("stopped early, so {} is left as it was", flags_.Text("output")));
+      return absl::OkStatus();
+    }
+    LEADLAG_RETURN_IF_ERROR(output_->Commit());
+    if (state_output_ != nullptr) {
+      state_.states = stream.SavedStates();
+      LEADLAG_RETURN_IF_ERROR(state_output_->Write(EncodeStateFile(state_)));
+      LEADLAG_RETURN_IF_ERROR(state_output_->Commit());
+    }
+    if (plot_output_ == nullptr) return absl::OkStatus();
+    LEADLAG_RETURN_IF_ERROR(plot_output_->Write(plot.Draw(DescribeSystem(flags_))));
+    return plot_output_->Commit();
+  }
+
+  Flags& flags_;
+  v1::Open open_;
+  ReadOptions options_;
+  StateFile state_;
+  std::unique_ptr<Input> input_;
+  std::unique_ptr<Output> output_;
+  std::unique_ptr<Output> state_output_;
+  std::unique_ptr<Output> plot_output_;
+};
+
+}  // namespace
+
+absl::Status RunFilter(Flags& flags) { return FilterCommand(flags).Run(); }
+
+}  // namespace leadlag::cli

@@ -1,0 +1,108 @@
+#include "client/cli/commands/pipeline.h"
+
+#include <utility>
+
+#include "base/errors.h"
+
+namespace leadlag::cli {
+namespace {
+
+std::span<const double> SamplesOf(const v1::BlockOutput& block) {
+  return {block.samples().data(), static_cast<size_t>(block.samples_size())};
+}
+
+std::string Render(const Chunk& chunk, const v1::BatchOutput& answer) {
+  std::vector<std::span<const double>> outputs;
+  for (const v1::BlockOutput& block : answer.blocks()) outputs.push_back(SamplesOf(block));
+  return chunk.Render(outputs);
+}
+
+}  // namespace
+
+Pipeline::Pipeline(client::Stream& stream, size_t channels, Output& output, SignalPlot* plot,
+                   std::string already_written)
+    : stream_(stream),
+      channels_(channels),
+      output_(output),
+      plot_(plot),
+      already_written_(std::move(already_written)) {}
+
+absl::Status Pipeline::Push(Chunk chunk) {
+  constexpr size_t kMostInFlight = 4;
+  if (chunk.empty()) return absl::OkStatus();
+  LEADLAG_RETURN_IF_ERROR(WriteRendered());
+  v1::Batch batch;
+  for (const SeriesSamples& series : chunk.series()) {
+    v1::Block& block = *batch.add_blocks();
+    block.set_key(series.key);
+    block.mutable_samples()->Add(series.samples.begin(), series.samples.end());
+    block.mutable_times_ns()->Add(series.times_ns.begin(), series.times_ns.end());
+  }
+  LEADLAG_RETURN_IF_ERROR(stream_.Send(std::move(batch)));
+  in_flight_.push_back(std::move(chunk));
+  if (in_flight_.size() <= kMostInFlight) return absl::OkStatus();
+  // Printing numbers takes about as long as reading them, so it goes on while the next chunk is
+  // read, if a thread can be had.
+  return RenderOldest(std::launch::async | std::launch::deferred);
+}
+
+absl::Status Pipeline::Drain() {
+  LEADLAG_RETURN_IF_ERROR(WriteRendered());
+  while (!in_flight_.empty()) {
+    LEADLAG_RETURN_IF_ERROR(RenderOldest(std::launch::deferred));
+    LEADLAG_RETURN_IF_ERROR(WriteRendered());
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Pipeline::RenderOldest(std::launch when) {
+  Chunk chunk = std::move(in_flight_.front());
+  in_flight_.pop_front();
+  absl::StatusOr<v1::BatchOutput> answer = stream_.Receive();
+  // Whatever the server's code, the fault is no longer in how the command was used.
+  if (!answer.ok()) return Unmet("{}", MessageOf(answer.status()));
+  for (int i = 0; i < answer->blocks_size(); ++i) {
+    const v1::BlockOutput& block = answer->blocks(i);
+    if (plot_ != nullptr) plot_->Add(chunk.series()[i], SamplesOf(block));
+    late_ += block.late_frames_size() * channels_;
+    overflowed_ += block.overflowed_samples_size();
+    clock_resets_ += block.clock_reset_frames_size();
+    restarts_ += block.restarted_frames_size();
+  }
+  const Chunk::Counts counts = chunk.Count();
+  samples_ += counts.samples;
+  missing_ += counts.missing;
+
+  rendered_ = std::async(when, Render, std::move(chunk), *std::move(answer));
+  return absl::OkStatus();
+}
+
+absl::Status Pipeline::WriteRendered() {
+  if (!rendered_.valid()) return absl::OkStatus();
+  const std::string text = rendered_.get();
+  const std::string skipped = std::exchange(already_written_, "");
+  return output_.Write(
+      std::string_view(text).substr(text.starts_with(skipped) ? skipped.size() : 0));
+}
+
+std::string Pipeline::Summary() const {
+  std::string summary;
+  const auto add = [&](size_t count, std::string_view what) {
+    if (count > 0)
+      summary +=
+          fmt::format("{}{} {}{}", summary.empty() ? "" : ", ", count, what, count == 1 ? "" : "s");
+  };
+  add(missing_, "missing sample");
+  add(late_, "late sample");
+  add(overflowed_, "overflow");
+  add(clock_resets_, "clock reset");
+  add(restarts_, "restart");
+  add(stream_.reconnections(), "reconnection");
+  if (summary.empty()) return summary;
+  const bool suggests_keys = 3 * late_ > samples_ && late_ > 1;
+  return fmt::format(
+      "{}, in {} samples{}", summary, samples_,
+      suggests_keys ? "; rows must be in order of time, and several sensors need --key" : "");
+}
+
+}  // namespace leadlag::cli

@@ -1,0 +1,35 @@
+// Responses, written out for people or as JSON.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <string>
+#include <vector>
+
+#include "client/cli/commands/system_flags.h"
+#include "leadlag/v1/design.pb.h"
+
+namespace leadlag::cli {
+
+// Proto JSON, with the fields' own names and with zeros written out.
+std::string ToJson(const google::protobuf::Message& message);
+
+// Columns as wide as their longest cells, each line after `indent`.
+std::string Tabulate(const std::vector<std::vector<std::string>>& rows,
+                     std::string_view indent = "");
+
+// Such as "tustin, prewarped at 50 Hz".
+template <typename Message>
+std::string DescribeMethod(const Message& message) {
+  const std::string name = NameOf(message.method());
+  return message.has_prewarp_hz()
+             ? fmt::format("{}, prewarped at {} Hz", name, message.prewarp_hz())
+             : name;
+}
+
+std::string DescribeDesign(const v1::DesignResponse& design);
+std::string DescribeWorking(const v1::Working& working);
+// `list_frequencies` gives every frequency a row, not just a dozen.
+std::string DescribeAnalysis(const v1::AnalyzeResponse& analysis, bool list_frequencies);
+
+}  // namespace leadlag::cli

@@ -1,0 +1,193 @@
+#include "client/cli/formats/time/timestamp.h"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <limits>
+#include <vector>
+
+#include "absl/numeric/int128.h"
+#include "absl/time/time.h"
+#include "client/cli/io/text.h"
+
+namespace leadlag::cli {
+namespace {
+
+constexpr size_t kLongestTime = 80;
+
+// White space in a format matches any amount, or none.
+constexpr std::array kClockFormats = {
+    "%H:%M:%E*S", "%H:%M:%E*S %Ez", "%I:%M:%E*S %p", "%I:%M:%E*S %p %Ez", "%H:%M",
+    "%H:%M %Ez",  "%I:%M %p",       "%H%M%E*S",      "%H%M%E*S %Ez",
+};
+
+std::vector<const char*> DateFormats(DateOrder order) {
+  std::vector<const char*> formats = {
+      "%E4Y-%m-%d",  "%E4Y/%m/%d",     "%E4Y.%m.%d",    "%E4Y%m%d",       "%d %b %E4Y",
+      "%d-%b-%E4Y",  "%d-%b-%y",       "%d/%b/%E4Y",    "%d. %b %E4Y",    "%b %d %E4Y",
+      "%b %d, %E4Y", "%a, %d %b %E4Y", "%a %d %b %E4Y", "%a, %b %d, %E4Y"};
+  if (order == DateOrder::kDayFirst) {
+    formats.insert(formats.end(),
+                   {"%d/%m/%E4Y", "%d/%m/%y", "%d-%m-%E4Y", "%d-%m-%y", "%d.%m.%E4Y", "%d.%m.%y"});
+  } else if (order == DateOrder::kMonthFirst) {
+    formats.insert(formats.end(),
+                   {"%m/%d/%E4Y", "%m/%d/%y", "%m-%d-%E4Y", "%m-%d-%y", "%m.%d.%E4Y", "%m.%d.%y"});
+  } else {
+    formats.insert(formats.end(), {"%y/%m/%d", "%y-%m-%d", "%y.%m.%d"});
+  }
+  return formats;
+}
+
+std::optional<int64_t> Narrow(absl::int128 ns) {
+  const bool fits =
+      ns >= std::numeric_limits<int64_t>::min() && ns <= std::numeric_limits<int64_t>::max();
+  return fits ? std::optional(static_cast<int64_t>(ns)) : std::nullopt;
+}
+
+std::optional<int64_t> ParseAs(absl::string_view format, std::string_view text) {
+  absl::Time time;
+  if (Contains(text, {"\0", 1}) ||
+      !absl::ParseTime(format, {text.data(), text.size()}, &time, nullptr)) {
+    return std::nullopt;
+  }
+  const int64_t ns = absl::ToUnixNanos(time);
+  const bool saturated =
+      ns == std::numeric_limits<int64_t>::min() || ns == std::numeric_limits<int64_t>::max();
+  return saturated ? std::nullopt : std::optional(ns);
+}
+
+// Tries the format at `hint` first, and leaves the one that worked there.
+std::optional<int64_t> ParseClock(std::string_view clock, size_t& hint) {
+  std::string text(clock);
+  std::ranges::replace(text, ',', '.');
+  for (const std::string_view zone : {"UTC", "GMT"}) {
+    if (const size_t at = text.find(zone); at != std::string::npos) text.erase(at, zone.size());
+  }
+  if (const size_t at = text.find("\u202f"); at != std::string::npos) text.replace(at, 3, " ");
+  for (size_t i = 0; i < kClockFormats.size(); ++i) {
+    const size_t format = (hint + i) % kClockFormats.size();
+    if (const std::optional<int64_t> ns = ParseAs(kClockFormats[format], text)) {
+      hint = format;
+      return ns;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<int64_t> UnitNs(std::string_view name) {
+  const std::string unit = Lower(name);
+  if (IsOneOf(unit, {"ns", "nsec", "nanos", "nanoseconds"})) return 1;
+  if (IsOneOf(unit, {"us", "µs", "μs", "usec", "micros", "microseconds"})) return 1000;
+  if (IsOneOf(unit, {"ms", "msec", "millis", "milliseconds"})) return 1'000'000;
+  if (IsOneOf(unit, {"s", "sec", "secs", "second", "seconds"})) return kSecondNs;
+  if (IsOneOf(unit, {"min", "mins", "minute", "minutes"})) return 60 * kSecondNs;
+  if (IsOneOf(unit, {"h", "hr", "hour", "hours"})) return 3600 * kSecondNs;
+  if (IsOneOf(unit, {"d", "day", "days"})) return kDayNs;
+  return std::nullopt;
+}
+
+std::optional<int64_t> ScaleDecimal(std::string_view plain, int64_t unit_ns) {
+  // With this many digits, a product with the largest unit still fits in 128 bits.
+  constexpr int kMostDigits = 24;
+  const bool is_negative = plain.starts_with('-');
+  absl::int128 value = 0;
+  int64_t exponent = 0;
+  int digits = 0;
+  bool in_fraction = false;
+  size_t at = is_negative ? 1 : 0;
+  for (; at < plain.size() && (IsDigit(plain[at]) || (plain[at] == '.' && !in_fraction)); ++at) {
+    if (plain[at] == '.') {
+      in_fraction = true;
+    } else if (digits < kMostDigits) {
+      value = value * 10 + (plain[at] - '0');
+      digits += value != 0 ? 1 : 0;
+      exponent -= in_fraction ? 1 : 0;
+    } else {
+      exponent += in_fraction ? 0 : 1;
+    }
+  }
+  if (!HasDigit(plain.substr(0, at))) return std::nullopt;
+  if (at < plain.size()) {
+    std::string_view rest = plain.substr(at + 1);
+    if (rest.starts_with('+') && !rest.starts_with("+-")) rest.remove_prefix(1);
+    int16_t written = 0;
+    const auto [stop, error] = std::from_chars(rest.data(), rest.data() + rest.size(), written);
+    if ((plain[at] != 'e' && plain[at] != 'E') || error != std::errc() ||
+        stop != rest.data() + rest.size()) {
+      return std::nullopt;
+    }
+    exponent += written;
+  }
+  for (; exponent < 0 && unit_ns % 10 == 0; ++exponent) unit_ns /= 10;
+  value *= unit_ns;
+  for (; exponent > 0 && value != 0 && Narrow(value); --exponent) value *= 10;
+  for (; exponent < 0 && value != 0; ++exponent) value = (value + (exponent == -1 ? 5 : 0)) / 10;
+  return Narrow(is_negative ? -value : value);
+}
+
+DateAndClock SplitDateAndClock(std::string_view cell) {
+  constexpr size_t kCompactDate = 8;
+  if (cell.size() >= kCompactDate + 6 && AllDigits(cell.substr(0, kCompactDate)) &&
+      cell.find(':') > 14) {
+    return {cell.substr(0, kCompactDate),
+            cell.substr(kCompactDate + (IsDigit(cell[kCompactDate]) ? 0 : 1))};
+  }
+  size_t start = cell.find(':');
+  if (start == std::string_view::npos) return {cell, {}};
+  while (start > 0 && IsDigit(cell[start - 1])) --start;
+  std::string_view date = cell.substr(0, start);
+  while (!date.empty() && Contains(" Tt,_-", date.substr(date.size() - 1))) date.remove_suffix(1);
+  return date.empty() ? DateAndClock{{}, cell} : DateAndClock{date, cell.substr(start)};
+}
+
+std::optional<int64_t> ParseDate(std::string_view date, DateOrder order) {
+  // Without this, a short number would pass for %E4Y%m%d.
+  if (date.size() > kLongestTime || (AllDigits(date) && date.size() != 8)) return std::nullopt;
+  for (const char* const format : DateFormats(order)) {
+    if (const std::optional<int64_t> ns = ParseAs(format, date)) return ns;
+  }
+  return std::nullopt;
+}
+
+bool IsCalendarTime(std::string_view cell) {
+  if (cell.size() < 4 || cell.size() > kLongestTime || !HasDigit(cell) || IsNumber(cell))
+    return false;
+  return std::ranges::any_of(
+      std::array{DateOrder::kDayFirst, DateOrder::kMonthFirst},
+      [&](DateOrder order) { return TimeReader({.order = order}).Read(cell).has_value(); });
+}
+
+std::optional<int64_t> TimeReader::Read(std::string_view cell) {
+  if (!form_.format.empty()) return ParseAs(form_.format, cell);
+  if (!form_.unit_ns) return cell.size() <= kLongestTime ? ReadCalendar(cell) : std::nullopt;
+  if (form_.mark != DecimalMark::kComma) {
+    if (const std::optional<int64_t> ns = ScaleDecimal(cell, *form_.unit_ns)) return ns;
+  }
+  const std::optional<std::string> plain = PlainNumber(cell, form_.mark);
+  return plain ? ScaleDecimal(*plain, *form_.unit_ns) : std::nullopt;
+}
+
+std::optional<int64_t> TimeReader::ReadCalendar(std::string_view cell) {
+  const auto [date, clock] = SplitDateAndClock(cell);
+  if (date.empty() && clock.empty()) return std::nullopt;
+  const std::optional<int64_t> clock_ns = clock.empty() ? 0 : ParseClock(clock, last_clock_format_);
+  if (!clock_ns) return std::nullopt;
+  if (date.empty()) {
+    // Among dates, a bare time of day is a mistake.
+    if (last_date_ns_) return std::nullopt;
+    absl::int128 ns = *clock_ns;
+    if (last_bare_clock_ns_) ns += (*last_bare_clock_ns_ - ns + kDayNs / 2) / kDayNs * kDayNs;
+    return last_bare_clock_ns_ = Narrow(ns);
+  }
+  if (date != last_date_) {
+    const std::optional<int64_t> date_ns = ParseDate(date, form_.order);
+    if (!date_ns) return std::nullopt;
+    last_date_ = date;
+    last_date_ns_ = date_ns;
+  }
+  return Narrow(absl::int128(last_date_ns_.value_or(0)) + *clock_ns);
+}
+
+}  // namespace leadlag::cli

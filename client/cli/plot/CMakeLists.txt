@@ -1,0 +1,1 @@
+leadlag_folder(plot USES leadlag_formats)

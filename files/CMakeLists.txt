@@ -1,1 +1,0 @@
-leadlag_headers(files)

@@ -1,0 +1,162 @@
+#include "leadlag/design/analysis.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "server/analysis/ranking.h"
+#include "server/design/sampled_response.h"
+#include "server/numerics/settle.h"
+
+namespace leadlag::design {
+namespace {
+
+constexpr size_t kMostFrequencies = 4096;
+constexpr uint64_t kMostIntervals = 500;
+constexpr double kMostSamples = 1e15;
+
+absl::Status CheckReach(const Reach& reach, std::string_view field, double hz) {
+  return hz == 0 ? absl::OkStatus() : reach.CheckFrequency(field, hz);
+}
+
+absl::Status Check(const AnalysisOptions& options, const Reach& reach) {
+  if (options.band) {
+    LEADLAG_RETURN_IF_ERROR(CheckReach(reach, "band.low_hz", options.band->low_hz));
+    LEADLAG_RETURN_IF_ERROR(reach.CheckFrequency("band.high_hz", options.band->high_hz));
+    if (options.band->low_hz >= options.band->high_hz) {
+      return Invalid("band.low_hz is {}, but must be below high_hz, which is {}",
+                     options.band->low_hz, options.band->high_hz);
+    }
+  }
+  if (options.frequencies_hz.size() > kMostFrequencies) {
+    return Invalid("frequencies_hz has {} entries, but the limit is {}; ask in several calls",
+                   options.frequencies_hz.size(), kMostFrequencies);
+  }
+  for (size_t i = 0; i < options.frequencies_hz.size(); ++i) {
+    LEADLAG_RETURN_IF_ERROR(
+        CheckReach(reach, fmt::format("frequencies_hz[{}]", i), options.frequencies_hz[i]));
+  }
+  if (!options.duration_seconds) return absl::OkStatus();
+  LEADLAG_RETURN_IF_ERROR(CheckPositive("duration_seconds", *options.duration_seconds));
+  if (*options.duration_seconds <= kMostSamples * reach.step_seconds) return absl::OkStatus();
+  return Invalid("duration_seconds is {}, but the limit is {} steps", *options.duration_seconds,
+                 kMostSamples);
+}
+
+// `lag` is the group delay, in steps.
+void AddFrequency(const Complex& response, const Real& lag, double step_seconds,
+                  double near_degrees, Responses& responses) {
+  const double degrees = Atan2(response.im, response.re).ToDouble() * 180 / std::numbers::pi;
+  const double turns = std::round((near_degrees - degrees) / 360);
+  responses.magnitude.push_back(Abs(response).ToDouble());
+  responses.phase_degrees.push_back(std::isfinite(turns) ? degrees + 360 * turns : degrees);
+  responses.group_delay_seconds.push_back(lag.ToDouble() * step_seconds);
+}
+
+Complex LogDerivative(const Polynomial& p, const Complex& v) {
+  return Evaluate(Derivative(p), v) / Evaluate(p, v);
+}
+
+void AddFrequencyResponses(const Problem& problem, const ExactRecurrence& recurrence,
+                           const std::vector<Probe>& probes, Analysis& analysis) {
+  const TransferFunction h = problem.InSteps();
+  // Each root at zero turns the phase by a quarter, however low the frequency.
+  double phase =
+      90 * (static_cast<double>(RootsAtZero(h.num)) - static_cast<double>(RootsAtZero(h.den)));
+  for (size_t i = 0; i < probes.size() && !Effort::IsSpent(); ++i) {
+    const Probe& probe = probes[i];
+    const Complex slope = LogDerivative(h.den, probe.s) - LogDerivative(h.num, probe.s);
+    AddFrequency(probe.continuous, slope.re, analysis.step_seconds, phase, analysis.continuous);
+    const double continuous = analysis.continuous.phase_degrees.back();
+    const Complex lag = probe.delay * (LogDerivative(recurrence.b, probe.delay) -
+                                       LogDerivative(recurrence.a, probe.delay));
+    AddFrequency(ResponseAt(probe, recurrence), lag.re, analysis.step_seconds,
+                 i == 0 ? continuous : analysis.discrete.phase_degrees.back(), analysis.discrete);
+    if (std::isfinite(continuous)) phase = continuous;
+  }
+}
+
+// Until the slowest mode has died away, or has swung a few times, or the fastest has grown.
+double DefaultSamples(const Landmarks& landmarks) {
+  double longest = 20;
+  double shortest_growth = kMostSamples;
+  for (const std::complex<double> pole : landmarks.poles) {
+    const double rate = 2 * std::numbers::pi * pole.real();
+    if (rate > 0) shortest_growth = std::min(shortest_growth, std::max(4 / rate, 4.0));
+    if (rate < 0) longest = std::max(longest, -6 / rate);
+    if (rate >= 0 && pole.imag() > 0) longest = std::max(longest, 4 / pole.imag());
+    if (rate > 0) longest = std::max(longest, 4 / rate);
+  }
+  return std::min(longest, shortest_growth);
+}
+
+void AddTimeResponses(const Problem& problem, const ExactRecurrence& recurrence, double samples,
+                      Analysis& analysis) {
+  const auto last = static_cast<uint64_t>(std::ceil(samples));
+  // Each instant costs the square of the order.
+  const uint64_t intervals =
+      std::min(kMostIntervals, 120'000 / (recurrence.a.size() * recurrence.a.size()));
+  const uint64_t spacing = std::max<uint64_t>(1, (last + intervals - 1) / intervals);
+  const size_t count = last / spacing + 1;
+  for (size_t k = 0; k < count; ++k) {
+    analysis.times_seconds.push_back((problem.step * Whole(k * spacing)).ToDouble());
+  }
+  const Real rate = 1 / problem.step;
+  const Polynomial b = Reversed(recurrence.b);
+  const Polynomial a = Reversed(recurrence.a);
+  analysis.discrete.step = ToDoubles(SampleDiscrete({b, Product(a, {-1, 1})}, spacing, count));
+  analysis.discrete.impulse =
+      ToDoubles(SampleDiscrete({Scaled(b, rate), Raised(a, 1)}, spacing, count));
+  const TransferFunction h = problem.InSteps();
+  if (h.num.size() > h.den.size()) return;
+  const Polynomial strict = Scaled(Divide(h.num, h.den).remainder, rate);
+  analysis.continuous.step = ToDoubles(SampleContinuous({h.num, Raised(h.den, 1)}, spacing, count));
+  analysis.continuous.impulse = ToDoubles(SampleContinuous({strict, h.den}, spacing, count));
+}
+
+std::vector<double> InHertz(std::vector<double> frequencies, double step_seconds) {
+  for (double& f : frequencies) f /= step_seconds;
+  return frequencies;
+}
+
+}  // namespace
+
+absl::StatusOr<Analysis> Analyze(const Spec& spec, const AnalysisOptions& options,
+                                 const Cancelled& cancelled) {
+  const Effort effort(cancelled);
+  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
+  LEADLAG_RETURN_IF_ERROR(Check(options, problem.reach));
+  LEADLAG_ASSIGN_OR_RETURN(const SettledRecurrence recurrence, SettleRecurrence(problem));
+  // The continuous time responses halve the step as the holds do, and lose as much.
+  Problem as_hold = problem;
+  as_hold.choice.method = Method::kZoh;
+  const ScopedPrecision precision(recurrence.bits + as_hold.LostBits() - problem.LostBits());
+
+  const double step = problem.reach.step_seconds;
+  const Landmarks landmarks = FindLandmarks(problem);
+  Analysis analysis = {problem.choice, step, options.frequencies_hz};
+  const Interval usual = landmarks.DefaultBand();
+  analysis.band = options.band.value_or(Band{usual.low / step, usual.high / step});
+  const Interval band = {analysis.band.low_hz * step, analysis.band.high_hz * step};
+
+  std::vector<double> shown = options.frequencies_hz;
+  for (double& f : shown) f *= step;
+  if (shown.empty()) {
+    const Interval corners = landmarks.Corners();
+    const double high = std::min(std::max(20 * corners.high, band.high), 0.499);
+    shown = Sweep(landmarks, {std::min(corners.low, band.high) / 20, high}, 0, 200);
+    analysis.frequencies_hz = InHertz(shown, step);
+  }
+  const std::vector<Probe> probes = MakeProbes(problem, shown);
+  AddFrequencyResponses(problem, recurrence.exact, probes, analysis);
+  AddTimeResponses(
+      problem, recurrence.exact,
+      options.duration_seconds ? *options.duration_seconds / step : DefaultSamples(landmarks),
+      analysis);
+  analysis.ranking =
+      RankMethods(problem, MakeProbes(problem, Sweep(landmarks, band, 200, 40)), probes);
+  LEADLAG_RETURN_IF_ERROR(Effort::Status());
+  return analysis;
+}
+
+}  // namespace leadlag::design

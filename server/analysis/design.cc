@@ -1,0 +1,97 @@
+#include "leadlag/design/design.h"
+
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
+#include <utility>
+
+#include "server/analysis/warnings.h"
+#include "server/design/methods.h"
+#include "server/design/sections.h"
+#include "server/numerics/settle.h"
+
+namespace leadlag::design {
+namespace {
+
+using RootList = std::vector<std::complex<double>>;
+
+absl::StatusOr<SettledRecurrence> SettleWithinRange(const Problem& problem) {
+  LEADLAG_ASSIGN_OR_RETURN(SettledRecurrence recurrence, SettleRecurrence(problem));
+  const bool underflows =
+      std::ranges::all_of(recurrence.b, [](double c) { return std::abs(c) < DBL_MIN; });
+  if (underflows && !IsZero(recurrence.exact.b)) {
+    return Invalid(
+        "with a step of {} s, every entry of b underflows a double; lengthen the step or "
+        "raise the gain",
+        problem.reach.step_seconds);
+  }
+  return recurrence;
+}
+
+// Roots closer than `floor` to zero are only told apart to within it.
+bool RootsAgree(RootList coarse, const RootList& fine, double floor) {
+  if (coarse.size() != fine.size()) return false;
+  for (const std::complex<double> root : fine) {
+    const auto twin = std::ranges::find_if(coarse, [&](std::complex<double> other) {
+      return other == root || !std::isfinite(std::abs(root)) ||
+             std::abs(other - root) <= 2 * DBL_EPSILON * std::abs(root) + floor;
+    });
+    if (twin == coarse.end()) return false;
+    coarse.erase(twin);
+  }
+  return true;
+}
+
+bool FactorsAgree(const Design& coarse, const Design& fine) {
+  constexpr double kDiscreteFloor = 1e-30;
+  return coarse.stability == fine.stability &&
+         RootsAgree(coarse.poles, fine.poles, kDiscreteFloor) &&
+         RootsAgree(coarse.zeros, fine.zeros, kDiscreteFloor) &&
+         RootsAgree(coarse.continuous_poles, fine.continuous_poles, 0) &&
+         RootsAgree(coarse.continuous_zeros, fine.continuous_zeros, 0);
+}
+
+// The fields of a Design that come from roots.
+std::optional<Design> Factorize(const Problem& problem, const SettledRecurrence& recurrence) {
+  const std::vector<Root> poles = DiscretePoles(problem);
+  const std::vector<Root> zeros = DiscreteZeros(problem, recurrence.b);
+  Design design = {
+      .poles = ListRoots(poles), .zeros = ListRoots(zeros), .stability = StabilityOf(poles)};
+  if (design.poles.size() != problem.Order()) return std::nullopt;
+  design.sections =
+      MakeSections(zeros, poles, recurrence.exact.b[problem.Order() - design.zeros.size()]);
+  design.continuous_poles = ListRoots(FindRoots(problem.h.den));
+  design.continuous_zeros = ListRoots(FindRoots(problem.h.num));
+  return design;
+}
+
+}  // namespace
+
+absl::StatusOr<Recurrence> DesignRecurrence(const Spec& spec, const Cancelled& cancelled) {
+  const Effort effort(cancelled);
+  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
+  LEADLAG_ASSIGN_OR_RETURN(SettledRecurrence recurrence, SettleWithinRange(problem));
+  return Recurrence{std::move(recurrence.b), std::move(recurrence.a)};
+}
+
+absl::StatusOr<Design> DesignFilter(const Spec& spec, const Cancelled& cancelled) {
+  const Effort effort(cancelled);
+  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
+  LEADLAG_ASSIGN_OR_RETURN(const SettledRecurrence recurrence, SettleWithinRange(problem));
+  LEADLAG_ASSIGN_OR_RETURN(
+      Design design,
+      Settle(
+          problem.LostBits(), [&] { return Factorize(problem, recurrence); }, FactorsAgree));
+
+  const ScopedPrecision precision(recurrence.bits);
+  design.recurrence = {recurrence.b, recurrence.a};
+  design.dc_gain = DcGain(problem, recurrence.exact);
+  design.choice = problem.choice;
+  design.step_seconds = problem.reach.step_seconds;
+  design.continuous = {ToDoubles(Reversed(problem.h.num)), ToDoubles(Reversed(problem.h.den))};
+  design.warnings = FindWarnings(problem, recurrence.exact, design);
+  LEADLAG_RETURN_IF_ERROR(Effort::Status());
+  return design;
+}
+
+}  // namespace leadlag::design

@@ -1,0 +1,151 @@
+#include "server/analysis/warnings.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "server/analysis/ranking.h"
+#include "server/numerics/orthogonal_basis.h"
+#include "server/numerics/settle.h"
+
+namespace leadlag::design {
+namespace {
+
+// As fractions of the peak gain.
+constexpr double kRoundingTolerance = 1e-6;
+constexpr double kMethodTolerance = 1e-2;
+constexpr double kNotchTolerance = 1e-3;
+// Another method is worth naming if it is this many times closer.
+constexpr double kWorthwhileGain = 3;
+
+// In cycles a sample; Tustin can have a pole at 0.5.
+constexpr double kHighest = 0.49;
+
+using Cascade = std::vector<ExactRecurrence>;
+
+// The worst that rounding moves the response, as a fraction of its peak.
+double RoundingError(const std::vector<Probe>& probes, const ExactRecurrence& exact,
+                     const Cascade& rounded) {
+  Real peak;
+  Real worst;
+  for (const Probe& probe : probes) {
+    if (!probe.continuous.re.IsFinite() || Effort::IsSpent()) continue;
+    Complex response = {1, 0};
+    for (const ExactRecurrence& stage : rounded) response = response * ResponseAt(probe, stage);
+    if (!response.re.IsFinite()) return HUGE_VAL;
+    const Complex truth = ResponseAt(probe, exact);
+    peak = std::max(peak, Norm(truth));
+    worst = std::max(worst, Norm(response - truth));
+  }
+  return peak.IsZero() ? 0 : Sqrt(worst / peak).ToDouble();
+}
+
+void WarnOfRounding(const std::vector<Probe>& probes, const ExactRecurrence& exact,
+                    const Design& design, std::vector<Warning>& warnings) {
+  Cascade sections;
+  for (const auto& section : design.sections) {
+    sections.push_back(
+        {FromDoubles(std::span(section).first(3)), FromDoubles(std::span(section).last(3))});
+  }
+  const double sections_error = RoundingError(probes, exact, sections);
+  const std::string_view remedy = sections_error > kRoundingTolerance
+                                      ? "filter through the service"
+                                      : "use the sections, or filter through the service";
+  const ExactRecurrence rounded = {FromDoubles(design.recurrence.b),
+                                   FromDoubles(design.recurrence.a)};
+  if (design.stability == Stability::kStable && !DiscreteBasis(Reversed(rounded.a))) {
+    warnings.push_back({WarningKind::kCoefficientsUnstable,
+                        fmt::format("b and a are unstable once rounded to doubles; {}", remedy)});
+  } else if (const double error = RoundingError(probes, exact, {rounded});
+             error > kRoundingTolerance) {
+    warnings.push_back({WarningKind::kCoefficientsInaccurate,
+                        fmt::format("rounding b and a to doubles moves the response by {:.1e} of "
+                                    "its peak; {}",
+                                    error, remedy)});
+  }
+  if (sections_error > kRoundingTolerance) {
+    warnings.push_back({WarningKind::kSectionsInaccurate,
+                        fmt::format("rounding the sections to doubles moves the response by {:.1e} "
+                                    "of its peak; {}",
+                                    sections_error, remedy)});
+  }
+}
+
+void WarnOfInstability(const Design& design, std::vector<Warning>& warnings) {
+  if (design.stability != Stability::kUnstable) return;
+  const bool is_methods_fault =
+      design.choice.method == Method::kForwardEuler &&
+      std::ranges::all_of(design.continuous_poles, [](auto pole) { return pole.real() < 0; });
+  warnings.push_back({WarningKind::kUnstable,
+                      is_methods_fault
+                          ? "the system is stable, but forward-euler is not at this step; shorten "
+                            "the step or use another method"
+                          : "the filter is unstable: its output can grow without bound"});
+}
+
+// The zeros of a stop band are left alone; a notch has a pole close by.
+void WarnOfNotch(const Problem& problem, const ExactRecurrence& exact, const Landmarks& landmarks,
+                 double peak, std::vector<Warning>& warnings) {
+  for (const std::complex<double> zero : landmarks.zeros) {
+    const bool is_notch = zero.real() == 0 && zero.imag() > 0 && zero.imag() < 0.5 &&
+                          std::ranges::any_of(landmarks.poles, [&](auto pole) {
+                            return std::abs(std::abs(pole) - zero.imag()) < 0.01 * zero.imag();
+                          });
+    if (!is_notch) continue;
+    const double leak =
+        ScoreRecurrence(problem, exact, MakeProbes(problem, {zero.imag()})).worst_error;
+    if (leak <= kNotchTolerance * peak) continue;
+    warnings.push_back({WarningKind::kNotchMisplaced,
+                        fmt::format("{} leaves a gain of {:.1e} at the notch's {:.6g} Hz; tustin "
+                                    "prewarped there, or matched, leaves none",
+                                    NameOf(problem.choice.method), leak,
+                                    zero.imag() / problem.reach.step_seconds)});
+    return;
+  }
+}
+
+// The usual band, unless the recurrence has a wild gain outside it, as optimum can at high orders.
+Interval BandToJudge(const Problem& problem, const ExactRecurrence& exact,
+                     const Landmarks& landmarks, const std::vector<Probe>& everywhere) {
+  Interval band = landmarks.DefaultBand();
+  if (ScoreRecurrence(problem, exact, everywhere).worst_error > 2 * PeakGain(everywhere))
+    band.high = kHighest;
+  return band;
+}
+
+void WarnOfMethod(const Problem& problem, const ExactRecurrence& exact, const Landmarks& landmarks,
+                  Interval band, const Design& design, std::vector<Warning>& warnings) {
+  const std::vector<Probe> probes = MakeProbes(problem, Sweep(landmarks, band, 24, 8));
+  const double peak = PeakGain(probes);
+  WarnOfNotch(problem, exact, landmarks, peak, warnings);
+  // A prewarp says which frequency matters, and there the method is exact.
+  if (problem.choice.prewarp_hz) return;
+  const double error = ScoreRecurrence(problem, exact, probes).worst_error;
+  if (error <= kMethodTolerance * peak) return;
+  for (const MethodScore& rival : RankMethods(problem, probes, {})) {
+    if (!rival.refusal.empty() || rival.worst_error * kWorthwhileGain > error) return;
+    if (rival.stability > design.stability) continue;
+    warnings.push_back(
+        {WarningKind::kPoorMethod,
+         fmt::format("{} misses H(s) by up to {:.1e} below {:.3g} Hz, where {} "
+                     "misses it by {:.1e}",
+                     NameOf(problem.choice.method), error, band.high / design.step_seconds,
+                     NameOf(rival.choice.method), rival.worst_error)});
+    return;
+  }
+}
+
+}  // namespace
+
+std::vector<Warning> FindWarnings(const Problem& problem, const ExactRecurrence& exact,
+                                  const Design& design) {
+  const Landmarks landmarks = FindLandmarks(problem);
+  std::vector<Warning> warnings;
+  WarnOfInstability(design, warnings);
+  const std::vector<Probe> everywhere = MakeProbes(problem, Sweep(landmarks, {0, kHighest}, 0, 24));
+  WarnOfRounding(everywhere, exact, design, warnings);
+  WarnOfMethod(problem, exact, landmarks, BandToJudge(problem, exact, landmarks, everywhere),
+               design, warnings);
+  return warnings;
+}
+
+}  // namespace leadlag::design

@@ -1,0 +1,15 @@
+// What the author of a design should know about it.
+#pragma once
+
+#include <vector>
+
+#include "leadlag/design/design.h"
+#include "server/design/methods.h"
+
+namespace leadlag::design {
+
+// `design` is complete but for its warnings.
+std::vector<Warning> FindWarnings(const Problem& problem, const ExactRecurrence& exact,
+                                  const Design& design);
+
+}  // namespace leadlag::design

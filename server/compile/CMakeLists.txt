@@ -1,0 +1,1 @@
+leadlag_folder(compile USES leadlag_analysis leadlag_engine)

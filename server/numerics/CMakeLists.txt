@@ -1,0 +1,1 @@
+leadlag_folder(numerics USES PkgConfig::MPFR)

@@ -1,0 +1,59 @@
+#include "server/service/from_proto.h"
+#include "server/service/to_proto.h"
+#include "server/service/wire.h"
+
+namespace leadlag::rpc {
+namespace {
+
+absl::StatusOr<v1::DesignResponse> Compute(const design::Spec& spec,
+                                           const v1::DesignRequest& request,
+                                           const design::Cancelled& cancelled) {
+  LEADLAG_ASSIGN_OR_RETURN(const design::Design design, design::DesignFilter(spec, cancelled));
+  v1::DesignResponse response = ToProto(design);
+  if (!request.explain()) return response;
+  LEADLAG_ASSIGN_OR_RETURN(const design::Working working, design::ShowWorking(spec, cancelled));
+  *response.mutable_working() = ToProto(working);
+  return response;
+}
+
+absl::StatusOr<v1::AnalyzeResponse> Compute(const design::Spec& spec,
+                                            const v1::AnalyzeRequest& request,
+                                            const design::Cancelled& cancelled) {
+  LEADLAG_ASSIGN_OR_RETURN(const design::Analysis analysis,
+                           design::Analyze(spec, OptionsOf(request), cancelled));
+  return ToProto(analysis);
+}
+
+Outcome RespondWith(const std::string& bytes) {
+  const grpc::Slice slice(bytes);
+  return Response{grpc::ByteBuffer(&slice, 1)};
+}
+
+template <typename Request>
+Outcome Answer(const Caller& caller, const Request& request) {
+  Backend& backend = caller.backend;
+  LEADLAG_ASSIGN_OR_RETURN(design::Spec spec, SpecOf(request));
+  std::string key = request.GetTypeName() + request.SerializeAsString();
+  const std::shared_ptr<const std::string> cached = backend.responses.Find(key);
+  backend.metrics.Count(cached ? Event::kCacheHits : Event::kCacheMisses);
+  if (cached) return RespondWith(*cached);
+  return Deferred{
+      &backend.designers, [&, spec = std::move(spec), key = std::move(key)]() -> Outcome {
+        LEADLAG_ASSIGN_OR_RETURN(const auto response, Compute(spec, request, caller.cancelled));
+        const auto bytes = std::make_shared<const std::string>(response.SerializeAsString());
+        backend.responses.Put(key, bytes, bytes->size());
+        return RespondWith(*bytes);
+      }};
+}
+
+}  // namespace
+
+std::unique_ptr<Handler> MakeDesignHandler(Caller caller) {
+  return MakePlainHandler(std::move(caller), &Answer<v1::DesignRequest>);
+}
+
+std::unique_ptr<Handler> MakeAnalyzeHandler(Caller caller) {
+  return MakePlainHandler(std::move(caller), &Answer<v1::AnalyzeRequest>);
+}
+
+}  // namespace leadlag::rpc

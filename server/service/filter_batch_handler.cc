@@ -1,0 +1,58 @@
+#include "server/service/batch.h"
+#include "server/service/compiling.h"
+#include "server/service/from_proto.h"
+#include "server/service/to_proto.h"
+#include "server/service/wire.h"
+
+namespace leadlag::rpc {
+namespace {
+
+class FilterBatchHandler : public Handler {
+ public:
+  explicit FilterBatchHandler(Caller caller) : caller_(std::move(caller)) {}
+
+  Outcome Handle(grpc::ByteBuffer& bytes) override {
+    exchange_ = std::make_unique<BatchExchange>(bytes.Length());
+    LEADLAG_RETURN_IF_ERROR(Parse(bytes, exchange_->request));
+    const v1::FilterConfig& config = exchange_->request.config();
+    if (config.has_series_idle_seconds()) {
+      return Invalid("series_idle_seconds is set, but FilterBatch keeps no series; leave it out");
+    }
+    return WithFilter(caller_, config.filter(), config.start(),
+                      [this](auto filter) { return Begin(std::move(filter)); });
+  }
+
+ private:
+  using BatchExchange = Exchange<v1::FilterBatchRequest, v1::FilterBatchResponse>;
+
+  Outcome Begin(absl::StatusOr<session::SharedFilter> filter) {
+    LEADLAG_RETURN_IF_ERROR(filter.status());
+    LEADLAG_ASSIGN_OR_RETURN(
+        session_,
+        session::Session::Create(*std::move(filter), OptionsOf(exchange_->request.config()),
+                                 caller_.backend.budget));
+    if (!IsSlow(exchange_->request.blocks(), session_->shape())) return Run();
+    return Deferred{&caller_.backend.workers, [this] { return Run(); }};
+  }
+
+  Outcome Run() {
+    LEADLAG_RETURN_IF_ERROR(
+        FilterBlocks(*session_, *exchange_->request.mutable_blocks(), /*with_states=*/true,
+                     *exchange_->response.mutable_blocks(), caller_.backend.metrics));
+    *exchange_->response.mutable_filter() = ToProto(session_->filter());
+    session_.reset();
+    return Respond(exchange_->response);
+  }
+
+  Caller caller_;
+  std::unique_ptr<BatchExchange> exchange_;
+  std::unique_ptr<session::Session> session_;
+};
+
+}  // namespace
+
+std::unique_ptr<Handler> MakeFilterBatchHandler(Caller caller) {
+  return std::make_unique<FilterBatchHandler>(std::move(caller));
+}
+
+}  // namespace leadlag::rpc

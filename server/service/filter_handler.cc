@@ -1,0 +1,144 @@
+// The Filter stream: which thread each request runs on, and how it is answered.
+#include "server/service/batch.h"
+#include "server/service/compiling.h"
+#include "server/service/log.h"
+#include "server/service/long_blocks.h"
+#include "server/service/stream_session.h"
+#include "server/service/wire.h"
+
+namespace leadlag::rpc {
+namespace {
+
+class FilterHandler : public Handler {
+ public:
+  explicit FilterHandler(Caller caller) : caller_(std::move(caller)) {}
+
+  Outcome Handle(grpc::ByteBuffer& bytes) override {
+    exchange_ = std::make_shared<FilterExchange>(bytes.Length());
+    const absl::Status parsed = ParseFilterRequest(bytes, request());
+    if (!parsed.ok()) return Refuse(parsed);
+    if (session_ == nullptr) return Open();
+    switch (request().request_case()) {
+      case v1::FilterRequest::kBatch:
+        if (!session_->MayWait() && !IsSlow(request().batch().blocks(), session_->shape()))
+          return Filter();
+        return OnWorker([this] { return Filter(); });
+      case v1::FilterRequest::kRetune:
+        return Retune();
+      case v1::FilterRequest::kReset:
+        return OnWorker([this] {
+          return Answer(session_->Reset(request().reset(), *response().mutable_reset()));
+        });
+      case v1::FilterRequest::kOpen:
+        return Refuse(Unmet("the stream is already open; retune it, or start another"));
+      case v1::FilterRequest::REQUEST_NOT_SET:
+        break;
+    }
+    return Refuse(Invalid("the request is empty; set batch, retune or reset"));
+  }
+
+  Outcome Refuse(const absl::Status& status) override {
+    if (session_ == nullptr || absl::IsAborted(status) || absl::IsCancelled(status)) return status;
+    v1::Refusal& refusal = *response().mutable_refusal();
+    refusal.set_code(static_cast<int>(status.code()));
+    refusal.set_message(MessageOf(status));
+    if (const std::optional<session::WrongOffset> wrong = session::WrongOffsetOf(status)) {
+      refusal.set_block(static_cast<uint32_t>(wrong->block));
+      refusal.set_expected_offset(wrong->expected);
+    }
+    return Send(status.code());
+  }
+
+  void OnEnd(const absl::Status& status) override {
+    if (session_ == nullptr) return;
+    Log(LogLevel::kInfo, fmt::format("session {} ended: responses={} status={}", number_,
+                                     responses_, absl::StatusCodeToString(status.code())));
+  }
+
+ private:
+  using FilterExchange = Exchange<v1::FilterRequest, v1::FilterResponse>;
+  using MaybeFilter = absl::StatusOr<session::SharedFilter>;
+
+  v1::FilterRequest& request() { return exchange_->request; }
+  v1::FilterResponse& response() { return exchange_->response; }
+
+  Outcome OnWorker(std::function<Outcome()> job) const {
+    return Deferred{&caller_.backend.workers, std::move(job)};
+  }
+
+  Outcome Open() {
+    if (!request().has_open())
+      return Unmet("the first request must be an open, with the filter's config");
+    if (request().open().has_config() || !request().open().has_session()) return OpenWithConfig();
+    return OnWorker([this]() -> Outcome {
+      LEADLAG_ASSIGN_OR_RETURN(*request().mutable_open()->mutable_config(),
+                               StoredConfig(caller_, request().open().session()));
+      return OpenWithConfig();
+    });
+  }
+
+  Outcome OpenWithConfig() {
+    const v1::FilterConfig& config = request().open().config();
+    return WithFilter(caller_, config.filter(), config.start(),
+                      [this](const MaybeFilter& filter) -> Outcome {
+                        LEADLAG_RETURN_IF_ERROR(filter.status());
+                        if (!request().open().has_session()) return OpenWithFilter(*filter);
+                        return OnWorker([this, filter] { return OpenWithFilter(*filter); });
+                      });
+  }
+
+  Outcome OpenWithFilter(const session::SharedFilter& filter) {
+    const v1::Open& open = request().open();
+    v1::Opened& opened = *response().mutable_opened();
+    LEADLAG_ASSIGN_OR_RETURN(session_, StreamSession::Open(caller_, open, filter, opened));
+    number_ = ++caller_.backend.streams_opened;
+    Log(LogLevel::kInfo, fmt::format("session {} {}: name={} owner={} peer={} order={} channels={}",
+                                     number_, opened.resumed() ? "resumed" : "opened",
+                                     Quoted(open.session().name()), Quoted(caller_.owner),
+                                     caller_.peer, filter->plan.order, session_->shape().channels));
+    return Send(absl::StatusCode::kOk);
+  }
+
+  Outcome Filter() {
+    return Answer(session_->Filter(*request().mutable_batch(), *response().mutable_batch()));
+  }
+
+  Outcome Retune() {
+    const v1::FilterSpec& spec = request().retune().filter();
+    return WithFilter(
+        caller_, spec, v1::Start::default_instance(), [this, &spec](const MaybeFilter& filter) {
+          if (!filter.ok()) return Refuse(filter.status());
+          return OnWorker([this, &spec, filter] {
+            return Answer(session_->Retune(spec, *filter, *response().mutable_retuned()));
+          });
+        });
+  }
+
+  Outcome Answer(const absl::Status& status) {
+    return status.ok() ? Send(status.code()) : Refuse(status);
+  }
+
+  Outcome Send(absl::StatusCode code) {
+    response().set_draining(caller_.backend.draining);
+    Outcome outcome =
+        HasLongBlocks(response()) ? LendSamples(response(), exchange_) : Respond(response(), code);
+    exchange_.reset();
+    ++responses_;
+    return outcome;
+  }
+
+  Caller caller_;
+  // Only while a request is being handled.
+  std::shared_ptr<FilterExchange> exchange_;
+  std::unique_ptr<StreamSession> session_;
+  uint64_t number_ = 0;
+  uint64_t responses_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Handler> MakeFilterHandler(Caller caller) {
+  return std::make_unique<FilterHandler>(std::move(caller));
+}
+
+}  // namespace leadlag::rpc

@@ -1,0 +1,73 @@
+// What an RPC's logic looks like to the completion-queue adapter: one response for each request.
+#pragma once
+
+#include <grpcpp/support/byte_buffer.h>
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <variant>
+
+#include "absl/status/status.h"
+#include "server/service/backend.h"
+
+namespace leadlag::rpc {
+
+struct Outcome;
+
+struct Response {
+  grpc::ByteBuffer bytes;
+  // For the metrics: not OK if the response is a refusal.
+  absl::StatusCode code = absl::StatusCode::kOk;
+};
+
+struct Deferred {
+  WorkerPool* pool;
+  std::function<Outcome()> job;
+};
+
+// A response, a status that ends the call, or work for another thread that will give one of these.
+struct Outcome : std::variant<Response, absl::Status, Deferred> {
+  using variant::variant;
+};
+
+struct Caller {
+  Backend& backend;
+  std::string owner;
+  std::string peer;
+  // True once the call has been cancelled, or has passed its deadline. Any thread may ask.
+  design::Cancelled cancelled;
+  // Ends the call, after the response that is under way. Any thread may ask, at any time.
+  std::function<void(const absl::Status&)> interrupt;
+};
+
+// One for each call. It is used by one thread at a time, and outlives the work that it defers.
+class Handler {
+ public:
+  virtual ~Handler() = default;
+
+  // `request` stays valid until there is a response or a status.
+  virtual Outcome Handle(grpc::ByteBuffer& request) = 0;
+  // The answer to a request whose deferred work was turned away.
+  virtual Outcome Refuse(const absl::Status& status) { return status; }
+  // A last message, sent unasked when the call is interrupted.
+  virtual std::optional<Response> Farewell() { return std::nullopt; }
+  virtual void OnEnd(const absl::Status& /*status*/) {}
+};
+
+using HandlerFactory = std::unique_ptr<Handler> (*)(Caller caller);
+
+std::unique_ptr<Handler> MakeDesignHandler(Caller caller);
+std::unique_ptr<Handler> MakeAnalyzeHandler(Caller caller);
+std::unique_ptr<Handler> MakeFilterHandler(Caller caller);
+std::unique_ptr<Handler> MakeFilterBatchHandler(Caller caller);
+std::unique_ptr<Handler> MakeListSessionsHandler(Caller caller);
+std::unique_ptr<Handler> MakeGetSessionHandler(Caller caller);
+std::unique_ptr<Handler> MakeDeleteSessionHandler(Caller caller);
+std::unique_ptr<Handler> MakeReflectionHandler(Caller caller);
+std::unique_ptr<Handler> MakeHealthCheckHandler(Caller caller);
+std::unique_ptr<Handler> MakeHealthWatchHandler(Caller caller);
+
+}  // namespace leadlag::rpc

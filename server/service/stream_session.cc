@@ -1,0 +1,137 @@
+#include "server/service/stream_session.h"
+
+#include <google/protobuf/util/message_differencer.h>
+
+#include <utility>
+#include <vector>
+
+#include "proto/retune.h"
+#include "server/service/batch.h"
+#include "server/service/from_proto.h"
+#include "server/service/to_proto.h"
+
+namespace leadlag::rpc {
+namespace {
+
+constexpr size_t kSeriesListedOnOpen = 1000;
+
+// The filter and the channels are compared by what they come to, not by how they are written.
+absl::Status CheckSameOptions(const std::string& name, v1::FilterConfig given,
+                              const std::string& stored_bytes) {
+  v1::FilterConfig stored;
+  stored.ParseFromString(stored_bytes);
+  for (v1::FilterConfig* config : {&given, &stored}) {
+    config->clear_filter();
+    config->clear_channels();
+  }
+  if (google::protobuf::util::MessageDifferencer::Equals(given, stored)) return absl::OkStatus();
+  return Unmet(
+      "session {} has the same filter but other options ({}); open it with no config, or delete it",
+      Quoted(name), Quoted(stored.ShortDebugString()));
+}
+
+std::string RetunedConfig(const std::string& stored, const v1::FilterSpec& spec) {
+  v1::FilterConfig config;
+  config.ParseFromString(stored);
+  ApplyRetune(spec, config);
+  return config.SerializeAsString();
+}
+
+}  // namespace
+
+absl::StatusOr<v1::FilterConfig> StoredConfig(const Caller& caller, const v1::Naming& naming) {
+  LEADLAG_ASSIGN_OR_RETURN(const session::SessionSummary summary,
+                           caller.backend.registry->Get({caller.owner, naming.name()}, {}));
+  v1::FilterConfig config;
+  if (config.ParseFromString(summary.record.config)) return config;
+  return Error(absl::StatusCode::kDataLoss,
+               "the stored config of session {} is damaged; open it with its config",
+               Quoted(naming.name()));
+}
+
+StreamSession::StreamSession(const Caller& caller, const v1::Open& open)
+    : caller_(caller),
+      return_state_(open.return_state()),
+      durable_answers_(open.session().durable_answers()) {}
+
+absl::StatusOr<std::unique_ptr<StreamSession>> StreamSession::Open(const Caller& caller,
+                                                                   const v1::Open& open,
+                                                                   session::SharedFilter filter,
+                                                                   v1::Opened& opened) {
+  std::unique_ptr<StreamSession> stream(new StreamSession(caller, open));
+  *opened.mutable_filter() = ToProto(*filter);
+  LEADLAG_ASSIGN_OR_RETURN(
+      stream->session_,
+      session::Session::Create(std::move(filter), OptionsOf(open.config()), caller.backend.budget));
+  if (open.has_session()) LEADLAG_RETURN_IF_ERROR(stream->Attach(open, opened));
+  return stream;
+}
+
+absl::Status StreamSession::Attach(const v1::Open& open, v1::Opened& opened) {
+  session::Registry& registry = *caller_.backend.registry;
+  const v1::Naming& naming = open.session();
+  if (durable_answers_ && !registry.durable()) {
+    return Unmet("session.durable_answers is set, but this server has no --state-dir");
+  }
+  const session::Claim claim = {caller_.owner, naming.name()};
+  session::Attachment attachment = {
+      .take_over = naming.take_over(),
+      .idle_seconds =
+          naming.has_idle_seconds() ? std::optional(naming.idle_seconds()) : std::nullopt,
+      .config = open.config().SerializeAsString(),
+      .check_config =
+          [&](const std::string& stored) {
+            return CheckSameOptions(claim.name, open.config(), stored);
+          },
+      .evict = caller_.interrupt,
+  };
+  LEADLAG_ASSIGN_OR_RETURN(lease_, registry.Attach(claim, std::move(attachment), *session_));
+  // A durable open is itself on disk before it is answered.
+  LEADLAG_RETURN_IF_ERROR(Run([](std::string& /*config*/) { return absl::OkStatus(); }));
+  opened.set_durable(registry.durable());
+  opened.set_resumed(lease_->resumed());
+  if (!lease_->resumed()) return absl::OkStatus();
+  LEADLAG_ASSIGN_OR_RETURN(const session::SessionSummary summary,
+                           registry.Get(claim, {.size = kSeriesListedOnOpen}));
+  *opened.mutable_config() = open.config();
+  opened.set_series_count(summary.series_count);
+  for (const session::SeriesSummary& series : summary.series)
+    *opened.add_series() = ToProto(series);
+  return absl::OkStatus();
+}
+
+absl::Status StreamSession::Run(session::Lease::Work work) {
+  if (durable_answers_) return caller_.backend.registry->RunDurably(*lease_, *session_, work);
+  if (lease_ != nullptr) return lease_->Run(work);
+  std::string no_config;
+  return work(no_config);
+}
+
+absl::Status StreamSession::Filter(v1::Batch& batch, v1::BatchOutput& output) {
+  return Run([&](std::string& /*config*/) {
+    return FilterBlocks(*session_, *batch.mutable_blocks(), return_state_, *output.mutable_blocks(),
+                        caller_.backend.metrics);
+  });
+}
+
+absl::Status StreamSession::Retune(const v1::FilterSpec& spec, session::SharedFilter filter,
+                                   v1::FilterInfo& info) {
+  info = ToProto(*filter);
+  return Run([&](std::string& config) -> absl::Status {
+    LEADLAG_RETURN_IF_ERROR(session_->Retune(std::move(filter)));
+    config = RetunedConfig(config, spec);
+    return absl::OkStatus();
+  });
+}
+
+absl::Status StreamSession::Reset(const v1::Reset& reset, v1::ResetDone& done) {
+  if (reset.all() != reset.keys().empty()) return Invalid("a reset needs either keys or all");
+  const std::vector<std::string_view> keys(reset.keys().begin(), reset.keys().end());
+  return Run([&](std::string& /*config*/) {
+    done.set_series_count(reset.all() ? session_->ResetAll(reset.drop())
+                                      : session_->Reset(keys, reset.drop()));
+    return absl::OkStatus();
+  });
+}
+
+}  // namespace leadlag::rpc

@@ -1,0 +1,20 @@
+// Results, in the API's terms.
+#pragma once
+
+#include "leadlag/design/analysis.h"
+#include "leadlag/design/compile.h"
+#include "leadlag/design/design.h"
+#include "leadlag/v1/design.pb.h"
+#include "leadlag/v1/session.pb.h"
+#include "server/session/store/registry.h"
+
+namespace leadlag::rpc {
+
+v1::DesignResponse ToProto(const design::Design& design);
+v1::Working ToProto(const design::Working& working);
+v1::AnalyzeResponse ToProto(const design::Analysis& analysis);
+v1::FilterInfo ToProto(const design::CompiledFilter& filter);
+v1::SeriesInfo ToProto(const session::SeriesSummary& series);
+v1::SessionInfo ToProto(const session::SessionSummary& summary, bool durable);
+
+}  // namespace leadlag::rpc

@@ -1,0 +1,1 @@
+leadlag_folder(store USES leadlag_session Threads::Threads PRIVATE SQLite::SQLite3)

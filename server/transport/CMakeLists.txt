@@ -1,0 +1,3 @@
+leadlag_folder(transport SUBFOLDERS auth
+  USES leadlag_service gRPC::grpc++
+  PRIVATE leadlag_standard_proto absl::synchronization gRPC::grpc OpenSSL::SSL prometheus-cpp::pull)

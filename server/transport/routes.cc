@@ -1,0 +1,77 @@
+#include "server/transport/routes.h"
+
+#include <google/protobuf/descriptor.h>
+
+#include <map>
+#include <utility>
+
+#include "grpc/health/v1/health.pb.h"
+#include "grpc/reflection/v1/reflection.pb.h"
+#include "grpc/reflection/v1alpha/reflection.pb.h"
+#include "leadlag/v1/design.pb.h"
+#include "leadlag/v1/session.pb.h"
+
+namespace leadlag::rpc {
+namespace {
+
+using google::protobuf::ServiceDescriptor;
+
+template <typename Message>
+const ServiceDescriptor* ServiceBeside() {
+  return Message::descriptor()->file()->service(0);
+}
+
+std::vector<const ServiceDescriptor*> RoutedServices() {
+  return {ServiceBeside<grpc::health::v1::HealthCheckRequest>(),
+          ServiceBeside<v1::DesignRequest>(),
+          ServiceBeside<v1::FilterRequest>(),
+          ServiceBeside<v1::ListSessionsRequest>(),
+          ServiceBeside<grpc::reflection::v1::ServerReflectionRequest>(),
+          ServiceBeside<grpc::reflection::v1alpha::ServerReflectionRequest>()};
+}
+
+}  // namespace
+
+int RawService::Add(std::string path) {
+  // A method with no handler of gRPC's is taken from the completion queue.
+  AddMethod(new grpc::internal::RpcServiceMethod(paths_.emplace_back(std::move(path)).c_str(),
+                                                 grpc::internal::RpcMethod::BIDI_STREAMING,
+                                                 nullptr));
+  return static_cast<int>(paths_.size()) - 1;
+}
+
+Routes::Routes(Metrics& metrics) {
+  const std::map<std::string, HandlerFactory> handlers = {
+      {"Design", &MakeDesignHandler},
+      {"Analyze", &MakeAnalyzeHandler},
+      {"Filter", &MakeFilterHandler},
+      {"FilterBatch", &MakeFilterBatchHandler},
+      {"ListSessions", &MakeListSessionsHandler},
+      {"GetSession", &MakeGetSessionHandler},
+      {"DeleteSession", &MakeDeleteSessionHandler},
+      {"ServerReflectionInfo", &MakeReflectionHandler},
+      {"Check", &MakeHealthCheckHandler},
+      {"Watch", &MakeHealthWatchHandler},
+  };
+  for (const ServiceDescriptor* descriptor : RoutedServices()) {
+    RawService* const service = services.emplace_back(std::make_unique<RawService>()).get();
+    for (int i = 0; i < descriptor->method_count(); ++i) {
+      const google::protobuf::MethodDescriptor& method = *descriptor->method(i);
+      const std::string& name = method.name();
+      all.push_back({service, service->Add("/" + descriptor->full_name() + "/" + name),
+                     method.server_streaming(),
+                     method.server_streaming() && !method.client_streaming(),
+                     descriptor->full_name() == "grpc.health.v1.Health", handlers.at(name),
+                     metrics.RecorderFor(name)});
+    }
+  }
+}
+
+std::vector<std::string> ServiceNames() {
+  std::vector<std::string> names;
+  for (const ServiceDescriptor* descriptor : RoutedServices())
+    names.push_back(descriptor->full_name());
+  return names;
+}
+
+}  // namespace leadlag::rpc

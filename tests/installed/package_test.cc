@@ -1,0 +1,80 @@
+// What users are told and given: the docs' commands, and the installed libraries.
+#include "absl/strings/str_split.h"
+#include "tests/support/matchers.h"
+#include "tests/support/test_server.h"
+
+namespace leadlag::testing {
+namespace {
+
+struct Shown {
+  std::string command;
+  std::vector<std::string> output;
+};
+
+// A console block's commands follow "$ ", and their output follows them.
+std::vector<Shown> ShownIn(const std::filesystem::path& page) {
+  std::vector<Shown> shown;
+  bool in_console = false;
+  for (const std::string& line : std::vector<std::string>(absl::StrSplit(ReadFile(page), '\n'))) {
+    if (line.starts_with("```")) {
+      in_console = line == "```console";
+    } else if (in_console && line.starts_with("$ ")) {
+      shown.push_back({line.substr(2)});
+    } else if (in_console) {
+      shown.back().output.push_back(line);
+    }
+  }
+  return shown;
+}
+
+TEST(DocsTest, CommandsPrintWhatIsShown) {
+  std::vector<std::filesystem::path> pages = {LEADLAG_SOURCE_DIR "/README.md"};
+  for (const auto& entry : std::filesystem::directory_iterator(LEADLAG_SOURCE_DIR "/docs")) {
+    if (entry.path().extension() == ".md") pages.push_back(entry.path());
+  }
+  const Scratch scratch;
+  size_t count = 0;
+  for (const std::filesystem::path& page : pages) {
+    for (auto [command, expected] : ShownIn(page)) {
+      const Finished run = RunToEnd(
+          {"bash", "-o", "pipefail", "-c",
+           "cd " + scratch.path() + "; PATH=" LEADLAG_BIN_DIR ":$PATH; exec 2>&1; " + command});
+      std::vector<std::string> lines = absl::StrSplit(run.out, '\n');
+      lines.pop_back();
+      // "..." stands for the rest.
+      if (!expected.empty() && expected.back() == "...") {
+        expected.pop_back();
+        lines.resize(expected.size());
+      }
+      EXPECT_EQ(lines, expected) << page << ": " << command;
+      ++count;
+    }
+  }
+  EXPECT_GE(count, 10);
+}
+
+TEST(DocsTest, TheReadmesPictureIsCurrent) {
+  const Scratch scratch;
+  RunToEnd(kLeadlag + Words{"analyze", "--lowpass", "5", "--order", "4", "--rate", "100", "--plot",
+                            scratch.Path("new.svg")});
+  EXPECT_TRUE(ReadFile(scratch.Path("new.svg")) == ReadFile(LEADLAG_SOURCE_DIR "/docs/errors.svg"));
+}
+
+TEST(InstallTest, AnotherProjectLinksTheLibrariesAndStreams) {
+  const Scratch scratch;
+  std::filesystem::copy(LEADLAG_SOURCE_DIR "/tests/package", scratch.Path("source"));
+  for (const Words& step :
+       {Words{"--install", LEADLAG_BIN_DIR "/..", "--prefix", scratch.Path("prefix")},
+        Words{"-G", LEADLAG_GENERATOR, "-S", scratch.Path("source"), "-B", scratch.Path("build"),
+              "-DCMAKE_PREFIX_PATH=" + scratch.Path("prefix")},
+        Words{"--build", scratch.Path("build")}}) {
+    const Finished run = RunToEnd(Words{"cmake"} + step);
+    ASSERT_EQ(run.status, 0) << run.out << run.err;
+  }
+  EXPECT_TRUE(std::filesystem::exists(scratch.Path("prefix/include/leadlag/v1/filter.proto")));
+  const TestServer server;
+  EXPECT_EQ(RunToEnd({scratch.Path("build/consumer"), server.address()}).out, "0 2 6 10 0 2 6 10 ");
+}
+
+}  // namespace
+}  // namespace leadlag::testing

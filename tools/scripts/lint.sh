@@ -1,0 +1,49 @@
+# shellcheck shell=bash
+# The Go, Java and Node examples are linted by `./run interop`, which has their toolchains.
+
+# sources PATTERN...: the project's own files that match.
+sources() { git ls-files --cached --others --exclude-standard "$@"; }
+
+lint_cpp() {
+  configure_benchmarks
+  # The generated headers must exist.
+  compile build leadlag_stubs leadlag_standard_proto
+  sources '*.cc' '*.h' | xargs clang-format-16 --dry-run --Werror
+  sources '*.cc' ':!tests/package' |
+    xargs -n 1 -P "$(nproc)" clang-tidy -p build --quiet 2> >(grep -v 'warnings generated' >&2)
+}
+
+lint_python() {
+  ruff check --quiet .
+  ruff format --quiet --check .
+  MYPYPATH=build/python mypy
+}
+
+lint_deployment() {
+  hadolint docker/Dockerfile
+  check-jsonschema --quiet --builtin-schema vendor.compose-spec docker/compose*.yaml
+  kubernetes-validate --strict --quiet docker/kubernetes.yaml
+  promtool check config docker/prometheus.yaml >/dev/null
+  envoy --mode validate --log-level error -c docker/envoy.yaml >/dev/null
+}
+
+task_lint() {
+  need git clang-format-16 shellcheck prometheus
+  need_python lint envoy
+  python_stubs
+  if [[ ${1:-} == --fix ]]; then
+    sources '*.cc' '*.h' | xargs clang-format-16 -i
+    ruff format --quiet .
+    buf format --write proto
+    return
+  fi
+  say "Protos, shell, Python and deployment files"
+  buf lint proto
+  buf format --exit-code --diff proto
+  sources run .ci/run '*.sh' | xargs shellcheck
+  lint_python
+  lint_deployment
+  say "C++"
+  lint_cpp
+  say "Lint found nothing"
+}
