@@ -2,13 +2,12 @@
 #pragma once
 
 #include <cmath>
-#include <optional>
 #include <span>
 #include <string_view>
 
 #include "base/errors.h"
 
-namespace leadlag::design {
+namespace leadlag {
 
 inline absl::Status CheckFinite(std::string_view field, double value) {
   if (std::isfinite(value)) return absl::OkStatus();
@@ -27,20 +26,4 @@ inline absl::Status CheckPositive(std::string_view field, double value) {
   return Invalid("{} is {}, but must be a finite number above 0", field, value);
 }
 
-// How the signal is sampled, as far as checks need to know.
-struct Reach {
-  double step_seconds = 0;
-  double nyquist_hz = HUGE_VAL;
-
-  absl::Status TooHigh(std::string_view field, double hz) const {
-    return Invalid("{} is {}, but a step of {} s only reaches {} Hz; lower it or sample faster",
-                   field, hz, step_seconds, nyquist_hz);
-  }
-
-  absl::Status CheckFrequency(std::string_view field, double hz) const {
-    LEADLAG_RETURN_IF_ERROR(CheckPositive(field, hz));
-    return hz < nyquist_hz ? absl::OkStatus() : TooHigh(field, hz);
-  }
-};
-
-}  // namespace leadlag::design
+}  // namespace leadlag

@@ -6,6 +6,7 @@
 namespace leadlag {
 
 inline constexpr int kMaxMessageBytes = 4 << 20;
+inline constexpr size_t kMaxOrder = 32;
 inline constexpr size_t kMaxChannels = 1024;
 inline constexpr size_t kMaxKeyBytes = 1024;
 inline constexpr size_t kMaxNameBytes = 256;

@@ -6,7 +6,7 @@
 
 #include "server/analysis/ranking.h"
 #include "server/design/sampled_response.h"
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
 
 namespace leadlag::design {
 namespace {
@@ -102,15 +102,15 @@ void AddTimeResponses(const Problem& problem, const ExactRecurrence& recurrence,
     analysis.times_seconds.push_back((problem.step * Whole(k * spacing)).ToDouble());
   }
   const Real rate = 1 / problem.step;
-  const Polynomial b = Reversed(recurrence.b);
-  const Polynomial a = Reversed(recurrence.a);
-  analysis.discrete.step = ToDoubles(SampleDiscrete({b, Product(a, {-1, 1})}, spacing, count));
+  const Polynomial num_in_z = Reversed(recurrence.b);
+  const Polynomial den_in_z = Reversed(recurrence.a);
+  analysis.discrete.step = ToDoubles(SampleDiscrete({num_in_z, Product(den_in_z, {-1, 1})}, spacing, count));
   analysis.discrete.impulse =
-      ToDoubles(SampleDiscrete({Scaled(b, rate), Raised(a, 1)}, spacing, count));
+      ToDoubles(SampleDiscrete({Scaled(num_in_z, rate), TimesPowerOfX(den_in_z, 1)}, spacing, count));
   const TransferFunction h = problem.InSteps();
   if (h.num.size() > h.den.size()) return;
   const Polynomial strict = Scaled(Divide(h.num, h.den).remainder, rate);
-  analysis.continuous.step = ToDoubles(SampleContinuous({h.num, Raised(h.den, 1)}, spacing, count));
+  analysis.continuous.step = ToDoubles(SampleContinuous({h.num, TimesPowerOfX(h.den, 1)}, spacing, count));
   analysis.continuous.impulse = ToDoubles(SampleContinuous({strict, h.den}, spacing, count));
 }
 
@@ -126,7 +126,7 @@ absl::StatusOr<Analysis> Analyze(const Spec& spec, const AnalysisOptions& option
   const Effort effort(cancelled);
   LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
   LEADLAG_RETURN_IF_ERROR(Check(options, problem.reach));
-  LEADLAG_ASSIGN_OR_RETURN(const SettledRecurrence recurrence, SettleRecurrence(problem));
+  LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, DiscretizeAndRound(problem));
   // The continuous time responses halve the step as the holds do, and lose as much.
   Problem as_hold = problem;
   as_hold.choice.method = Method::kZoh;

@@ -8,15 +8,15 @@
 #include "server/analysis/warnings.h"
 #include "server/design/methods.h"
 #include "server/design/sections.h"
-#include "server/numerics/settle.h"
+#include "server/numerics/precision.h"
 
 namespace leadlag::design {
 namespace {
 
 using RootList = std::vector<std::complex<double>>;
 
-absl::StatusOr<SettledRecurrence> SettleWithinRange(const Problem& problem) {
-  LEADLAG_ASSIGN_OR_RETURN(SettledRecurrence recurrence, SettleRecurrence(problem));
+absl::StatusOr<RoundedRecurrence> RoundWithinRange(const Problem& problem) {
+  LEADLAG_ASSIGN_OR_RETURN(RoundedRecurrence recurrence, DiscretizeAndRound(problem));
   const bool underflows =
       std::ranges::all_of(recurrence.b, [](double c) { return std::abs(c) < DBL_MIN; });
   if (underflows && !IsZero(recurrence.exact.b)) {
@@ -52,7 +52,7 @@ bool FactorsAgree(const Design& coarse, const Design& fine) {
 }
 
 // The fields of a Design that come from roots.
-std::optional<Design> Factorize(const Problem& problem, const SettledRecurrence& recurrence) {
+std::optional<Design> Factorize(const Problem& problem, const RoundedRecurrence& recurrence) {
   const std::vector<Root> poles = DiscretePoles(problem);
   const std::vector<Root> zeros = DiscreteZeros(problem, recurrence.b);
   Design design = {
@@ -70,17 +70,17 @@ std::optional<Design> Factorize(const Problem& problem, const SettledRecurrence&
 absl::StatusOr<Recurrence> DesignRecurrence(const Spec& spec, const Cancelled& cancelled) {
   const Effort effort(cancelled);
   LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
-  LEADLAG_ASSIGN_OR_RETURN(SettledRecurrence recurrence, SettleWithinRange(problem));
+  LEADLAG_ASSIGN_OR_RETURN(RoundedRecurrence recurrence, RoundWithinRange(problem));
   return Recurrence{std::move(recurrence.b), std::move(recurrence.a)};
 }
 
 absl::StatusOr<Design> DesignFilter(const Spec& spec, const Cancelled& cancelled) {
   const Effort effort(cancelled);
   LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
-  LEADLAG_ASSIGN_OR_RETURN(const SettledRecurrence recurrence, SettleWithinRange(problem));
+  LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, RoundWithinRange(problem));
   LEADLAG_ASSIGN_OR_RETURN(
       Design design,
-      Settle(
+      WithEnoughPrecision(
           problem.LostBits(), [&] { return Factorize(problem, recurrence); }, FactorsAgree));
 
   const ScopedPrecision precision(recurrence.bits);

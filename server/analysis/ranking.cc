@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
 
 namespace leadlag::design {
 namespace {
@@ -14,7 +14,7 @@ double ErrorAt(const Probe& probe, const ExactRecurrence& recurrence) {
 
 MethodScore ScoreMethod(const Problem& problem, const std::vector<Probe>& band,
                         const std::vector<Probe>& shown) {
-  const absl::StatusOr<SettledRecurrence> recurrence = SettleRecurrence(problem);
+  const absl::StatusOr<RoundedRecurrence> recurrence = DiscretizeAndRound(problem);
   if (!recurrence.ok())
     return {.choice = problem.choice, .refusal = MessageOf(recurrence.status())};
   MethodScore score = ScoreRecurrence(problem, recurrence->exact, band);

@@ -5,7 +5,7 @@
 
 #include "server/analysis/ranking.h"
 #include "server/numerics/orthogonal_basis.h"
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
 
 namespace leadlag::design {
 namespace {

@@ -10,11 +10,13 @@
 #include "server/compile/motion.h"
 #include "server/compile/realization.h"
 #include "server/design/methods.h"
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
+#include "base/limits.h"
 
 namespace leadlag::design {
 namespace {
 
+static_assert(kMaxOrder == engine::kMaxOrder);
 static_assert(std::endian::native == std::endian::little, "fingerprints hash doubles' bytes");
 
 // Hashes the filter's definition, not its tables, so that a change in how those are worked out
@@ -65,7 +67,7 @@ absl::StatusOr<CompiledFilter> Assemble(Realization realization, Motion motion, 
 
 absl::StatusOr<CompiledFilter> CompileFixedStep(const Spec& spec) {
   LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
-  LEADLAG_ASSIGN_OR_RETURN(const SettledRecurrence recurrence, SettleRecurrence(problem));
+  LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, DiscretizeAndRound(problem));
   LEADLAG_ASSIGN_OR_RETURN(Realization realization, RealizeDiscrete(problem));
   engine::BlockPlan motion = MakeBlockPlan(realization);
   if (!AllFinite({motion.impulse, motion.observe, motion.block_input, motion.block_change})) {

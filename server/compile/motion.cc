@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
 
 namespace leadlag::design {
 namespace {
@@ -84,7 +84,7 @@ engine::TimedPlan MakeTimedPlan(const Realization& continuous,
   engine::TimedPlan plan = {interpolation, order <= 8 ? 4U : 2U};
   if (order == 0) return plan;
   // Over the longest step, each pole at zero can magnify an error by its length.
-  const auto integrators = static_cast<int64_t>(std::min<size_t>(RootsAtZero(continuous.a), 4));
+  const auto integrators = static_cast<int64_t>(std::min<size_t>(RootsAtZero(continuous.den), 4));
   const ScopedPrecision precision(kProductBits + kStepBits * integrators +
                                   std::max<int64_t>(0, NormExponent(continuous.change)));
   const Matrix generator = Generator(continuous, engine::InputTerms(interpolation));

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "server/design/methods.h"
-#include "server/numerics/settle.h"
+#include "server/numerics/precision.h"
 
 namespace leadlag::design {
 namespace {
@@ -14,8 +14,8 @@ constexpr int64_t kDiscreteMarginBits = 24;
 constexpr int64_t kContinuousMarginBits = 30;
 
 struct Form {
-  Polynomial b;
-  Polynomial a;
+  Polynomial num;
+  Polynomial den;
   Basis basis;
   // The v of a constant signal: 1 for z and 0 for s.
   double origin;
@@ -27,12 +27,12 @@ struct Form {
 // Under a unit step the output is a polynomial in time plus decaying modes. Starting from minus
 // those modes leaves the polynomial alone.
 Polynomial SteadyNumerator(const Form& form) {
-  const Polynomial b = Shifted(form.b, form.origin);
-  const Polynomial other_poles = Lowered(Shifted(form.a, form.origin), form.poles_at_origin);
-  const Polynomial forced = SeriesQuotient(b, other_poles, form.poles_at_origin + 1);
-  Polynomial modes = PlusMultiple(Product(forced, other_poles), -1, b);
+  const Polynomial num = WithOffsetArgument(form.num, form.origin);
+  const Polynomial other_poles = OverPowerOfX(WithOffsetArgument(form.den, form.origin), form.poles_at_origin);
+  const Polynomial forced = SeriesQuotient(num, other_poles, form.poles_at_origin + 1);
+  Polynomial modes = PlusMultiple(Product(forced, other_poles), -1, num);
   std::fill_n(modes.begin(), form.poles_at_origin + 1, Real());
-  return Shifted(Lowered(modes, 1), -form.origin);
+  return WithOffsetArgument(OverPowerOfX(modes, 1), -form.origin);
 }
 
 double Spread(const std::vector<Real>& decay_rates) {
@@ -50,22 +50,22 @@ Realization Realize(Form form) {
   Realization result = {.bits = WorkingBits(), .change = Matrix(order)};
   for (size_t column = 0; column < order && !Effort::IsSpent(); ++column) {
     const Polynomial moved = Product(form.basis[order - 1 - column], {-form.origin, 1});
-    Vector entries = Coordinates(form.basis, Divide(moved, form.a).remainder);
+    Vector entries = Coordinates(form.basis, Divide(moved, form.den).remainder);
     for (size_t row = 0; row < order; ++row) result.change(row, column) = std::move(entries[row]);
   }
-  result.input = Coordinates(form.basis, PlusMultiple(form.b, -form.b[order], form.a));
+  result.input = Coordinates(form.basis, PlusMultiple(form.num, -form.num[order], form.den));
 
   engine::Plan& outline = result.outline;
   outline.order = order;
-  outline.direct = form.b[order].ToDouble();
+  outline.direct = form.num[order].ToDouble();
   outline.steady = ToDoubles(Coordinates(form.basis, SteadyNumerator(form)));
   outline.spread = Spread(form.decay_rates);
   outline.has_pole_at_zero = form.poles_at_origin > 0;
   if (outline.has_pole_at_zero) {
-    outline.shift = ToDoubles(Coordinates(form.basis, Divide(form.a, {-form.origin, 1}).quotient));
+    outline.shift = ToDoubles(Coordinates(form.basis, Divide(form.den, {-form.origin, 1}).quotient));
   }
-  result.b = std::move(form.b);
-  result.a = std::move(form.a);
+  result.num = std::move(form.num);
+  result.den = std::move(form.den);
   result.basis = std::move(form.basis);
   return result;
 }
@@ -102,13 +102,13 @@ void ChooseShift(engine::Plan& plan) {
 }
 
 template <typename MakeForm>
-absl::StatusOr<Realization> SettleRealization(int64_t lost_bits, const MakeForm& make_form) {
+absl::StatusOr<Realization> RealizeWithEnoughPrecision(int64_t lost_bits, const MakeForm& make_form) {
   const auto attempt = [&]() -> std::optional<Realization> {
     std::optional<Form> form = make_form();
     if (!form) return std::nullopt;
     return Realize(*std::move(form));
   };
-  LEADLAG_ASSIGN_OR_RETURN(Realization result, Settle(lost_bits, attempt, RealizationsAgree));
+  LEADLAG_ASSIGN_OR_RETURN(Realization result, WithEnoughPrecision(lost_bits, attempt, RealizationsAgree));
   ChooseShift(result.outline);
   return result;
 }
@@ -125,9 +125,9 @@ std::optional<Form> DiscreteForm(const Problem& problem) {
   for (const Root& pole : poles) largest = std::max(largest, Abs(pole.value));
   const Real shrink = radius / largest;
 
-  std::optional<Basis> basis = DiscreteBasis(Reversed(Stretched(recurrence.a, shrink)));
+  std::optional<Basis> basis = DiscreteBasis(Reversed(WithScaledArgument(recurrence.a, shrink)));
   if (!basis) return std::nullopt;
-  for (Polynomial& p : *basis) p = Stretched(std::move(p), shrink);
+  for (Polynomial& p : *basis) p = WithScaledArgument(std::move(p), shrink);
   const Real scale = basis->empty() ? 1 : 1 / basis->back().back();
   for (Polynomial& p : *basis) p = Scaled(std::move(p), scale);
   Form form = {Reversed(recurrence.b), Reversed(recurrence.a), *std::move(basis), 1,
@@ -143,11 +143,11 @@ std::optional<Form> ContinuousForm(const TransferFunction& h) {
     offset = std::max(offset, pole.value.re + Ldexp(1, -kContinuousMarginBits));
   }
   const Real scale = 1 / h.den.back();
-  const Polynomial a = Scaled(h.den, scale);
-  std::optional<Basis> basis = ContinuousBasis(Shifted(a, offset));
+  const Polynomial den = Scaled(h.den, scale);
+  std::optional<Basis> basis = ContinuousBasis(WithOffsetArgument(den, offset));
   if (!basis) return std::nullopt;
-  for (Polynomial& p : *basis) p = Shifted(std::move(p), -offset);
-  Form form = {Resized(Scaled(h.num, scale), a.size()), a, *std::move(basis), 0, RootsAtZero(a)};
+  for (Polynomial& p : *basis) p = WithOffsetArgument(std::move(p), -offset);
+  Form form = {Resized(Scaled(h.num, scale), den.size()), den, *std::move(basis), 0, RootsAtZero(den)};
   for (const Root& pole : poles) AddRate(pole, offset - pole.value.re, form.decay_rates);
   return form;
 }
@@ -157,14 +157,14 @@ std::optional<Form> ContinuousForm(const TransferFunction& h) {
 absl::StatusOr<Realization> RealizeDiscrete(const Problem& problem) {
   const int64_t lost_bits =
       problem.LostBits() + 2 * kDiscreteMarginBits * static_cast<int64_t>(problem.Order());
-  return SettleRealization(lost_bits, [&] { return DiscreteForm(problem); });
+  return RealizeWithEnoughPrecision(lost_bits, [&] { return DiscreteForm(problem); });
 }
 
 absl::StatusOr<Realization> RealizeContinuous(const TransferFunction& h) {
   const RootBounds bounds = BoundRoots(h.den);
   const int64_t span = std::max<int64_t>(bounds.highest_exponent, 0) -
                        std::min(bounds.lowest_exponent, -kContinuousMarginBits);
-  return SettleRealization(span * static_cast<int64_t>(h.den.size()),
+  return RealizeWithEnoughPrecision(span * static_cast<int64_t>(h.den.size()),
                            [&] { return ContinuousForm(h); });
 }
 

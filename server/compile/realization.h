@@ -1,6 +1,6 @@
 // The state-space form that the engine runs.
 //
-// With v for z or s, H = b(v) / a(v) and a monic, a state is the numerator n(v) of the free
+// With v for z or s, H = num(v) / den(v) and den monic, a state is the numerator n(v) of the free
 // response that it would give, written in the basis of orthogonal_basis.h. So:
 //   - the first coordinate is the output, less the direct term;
 //   - the state's length never grows, and neither do rounding errors;
@@ -26,8 +26,8 @@ namespace leadlag::design {
 
 struct Realization {
   // In ascending powers of v, both with N + 1 entries.
-  Polynomial b;
-  Polynomial a;
+  Polynomial num;
+  Polynomial den;
   Basis basis;
   // The precision that all this was worked at.
   int64_t bits = 0;

@@ -57,7 +57,7 @@ struct StartRuleMaker {
     return rule;
   }
 
-  // The free response has the numerator b x - a y, cut below degree N, with the newest values
+  // The free response has the numerator num x - den y, cut below degree N, with the newest values
   // first.
   absl::StatusOr<StartRule> operator()(const Histories& start) const {
     if (plan.timed()) {
@@ -70,24 +70,24 @@ struct StartRuleMaker {
                                AtMostOrder("start.history inputs", history.inputs));
       LEADLAG_ASSIGN_OR_RETURN(const Polynomial y,
                                AtMostOrder("start.history outputs", history.outputs));
-      rule.bases.push_back(StateOf(PlusMultiple(SeriesProduct(realization.b, x, plan.order), -1,
-                                                SeriesProduct(realization.a, y, plan.order))));
+      rule.bases.push_back(StateOf(PlusMultiple(SeriesProduct(realization.num, x, plan.order), -1,
+                                                SeriesProduct(realization.den, y, plan.order))));
     }
     return rule;
   }
 
-  // The free response has the numerator that is the polynomial part of a(s) (y/s + y'/s^2 + ...).
+  // The free response has the numerator that is the polynomial part of den(s) (y/s + y'/s^2 + ...).
   // The first input's own step response is taken off it.
   absl::StatusOr<StartRule> operator()(const InitialValues& start) const {
     if (!plan.timed()) {
       return Invalid("start.initial needs timestamps; with a fixed step, give start.history");
     }
     LEADLAG_RETURN_IF_ERROR(CheckCount("start.initial.channels", start.channels.size()));
-    StartRule rule = {StateOf(Scaled(Lowered(realization.b, 1), -1))};
+    StartRule rule = {StateOf(Scaled(OverPowerOfX(realization.num, 1), -1))};
     for (const std::vector<double>& values : start.channels) {
       LEADLAG_ASSIGN_OR_RETURN(const Polynomial y, AtMostOrder("start.initial", values));
       rule.bases.push_back(
-          StateOf(Reversed(SeriesProduct(Reversed(realization.a), y, plan.order))));
+          StateOf(Reversed(SeriesProduct(Reversed(realization.den), y, plan.order))));
     }
     return rule;
   }

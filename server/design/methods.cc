@@ -8,7 +8,7 @@
 #include "server/design/methods/optimum.h"
 #include "server/design/sampled_response.h"
 #include "server/design/sigma.h"
-#include "server/numerics/settle.h"
+#include "server/numerics/precision.h"
 
 namespace leadlag::design {
 namespace {
@@ -53,9 +53,9 @@ std::vector<Root> SubstitutedRoots(const Problem& problem, const Polynomial& p) 
 // response as often gives the response to one sample.
 Polynomial HoldNumerator(const TransferFunction& h, const Polynomial& sigma, size_t integrations) {
   const size_t size = sigma.size();
-  Polynomial response = SampleContinuous({h.num, Raised(h.den, integrations)}, 1, size + 1);
+  Polynomial response = SampleContinuous({h.num, TimesPowerOfX(h.den, integrations)}, 1, size + 1);
   // The first-order hold's triangle starts a step early.
-  if (integrations == 2) response = Lowered(response, 1);
+  if (integrations == 2) response = OverPowerOfX(response, 1);
   Polynomial b = SeriesProduct(Product(response, Power({1, -1}, integrations)), sigma, size);
   if (integrations == 0) b.back() = 0;
   return b;
@@ -76,7 +76,7 @@ size_t MatchedZerosAtMinusOne(const TransferFunction& h) {
 Polynomial MatchedNumerator(const Problem& problem, const TransferFunction& h,
                             const Polynomial& sigma) {
   Polynomial b = Product(Sigma(problem, problem.h.num), Power({1, 1}, MatchedZerosAtMinusOne(h)));
-  b = Raised(b, sigma.size() - b.size());
+  b = TimesPowerOfX(b, sigma.size() - b.size());
   const size_t zeros = RootsAtZero(h.num);
   const size_t poles = RootsAtZero(h.den);
   return Scaled(b, h.num[zeros] * LowestTerm(sigma, poles) / (h.den[poles] * LowestTerm(b, zeros)));
@@ -98,7 +98,7 @@ size_t ZerosAtOne(const Problem& problem) {
   }
 }
 
-absl::Status CheckRange(const Problem& problem, const SettledRecurrence& recurrence) {
+absl::Status CheckRange(const Problem& problem, const RoundedRecurrence& recurrence) {
   const auto is_finite = [](double c) { return std::isfinite(c); };
   if (!std::ranges::all_of(recurrence.a, is_finite) ||
       !std::ranges::all_of(recurrence.b, is_finite)) {
@@ -131,18 +131,18 @@ ExactRecurrence Discretize(const Problem& problem) {
   }
 }
 
-absl::StatusOr<SettledRecurrence> SettleRecurrence(const Problem& problem) {
+absl::StatusOr<RoundedRecurrence> DiscretizeAndRound(const Problem& problem) {
   LEADLAG_RETURN_IF_ERROR(CheckMethod(problem));
   const auto attempt = [&] {
-    SettledRecurrence result = {Discretize(problem), WorkingBits()};
+    RoundedRecurrence result = {Discretize(problem), WorkingBits()};
     result.b = ToDoubles(result.exact.b);
     result.a = ToDoubles(result.exact.a);
     return std::optional(std::move(result));
   };
-  const auto agree = [](const SettledRecurrence& coarse, SettledRecurrence& fine) {
+  const auto agree = [](const RoundedRecurrence& coarse, RoundedRecurrence& fine) {
     return Agree(coarse.a, fine.a) && Agree(coarse.b, fine.b);
   };
-  LEADLAG_ASSIGN_OR_RETURN(SettledRecurrence result, Settle(problem.LostBits(), attempt, agree));
+  LEADLAG_ASSIGN_OR_RETURN(RoundedRecurrence result, WithEnoughPrecision(problem.LostBits(), attempt, agree));
   LEADLAG_RETURN_IF_ERROR(CheckRange(problem, result));
   return result;
 }
@@ -165,7 +165,7 @@ std::vector<Root> DiscreteZeros(const Problem& problem, const std::vector<double
   const Polynomial pattern = FromDoubles(rounded_b);
   const size_t kept = Trimmed(pattern).size();
   // A filter's zeros crowd round z = 1, so they are sought in z - 1.
-  Polynomial near_one = Shifted(Reversed(Lowered(Resized(b, kept), RootsAtZero(pattern))), 1);
+  Polynomial near_one = WithOffsetArgument(Reversed(OverPowerOfX(Resized(b, kept), RootsAtZero(pattern))), 1);
   std::fill_n(near_one.begin(), std::min(ZerosAtOne(problem), near_one.size() - 1), Real());
   zeros = FindRoots(near_one, WorkingBits() - problem.LostBits() - 16);
   for (Root& zero : zeros) zero.value.re += 1;

@@ -18,7 +18,7 @@ struct ExactRecurrence {
 // The problem has passed CheckMethod.
 ExactRecurrence Discretize(const Problem& problem);
 
-struct SettledRecurrence {
+struct RoundedRecurrence {
   ExactRecurrence exact;
   // A precision at which `exact` is right.
   int64_t bits = 0;
@@ -27,7 +27,7 @@ struct SettledRecurrence {
 };
 
 // Checks the method, and discretises with as many bits as it takes. The doubles are finite.
-absl::StatusOr<SettledRecurrence> SettleRecurrence(const Problem& problem);
+absl::StatusOr<RoundedRecurrence> DiscretizeAndRound(const Problem& problem);
 
 std::vector<Root> DiscretePoles(const Problem& problem);
 

@@ -49,7 +49,7 @@ size_t Problem::Order() const { return std::max(h.num.size(), h.den.size()) - 1;
 
 TransferFunction Problem::InSteps() const {
   const Real rate = 1 / step;
-  return {Stretched(h.num, rate), Stretched(h.den, rate)};
+  return {WithScaledArgument(h.num, rate), WithScaledArgument(h.den, rate)};
 }
 
 int64_t Problem::LostBits() const {

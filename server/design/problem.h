@@ -19,7 +19,7 @@ struct Problem {
   size_t Order() const;
   // H with time in steps, at the working precision.
   TransferFunction InSteps() const;
-  // What cancellation will cost, for Settle.
+  // What cancellation will cost, for WithEnoughPrecision.
   int64_t LostBits() const;
 };
 

@@ -4,7 +4,7 @@
 #include <bit>
 #include <cmath>
 
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
 
 namespace leadlag::design {
 namespace {

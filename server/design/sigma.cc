@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
 
 namespace leadlag::design {
 namespace {
@@ -15,7 +15,7 @@ constexpr int64_t kBitsPerTerm = 4;
 
 // From sigma for one step to sigma for twice the step: q(z^2) = (-1)^N p(z) p(-z).
 Polynomial DoubleTheStep(const Polynomial& sigma) {
-  const Polynomial even = Product(sigma, Stretched(sigma, -1));
+  const Polynomial even = Product(sigma, WithScaledArgument(sigma, -1));
   Polynomial doubled;
   for (size_t k = 0; k < even.size(); k += 2) doubled.push_back(even[k]);
   return doubled;
@@ -59,7 +59,7 @@ Polynomial SigmaByNewtonSums(const Polynomial& p, const Real& step) {
   const int64_t halvings =
       std::max<int64_t>(0, BoundRoots(p).highest_exponent + step.Exponent() + kBitsPerTerm +
                                static_cast<int64_t>(std::bit_width(order)));
-  Polynomial series = PowerSums(Stretched(p, Ldexp(1 / step, halvings)), SeriesLength());
+  Polynomial series = PowerSums(WithScaledArgument(p, Ldexp(1 / step, halvings)), SeriesLength());
   Real factorial = 1;
   for (size_t m = 1; m < series.size(); ++m) {
     factorial *= Whole(m);

@@ -2,7 +2,7 @@
 #include "leadlag/design/design.h"
 #include "server/design/methods.h"
 #include "server/design/sigma.h"
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
 
 namespace leadlag::design {
 namespace {
@@ -24,7 +24,7 @@ std::vector<double> OperatorMatrix(const Polynomial& coefficients, size_t size) 
 std::vector<double> SampleTimePowers(const Real& step, size_t size) {
   std::vector<double> matrix;
   for (size_t i = 0; i < size; ++i) {
-    const std::vector<double> row = ToDoubles(Stretched(Polynomial(size, 1), step * Whole(i)));
+    const std::vector<double> row = ToDoubles(WithScaledArgument(Polynomial(size, 1), step * Whole(i)));
     matrix.insert(matrix.end(), row.begin(), row.end());
   }
   return matrix;
@@ -35,7 +35,7 @@ std::vector<double> SampleTimePowers(const Real& step, size_t size) {
 absl::StatusOr<Working> ShowWorking(const Spec& spec, const Cancelled& cancelled) {
   const Effort effort(cancelled);
   LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
-  LEADLAG_ASSIGN_OR_RETURN(const SettledRecurrence recurrence, SettleRecurrence(problem));
+  LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, DiscretizeAndRound(problem));
   const ScopedPrecision precision(recurrence.bits);
   const size_t size = problem.Order() + 1;
   Working working = {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
 
 namespace leadlag::design {
 

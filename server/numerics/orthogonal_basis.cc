@@ -4,25 +4,25 @@
 
 namespace leadlag::design {
 
-std::optional<Basis> DiscreteBasis(const Polynomial& a) {
-  Basis basis(a.size() - 1);
-  Polynomial monic = a;
+std::optional<Basis> DiscreteBasis(const Polynomial& den) {
+  Basis basis(den.size() - 1);
+  Polynomial monic = den;
   Real scale = 1;
   for (size_t k = basis.size(); k-- > 0;) {
     const Real reflection = monic[0];
     const Real transmitted = 1 - reflection * reflection;
     if (!(transmitted > 0)) return std::nullopt;
-    monic = Scaled(Lowered(PlusMultiple(monic, -reflection, Reversed(monic)), 1), 1 / transmitted);
+    monic = Scaled(OverPowerOfX(PlusMultiple(monic, -reflection, Reversed(monic)), 1), 1 / transmitted);
     if (k + 1 < basis.size()) scale *= Sqrt(transmitted);
     basis[k] = Scaled(monic, scale);
   }
   return basis;
 }
 
-std::optional<Basis> ContinuousBasis(const Polynomial& a) {
-  Basis basis(a.size() - 1);
-  // The terms with a's parity, and the others.
-  Polynomial upper = a;
+std::optional<Basis> ContinuousBasis(const Polynomial& den) {
+  Basis basis(den.size() - 1);
+  // The terms with den's parity, and the others.
+  Polynomial upper = den;
   Polynomial lower(basis.size());
   for (size_t k = basis.size() % 2 == 0 ? 1 : 0; k < basis.size(); k += 2)
     std::swap(upper[k], lower[k]);
@@ -33,7 +33,7 @@ std::optional<Basis> ContinuousBasis(const Polynomial& a) {
     lower = Scaled(std::move(lower), 1 / leading);
     if (k + 1 < basis.size()) scale *= Sqrt(leading);
     basis[k] = Scaled(lower, scale);
-    upper = Resized(PlusMultiple(std::move(upper), -1, Raised(lower, 1)), k);
+    upper = Resized(PlusMultiple(std::move(upper), -1, TimesPowerOfX(lower, 1)), k);
     std::swap(upper, lower);
   }
   return basis;

@@ -44,12 +44,12 @@ Polynomial Resized(Polynomial p, size_t size) {
   return p;
 }
 
-Polynomial Raised(Polynomial p, size_t count) {
+Polynomial TimesPowerOfX(Polynomial p, size_t count) {
   p.insert(p.begin(), count, Real());
   return p;
 }
 
-Polynomial Lowered(const Polynomial& p, size_t count) {
+Polynomial OverPowerOfX(const Polynomial& p, size_t count) {
   return {p.begin() + static_cast<ptrdiff_t>(std::min(count, p.size())), p.end()};
 }
 
@@ -123,7 +123,7 @@ Polynomial SeriesQuotient(const Polynomial& p, const Polynomial& q, size_t size)
   return series;
 }
 
-Polynomial Stretched(Polynomial p, const Real& factor) {
+Polynomial WithScaledArgument(Polynomial p, const Real& factor) {
   Real power = 1;
   for (Real& c : p) {
     c *= power;
@@ -132,7 +132,7 @@ Polynomial Stretched(Polynomial p, const Real& factor) {
   return p;
 }
 
-Polynomial Shifted(Polynomial p, const Real& offset) {
+Polynomial WithOffsetArgument(Polynomial p, const Real& offset) {
   for (size_t done = 0; done + 1 < p.size(); ++done) {
     for (size_t k = p.size() - 1; k > done; --k) p[k - 1].AddProduct(offset, p[k]);
   }
@@ -167,7 +167,7 @@ Complex Evaluate(const Polynomial& p, const Complex& z) {
 }
 
 RootBounds BoundRoots(const Polynomial& p) {
-  const Polynomial core = Trimmed(Lowered(p, RootsAtZero(p)));
+  const Polynomial core = Trimmed(OverPowerOfX(p, RootsAtZero(p)));
   if (core.size() < 2) return {};
   return {-HighestRootExponent(Reversed(core)), HighestRootExponent(core)};
 }

@@ -21,9 +21,9 @@ Polynomial Reversed(Polynomial p);
 // Cut, or padded with zeros.
 Polynomial Resized(Polynomial p, size_t size);
 // p x^count.
-Polynomial Raised(Polynomial p, size_t count);
+Polynomial TimesPowerOfX(Polynomial p, size_t count);
 // p / x^count, with the lower terms dropped.
-Polynomial Lowered(const Polynomial& p, size_t count);
+Polynomial OverPowerOfX(const Polynomial& p, size_t count);
 bool IsZero(const Polynomial& p);
 // 0 for the zero polynomial.
 size_t RootsAtZero(const Polynomial& p);
@@ -47,9 +47,9 @@ Polynomial SeriesProduct(const Polynomial& p, const Polynomial& q, size_t size);
 Polynomial SeriesQuotient(const Polynomial& p, const Polynomial& q, size_t size);
 
 // p(factor x).
-Polynomial Stretched(Polynomial p, const Real& factor);
+Polynomial WithScaledArgument(Polynomial p, const Real& factor);
 // p(x + offset).
-Polynomial Shifted(Polynomial p, const Real& offset);
+Polynomial WithOffsetArgument(Polynomial p, const Real& offset);
 // bottom^degree p(top / bottom), where `degree` is at least p's.
 Polynomial Substituted(const Polynomial& p, const Polynomial& top, const Polynomial& bottom,
                        size_t degree);

@@ -8,7 +8,7 @@
 #include <optional>
 #include <utility>
 
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
 
 namespace leadlag::design {
 namespace {

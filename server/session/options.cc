@@ -21,8 +21,8 @@ absl::StatusOr<std::vector<engine::Angle>> AnglesByChannel(const Options& option
       return Invalid("angles[{}].channel is {}, which an earlier entry has", i, angle.channel);
     }
     LEADLAG_RETURN_IF_ERROR(
-        design::CheckPositive(fmt::format("angles[{}].period", i), angle.period));
-    LEADLAG_RETURN_IF_ERROR(design::CheckFinite(fmt::format("angles[{}].lowest", i), angle.lowest));
+        CheckPositive(fmt::format("angles[{}].period", i), angle.period));
+    LEADLAG_RETURN_IF_ERROR(CheckFinite(fmt::format("angles[{}].lowest", i), angle.lowest));
     angles[angle.channel] = {angle.period, angle.lowest};
   }
   return angles;
@@ -39,8 +39,8 @@ absl::Status Check(const Options& options, bool timed) {
   }
   if (options.max_series == 0U) return Invalid("max_series is 0, but must be at least 1");
   LEADLAG_RETURN_IF_ERROR(
-      design::CheckPositive("max_gap_seconds", options.max_gap_seconds.value_or(1)));
-  return design::CheckPositive("series_idle_seconds", options.series_idle_seconds.value_or(1));
+      CheckPositive("max_gap_seconds", options.max_gap_seconds.value_or(1)));
+  return CheckPositive("series_idle_seconds", options.series_idle_seconds.value_or(1));
 }
 
 }  // namespace

@@ -96,7 +96,7 @@ absl::Status Session::CheckBlock(const Block& block) const {
                  missing - block.samples.begin(), *missing);
 }
 
-absl::Status Session::Plan(std::span<const Block> blocks, std::vector<Series*>& targets,
+absl::Status Session::FindTargets(std::span<const Block> blocks, std::vector<Series*>& targets,
                            std::vector<std::string_view>& created) {
   const uint64_t batch = table_->NextBatchNumber();
   const std::optional<uint64_t> max_series = tuning_.options.max_series;
@@ -143,7 +143,7 @@ absl::Status Session::Process(std::span<const Block> blocks, int64_t now_ns,
   ExpireIdleSeries(now_ns);
   std::vector<Series*> targets(blocks.size());
   std::vector<std::string_view> created;
-  if (absl::Status planned = Plan(blocks, targets, created); !planned.ok()) {
+  if (absl::Status planned = FindTargets(blocks, targets, created); !planned.ok()) {
     for (const std::string_view key : created) table_->Erase(key);
     return planned;
   }

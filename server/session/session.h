@@ -91,7 +91,7 @@ class Session {
 
   absl::Status CheckBlock(const Block& block) const;
   // Finds or makes each block's series; an empty block for an unknown key has none.
-  absl::Status Plan(std::span<const Block> blocks, std::vector<Series*>& targets,
+  absl::Status FindTargets(std::span<const Block> blocks, std::vector<Series*>& targets,
                     std::vector<std::string_view>& created);
   void ResetOne(std::string_view key, Series& series, bool drop);
   void ExpireIdleSeries(int64_t now_ns);

@@ -54,7 +54,7 @@ TransferFunction Chebyshev2(size_t order, double attenuation_db) {
 // Where the gain of den[0] / den(s) is -3 dB. |den(jw)|^2 has positive coefficients in w^2, so
 // Newton's method falls to the root from above.
 Real HalfPowerFrequency(const Polynomial& den) {
-  const Polynomial even = Product(den, Stretched(den, -1));
+  const Polynomial even = Product(den, WithScaledArgument(den, -1));
   Polynomial excess;
   for (size_t k = 0; k < even.size(); k += 2) excess.push_back(Abs(even[k]));
   Real square = excess[0] / excess[1];
@@ -68,12 +68,12 @@ Real HalfPowerFrequency(const Polynomial& den) {
 }
 
 TransferFunction Bessel(size_t order, BesselNorm norm) {
-  Polynomial den = Raised({1}, order);
+  Polynomial den = TimesPowerOfX({1}, order);
   for (size_t k = order; k > 0; --k) {
     den[k - 1] = den[k] * Whole((2 * order - k + 1) * k) / Whole(2 * (order - k + 1));
   }
-  if (norm == BesselNorm::kMagnitude) den = Stretched(den, HalfPowerFrequency(den));
-  if (norm == BesselNorm::kPhase) den = Stretched(den, Pow(den[0], 1 / Whole(order)));
+  if (norm == BesselNorm::kMagnitude) den = WithScaledArgument(den, HalfPowerFrequency(den));
+  if (norm == BesselNorm::kPhase) den = WithScaledArgument(den, Pow(den[0], 1 / Whole(order)));
   return {{den[0]}, den};
 }
 

@@ -10,10 +10,10 @@
 #include <cmath>
 #include <utility>
 
-#include "leadlag/engine/plan.h"
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
 #include "server/system/expression_tokens.h"
 #include "server/system/rational.h"
+#include "base/limits.h"
 
 namespace leadlag::design {
 namespace {
@@ -34,9 +34,9 @@ absl::Status OutOfRange(const Token& token) {
 
 Value Checked(TransferFunction h, const Token& token) {
   LEADLAG_RETURN_IF_ERROR(Effort::Status());
-  if (std::max(h.num.size(), h.den.size()) > engine::kMaxOrder + 1) {
+  if (std::max(h.num.size(), h.den.size()) > kMaxOrder + 1) {
     return ExpressionError(token.position,
-                           fmt::format("the order passes the limit of {}", engine::kMaxOrder));
+                           fmt::format("the order passes the limit of {}", kMaxOrder));
   }
   for (const Polynomial* p : {&h.num, &h.den}) {
     for (const Real& c : *p) {
@@ -62,7 +62,7 @@ Value Raise(const TransferFunction& base, const Real& exponent, const Token& tok
   if (!exponent.IsWhole()) return ExpressionError(token.position, "a power of s must be whole");
   // One factor too many is enough to be refused.
   const auto count = static_cast<size_t>(
-      std::min(Abs(exponent).ToDouble(), static_cast<double>(engine::kMaxOrder + 1)));
+      std::min(Abs(exponent).ToDouble(), static_cast<double>(kMaxOrder + 1)));
   TransferFunction power = Constant(1);
   for (size_t k = 0; k < count; ++k) {
     LEADLAG_ASSIGN_OR_RETURN(power, Checked(power * base, token));

@@ -49,8 +49,8 @@ OverOneDenominator Align(const TransferFunction& left, const TransferFunction& r
     return {CleanProduct(left.num, *factor), right.num, right.den};
   }
   const size_t shared = std::min(RootsAtZero(left.den), RootsAtZero(right.den));
-  const Polynomial left_rest = Lowered(left.den, shared);
-  const Polynomial right_rest = Lowered(right.den, shared);
+  const Polynomial left_rest = OverPowerOfX(left.den, shared);
+  const Polynomial right_rest = OverPowerOfX(right.den, shared);
   return {CleanProduct(left.num, right_rest), CleanProduct(right.num, left_rest),
           CleanProduct(left.den, right_rest)};
 }

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "server/numerics/matrix.h"
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
 #include "server/system/transfer_function.h"
 
 namespace leadlag::design {
@@ -44,16 +44,16 @@ absl::StatusOr<TransferFunction> ExpandStateSpace(const StateSpace& system) {
   const ScopedPrecision exact(static_cast<int64_t>(n) * BitsSpanned(system.a) +
                               BitsSpanned(system.b) + BitsSpanned(system.c) +
                               BitsSpanned({&system.d, 1}));
-  Matrix a(n);
-  for (size_t i = 0; i < n * n; ++i) a(i / n, i % n) = system.a[i];
+  Matrix dynamics(n);
+  for (size_t i = 0; i < n * n; ++i) dynamics(i / n, i % n) = system.a[i];
 
   Polynomial num(n + 1);
-  Polynomial den = Raised({1}, n);
+  Polynomial den = TimesPowerOfX({1}, n);
   Matrix adjugate_term(n);
   for (size_t k = n; k-- > 0 && !Effort::IsSpent();) {
     for (size_t i = 0; i < n; ++i) adjugate_term(i, i) += den[k + 1];
     num[k] = Dot(FromDoubles(system.c), adjugate_term * FromDoubles(system.b));
-    adjugate_term = a * adjugate_term;
+    adjugate_term = dynamics * adjugate_term;
     for (size_t i = 0; i < n; ++i) den[k] -= adjugate_term(i, i);
     den[k] /= Whole(n - k);
   }

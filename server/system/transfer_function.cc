@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "leadlag/engine/plan.h"
 #include "server/numerics/roots.h"
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
+#include "base/limits.h"
 
 namespace leadlag::design {
 namespace {
@@ -85,8 +85,8 @@ struct Expander {
     const Polynomial lag = {1, filter};
     const Polynomial num =
         PlusMultiple(Product({pid.ki_per_second, pid.kp}, lag), pid.kd_seconds, {0, 0, 1});
-    if (pid.ki_per_second == 0) return TransferFunction{Lowered(num, 1), lag};
-    return TransferFunction{num, Raised(lag, 1)};
+    if (pid.ki_per_second == 0) return TransferFunction{OverPowerOfX(num, 1), lag};
+    return TransferFunction{num, TimesPowerOfX(lag, 1)};
   }
 
   Expansion operator()(const Notch& notch) const {
@@ -100,9 +100,9 @@ struct Expander {
 }  // namespace
 
 absl::Status CheckOrder(std::string_view what, size_t order) {
-  if (order <= engine::kMaxOrder) return absl::OkStatus();
+  if (order <= kMaxOrder) return absl::OkStatus();
   return Invalid("{} has order {}, but the limit is {}; split the system into filters in series",
-                 what, order, engine::kMaxOrder);
+                 what, order, kMaxOrder);
 }
 
 absl::StatusOr<TransferFunction> Expand(const System& system, const Reach& reach) {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "base/checks.h"
+#include "server/system/reach.h"
 #include "leadlag/design/system.h"
 #include "server/numerics/polynomial.h"
 

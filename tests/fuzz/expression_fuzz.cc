@@ -1,11 +1,11 @@
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
 #include "server/system/transfer_function.h"
 #include "tests/fuzz/target.h"
 
 namespace leadlag::testing {
 
 void Fuzz(std::string_view input) {
-  const design::Cancelled never;
+  const std::function<bool()> never;
   const design::Effort effort(never);
   const auto h = design::Expand(design::Expression{std::string(input)}, design::Reach());
   if (!h.ok()) {

@@ -22,8 +22,8 @@ Polynomial OptimumNumerator(const TransferFunction& h, const Polynomial& sigma) 
   // sigma(e^-s) has every root that den(s) has, so the roots at zero divide out of both.
   const size_t shared = RootsAtZero(h.den);
   const Polynomial top =
-      SeriesProduct(Lowered(DelaySeries(sigma, size + shared), shared), h.num, size);
-  const Polynomial target = SeriesQuotient(top, Lowered(h.den, shared), size);
+      SeriesProduct(OverPowerOfX(DelaySeries(sigma, size + shared), shared), h.num, size);
+  const Polynomial target = SeriesQuotient(top, OverPowerOfX(h.den, shared), size);
 
   // In the backward difference u = 1 - 1/z, s is u + u^2/2 + u^3/3 + ...
   Polynomial s_of_u(size);
@@ -33,7 +33,7 @@ Polynomial OptimumNumerator(const TransferFunction& h, const Polynomial& sigma) 
     in_differences = SeriesProduct(in_differences, s_of_u, size - k);
     in_differences[0] += target[k];
   }
-  return Stretched(Shifted(in_differences, 1), -1);
+  return WithScaledArgument(WithOffsetArgument(in_differences, 1), -1);
 }
 
 }  // namespace leadlag::design

@@ -139,7 +139,7 @@ absl::StatusOr<std::shared_ptr<NamedSession>> Registry::Find(const Claim& claim)
 absl::StatusOr<std::unique_ptr<Lease>> Registry::Attach(const Claim& claim, Attachment attachment,
                                                         Session& session) {
   LEADLAG_RETURN_IF_ERROR(
-      design::CheckPositive("session.idle_seconds", attachment.idle_seconds.value_or(1)));
+      CheckPositive("session.idle_seconds", attachment.idle_seconds.value_or(1)));
   const std::lock_guard map_lock(map_mutex_);
   absl::StatusOr<std::shared_ptr<NamedSession>> found = Find(claim);
   const bool resumed = found.ok();

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "base/limits.h"
-#include "leadlag/engine/plan.h"
 #include "server/session/options.h"
 #include "server/session/store/statement.h"
 
@@ -77,7 +76,7 @@ absl::Status Store::Read(const SessionVisitor& on_session, const SeriesVisitor& 
     const StateShape shape = {static_cast<uint64_t>(sessions.Integer(3)),
                               static_cast<size_t>(sessions.Integer(4)),
                               static_cast<size_t>(sessions.Integer(5)), sessions.Integer(6) != 0};
-    if (shape.order > engine::kMaxOrder || shape.channels > kMaxChannels ||
+    if (shape.order > kMaxOrder || shape.channels > kMaxChannels ||
         !(sessions.Number(7) > 0)) {
       return Damaged(fmt::format("session {} makes no sense", Quoted(sessions.Bytes(0))));
     }

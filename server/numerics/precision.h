@@ -1,4 +1,4 @@
-// Raises the precision until a result, rounded to double, stops changing; and bounds the cost.
+// Raises the precision until a result, rounded to double, stops changing.
 #pragma once
 
 #include <cstdint>
@@ -7,42 +7,20 @@
 #include <vector>
 
 #include "base/errors.h"
-#include "leadlag/design/spec.h"
+#include "server/numerics/effort.h"
 #include "server/numerics/real.h"
 
 namespace leadlag::design {
-
-// Each entry point makes one. It lets this thread do a few seconds' work, or until `cancelled`.
-class Effort {
- public:
-  explicit Effort(const Cancelled& cancelled);
-  ~Effort();
-  Effort(const Effort&) = delete;
-  Effort& operator=(const Effort&) = delete;
-
-  // Long loops stop when this is true. Their results are then meaningless, so whoever returns one
-  // checks `Status()` first.
-  static bool IsSpent() { return !Status().ok(); }
-  static absl::Status Status();
-
- private:
-  const Cancelled& cancelled_;
-  uint64_t limit_;
-  Effort* outer_;
-  bool was_cancelled_ = false;
-};
 
 // Whether the finer of two roundings can be trusted: entries agree to 1 ulp, or are rounding noise
 // beside the largest, in which case they become 0.
 bool Agree(const std::vector<double>& coarse, std::vector<double>& fine);
 
-absl::Status TooHard();
-
 // `attempt()` gives a std::optional, empty if the precision was plainly too low. `agree(coarse,
 // fine)` compares two results. `lost_bits` estimates what cancellation will cost: below it, two
 // precisions could absorb the same small terms and agree on a wrong answer.
 template <typename Attempt, typename Agreement>
-auto Settle(int64_t lost_bits, const Attempt& attempt, const Agreement& agree)
+auto WithEnoughPrecision(int64_t lost_bits, const Attempt& attempt, const Agreement& agree)
     -> absl::StatusOr<typename std::invoke_result_t<Attempt>::value_type> {
   constexpr int64_t kFirstGuardBits = 96;
   constexpr int64_t kMostBits = 1 << 16;

@@ -1,8 +1,9 @@
-#include "server/numerics/settle.h"
+#include "server/numerics/effort.h"
 
-#include <algorithm>
-#include <cmath>
 #include <utility>
+
+#include "base/errors.h"
+#include "server/numerics/real.h"
 
 namespace leadlag::design {
 namespace {
@@ -13,7 +14,7 @@ thread_local Effort* current = nullptr;
 
 }  // namespace
 
-Effort::Effort(const Cancelled& cancelled)
+Effort::Effort(const std::function<bool()>& cancelled)
     : cancelled_(cancelled),
       limit_(WorkDone() + kWorkLimit),
       outer_(std::exchange(current, this)) {}
@@ -36,23 +37,6 @@ absl::Status TooHard() {
   return Invalid(
       "this system needs more precision than one design may spend: its time scales are too far "
       "from each other or from the step; drop the poles that do not matter, or change the step");
-}
-
-bool Agree(const std::vector<double>& coarse, std::vector<double>& fine) {
-  if (coarse.size() != fine.size()) return false;
-  double largest = 0;
-  for (const double entry : fine) {
-    if (std::isfinite(entry)) largest = std::max(largest, std::abs(entry));
-  }
-  std::vector<double> cleaned = fine;
-  for (size_t i = 0; i < fine.size(); ++i) {
-    const bool both_overflow = !std::isfinite(coarse[i]) && !std::isfinite(fine[i]);
-    if (both_overflow || std::nextafter(coarse[i], fine[i]) == fine[i]) continue;
-    if (!(std::abs(fine[i]) <= std::ldexp(largest, -160))) return false;
-    cleaned[i] = 0;
-  }
-  fine = std::move(cleaned);
-  return true;
 }
 
 }  // namespace leadlag::design

@@ -1,0 +1,33 @@
+// Bounds the extended-precision arithmetic that one request may cost.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "absl/status/status.h"
+
+namespace leadlag::design {
+
+// Each entry point makes one. It lets this thread do a few seconds' work, or until `cancelled`.
+class Effort {
+ public:
+  explicit Effort(const std::function<bool()>& cancelled);
+  ~Effort();
+  Effort(const Effort&) = delete;
+  Effort& operator=(const Effort&) = delete;
+
+  // Long loops stop when this is true. Their results are then meaningless, so whoever returns one
+  // checks `Status()` first.
+  static bool IsSpent() { return !Status().ok(); }
+  static absl::Status Status();
+
+ private:
+  const std::function<bool()>& cancelled_;
+  uint64_t limit_;
+  Effort* outer_;
+  bool was_cancelled_ = false;
+};
+
+absl::Status TooHard();
+
+}  // namespace leadlag::design

@@ -1,0 +1,27 @@
+// Which frequencies a sample rate can carry.
+#pragma once
+
+#include <cmath>
+#include <string_view>
+
+#include "base/checks.h"
+
+namespace leadlag::design {
+
+// How the signal is sampled, as far as checks need to know.
+struct Reach {
+  double step_seconds = 0;
+  double nyquist_hz = HUGE_VAL;
+
+  absl::Status TooHigh(std::string_view field, double hz) const {
+    return Invalid("{} is {}, but a step of {} s only reaches {} Hz; lower it or sample faster",
+                   field, hz, step_seconds, nyquist_hz);
+  }
+
+  absl::Status CheckFrequency(std::string_view field, double hz) const {
+    LEADLAG_RETURN_IF_ERROR(CheckPositive(field, hz));
+    return hz < nyquist_hz ? absl::OkStatus() : TooHigh(field, hz);
+  }
+};
+
+}  // namespace leadlag::design
