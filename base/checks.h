@@ -26,4 +26,12 @@ inline absl::Status CheckPositive(std::string_view field, double value) {
   return Invalid("{} is {}, but must be a finite number above 0", field, value);
 }
 
+// For values that C++ callers can cast from any integer. The enumerators count from 0.
+template <typename Enum>
+absl::Status CheckEnum(std::string_view field, Enum value, size_t count) {
+  if (static_cast<size_t>(value) < count) return absl::OkStatus();
+  return Invalid("{} is {}, but must be one of its {} enumerators", field,
+                 static_cast<size_t>(value), count);
+}
+
 }  // namespace leadlag

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "server/design/methods.h"
+#include "server/design/recurrence.h"
 
 namespace leadlag::design {
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "server/design/method_table.h"
 #include "server/numerics/effort.h"
 
 namespace leadlag::design {
@@ -48,7 +49,7 @@ std::vector<MethodScore> RankMethods(const Problem& problem, const std::vector<P
   rival.sigma_route = SigmaRoute::kRoots;
   for (size_t i = 0; i < kMethodNames.size(); ++i) {
     const auto method = static_cast<Method>(i);
-    rival.choice = {method, method == Method::kTustin ? problem.choice.prewarp_hz : std::nullopt};
+    rival.choice = {method, RowOf(method).takes_prewarp ? problem.choice.prewarp_hz : std::nullopt};
     ranking.push_back(ScoreMethod(rival, band, shown));
   }
   std::ranges::stable_sort(ranking, {}, [](const MethodScore& score) {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "leadlag/design/design.h"
-#include "server/design/methods.h"
+#include "server/design/recurrence.h"
 
 namespace leadlag::design {
 

@@ -7,11 +7,11 @@
 #include <cmath>
 #include <utility>
 
+#include "base/limits.h"
 #include "server/compile/motion.h"
 #include "server/compile/realization.h"
-#include "server/design/methods.h"
+#include "server/design/recurrence.h"
 #include "server/numerics/effort.h"
-#include "base/limits.h"
 
 namespace leadlag::design {
 namespace {
@@ -99,6 +99,7 @@ absl::StatusOr<CompiledFilter> CompileTimed(const Spec& spec) {
         h.num.size() - 1, h.den.size() - 1);
   }
   const auto interpolation = spec.interpolation.value_or(engine::Interpolation::kLinear);
+  LEADLAG_RETURN_IF_ERROR(CheckEnum("interpolation", interpolation, 3));
   LEADLAG_ASSIGN_OR_RETURN(Realization realization, RealizeContinuous(h));
   engine::TimedPlan motion = MakeTimedPlan(realization, interpolation);
   const size_t doubles = motion.moves.size();

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "server/design/methods.h"
+#include "server/design/recurrence.h"
 #include "server/numerics/precision.h"
 
 namespace leadlag::design {
@@ -28,7 +28,8 @@ struct Form {
 // those modes leaves the polynomial alone.
 Polynomial SteadyNumerator(const Form& form) {
   const Polynomial num = WithOffsetArgument(form.num, form.origin);
-  const Polynomial other_poles = OverPowerOfX(WithOffsetArgument(form.den, form.origin), form.poles_at_origin);
+  const Polynomial other_poles =
+      OverPowerOfX(WithOffsetArgument(form.den, form.origin), form.poles_at_origin);
   const Polynomial forced = SeriesQuotient(num, other_poles, form.poles_at_origin + 1);
   Polynomial modes = PlusMultiple(Product(forced, other_poles), -1, num);
   std::fill_n(modes.begin(), form.poles_at_origin + 1, Real());
@@ -62,7 +63,8 @@ Realization Realize(Form form) {
   outline.spread = Spread(form.decay_rates);
   outline.has_pole_at_zero = form.poles_at_origin > 0;
   if (outline.has_pole_at_zero) {
-    outline.shift = ToDoubles(Coordinates(form.basis, Divide(form.den, {-form.origin, 1}).quotient));
+    outline.shift =
+        ToDoubles(Coordinates(form.basis, Divide(form.den, {-form.origin, 1}).quotient));
   }
   result.num = std::move(form.num);
   result.den = std::move(form.den);
@@ -102,13 +104,15 @@ void ChooseShift(engine::Plan& plan) {
 }
 
 template <typename MakeForm>
-absl::StatusOr<Realization> RealizeWithEnoughPrecision(int64_t lost_bits, const MakeForm& make_form) {
+absl::StatusOr<Realization> RealizeWithEnoughPrecision(int64_t lost_bits,
+                                                       const MakeForm& make_form) {
   const auto attempt = [&]() -> std::optional<Realization> {
     std::optional<Form> form = make_form();
     if (!form) return std::nullopt;
     return Realize(*std::move(form));
   };
-  LEADLAG_ASSIGN_OR_RETURN(Realization result, WithEnoughPrecision(lost_bits, attempt, RealizationsAgree));
+  LEADLAG_ASSIGN_OR_RETURN(Realization result,
+                           WithEnoughPrecision(lost_bits, attempt, RealizationsAgree));
   ChooseShift(result.outline);
   return result;
 }
@@ -147,7 +151,8 @@ std::optional<Form> ContinuousForm(const TransferFunction& h) {
   std::optional<Basis> basis = ContinuousBasis(WithOffsetArgument(den, offset));
   if (!basis) return std::nullopt;
   for (Polynomial& p : *basis) p = WithOffsetArgument(std::move(p), -offset);
-  Form form = {Resized(Scaled(h.num, scale), den.size()), den, *std::move(basis), 0, RootsAtZero(den)};
+  Form form = {Resized(Scaled(h.num, scale), den.size()), den, *std::move(basis), 0,
+               RootsAtZero(den)};
   for (const Root& pole : poles) AddRate(pole, offset - pole.value.re, form.decay_rates);
   return form;
 }
@@ -165,7 +170,7 @@ absl::StatusOr<Realization> RealizeContinuous(const TransferFunction& h) {
   const int64_t span = std::max<int64_t>(bounds.highest_exponent, 0) -
                        std::min(bounds.lowest_exponent, -kContinuousMarginBits);
   return RealizeWithEnoughPrecision(span * static_cast<int64_t>(h.den.size()),
-                           [&] { return ContinuousForm(h); });
+                                    [&] { return ContinuousForm(h); });
 }
 
 }  // namespace leadlag::design

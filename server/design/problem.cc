@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "server/design/method_table.h"
+
 namespace leadlag::design {
 namespace {
 
@@ -21,17 +23,18 @@ absl::StatusOr<Real> StepOf(const Spec& spec) {
 
 absl::StatusOr<Choice> Choose(const Spec& spec, const Reach& reach) {
   Choice choice = {spec.method.value_or(Method::kOptimum), spec.prewarp_hz};
+  LEADLAG_RETURN_IF_ERROR(CheckEnum("method", choice.method, kMethodNames.size()));
   if (const auto* notch = std::get_if<Notch>(&spec.system); notch != nullptr && !spec.method) {
     choice = {Method::kTustin, spec.prewarp_hz.value_or(notch->frequency_hz)};
   }
   if (spec.prewarp_hz) {
-    if (choice.method != Method::kTustin) {
+    if (!RowOf(choice.method).takes_prewarp) {
       return Invalid("prewarp_hz is {}, but the {} method ignores it; use tustin or leave it out",
                      *spec.prewarp_hz, NameOf(choice.method));
     }
     LEADLAG_RETURN_IF_ERROR(reach.CheckFrequency("prewarp_hz", *spec.prewarp_hz));
   }
-  if (spec.sigma_route && !MapsByExp(choice.method)) {
+  if (spec.sigma_route && !RowOf(choice.method).MapsByExp()) {
     return Invalid("sigma_route is set, but the {} method does not map poles by exp; leave it out",
                    NameOf(choice.method));
   }
@@ -63,9 +66,8 @@ int64_t Problem::LostBits() const {
     fast = std::max(fast, bounds.highest_exponent + step.Exponent());
   }
   const auto stages = static_cast<int64_t>(Order() + 1);
-  const bool halves_step = sigma_route == SigmaRoute::kNewtonSums ||
-                           choice.method == Method::kZoh || choice.method == Method::kFoh ||
-                           choice.method == Method::kImpulse;
+  const bool halves_step =
+      sigma_route == SigmaRoute::kNewtonSums || RowOf(choice.method).integrations.has_value();
   return stages * (slow + 3) + (halves_step ? stages * (fast + 6) : fast);
 }
 
@@ -84,25 +86,21 @@ absl::Status CheckMethod(const Problem& problem) {
   const Method method = problem.choice.method;
   const size_t zeros = problem.h.num.size() - 1;
   const size_t poles = problem.h.den.size() - 1;
-  if (method == Method::kTustin || method == Method::kBackwardEuler) return absl::OkStatus();
+  const Systems takes = RowOf(method).takes;
+  if (takes == Systems::kAny) return absl::OkStatus();
   if (zeros > poles) {
     return Invalid(
         "the numerator has degree {} and the denominator {}, which the {} method cannot "
         "take; add a pole, or use tustin or backward-euler",
         zeros, poles, NameOf(method));
   }
-  if (zeros == poles && method == Method::kImpulse && !IsZero(problem.h.num)) {
+  if (zeros == poles && takes == Systems::kStrictlyProper && !IsZero(problem.h.num)) {
     return Invalid(
-        "the numerator and denominator both have degree {}, but the impulse method needs "
+        "the numerator and denominator both have degree {}, but the {} method needs "
         "more poles than zeros; use another method",
-        poles);
+        poles, NameOf(method));
   }
   return absl::OkStatus();
-}
-
-bool MapsByExp(Method method) {
-  return method != Method::kTustin && method != Method::kForwardEuler &&
-         method != Method::kBackwardEuler;
 }
 
 }  // namespace leadlag::design

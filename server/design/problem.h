@@ -29,7 +29,4 @@ absl::StatusOr<Problem> PoseProblem(const Spec& spec);
 // Whether the method can take a numerator of this degree.
 absl::Status CheckMethod(const Problem& problem);
 
-// Whether the method maps a pole r to exp(r step), as all but the substitutions do.
-bool MapsByExp(Method method);
-
 }  // namespace leadlag::design

@@ -60,4 +60,9 @@ std::vector<Real> SampleDiscrete(const TransferFunction& transform, uint64_t spa
   return Sample(transform, {0, 1}, spacing, count);
 }
 
+std::vector<Real> SampleIntegratedImpulse(const TransferFunction& h, size_t integrations,
+                                          size_t count) {
+  return SampleContinuous({h.num, TimesPowerOfX(h.den, integrations)}, 1, count);
+}
+
 }  // namespace leadlag::design

@@ -20,4 +20,8 @@ std::vector<Real> SampleContinuous(const TransferFunction& transform, uint64_t s
 // Every `spacing`-th term of the series in 1/z of z num(z) / den(z), which is strictly proper.
 std::vector<Real> SampleDiscrete(const TransferFunction& transform, uint64_t spacing, size_t count);
 
+// The first `count` samples of the response of `h` to an impulse that is integrated so many times.
+std::vector<Real> SampleIntegratedImpulse(const TransferFunction& h, size_t integrations,
+                                          size_t count);
+
 }  // namespace leadlag::design

@@ -78,4 +78,26 @@ Polynomial SigmaByNewtonSums(const Polynomial& p, const Real& step) {
   return Resized(std::move(sigma), order + 1);
 }
 
+Polynomial Sigma(const Problem& problem, const Polynomial& p) {
+  return problem.sigma_route == SigmaRoute::kRoots ? SigmaByRoots(p, problem.step)
+                                                   : SigmaByNewtonSums(p, problem.step);
+}
+
+Polynomial SeriesInS(const Polynomial& p, size_t terms) {
+  Polynomial series(terms);
+  Polynomial derivatives = p;
+  Real factorial = 1;
+  for (size_t j = 0; j < terms; ++j) {
+    for (size_t k = 0; k < derivatives.size(); ++k) {
+      series[j] += derivatives[k];
+      derivatives[k] *= -Whole(k);
+    }
+    series[j] /= factorial;
+    factorial *= Whole(j + 1);
+  }
+  return series;
+}
+
+Real LowestTerm(const Polynomial& p, size_t roots) { return SeriesInS(p, roots + 1).back(); }
+
 }  // namespace leadlag::design

@@ -1,6 +1,6 @@
 // The intermediate values of docs/method.md, for people who want to follow a design by hand.
 #include "leadlag/design/design.h"
-#include "server/design/methods.h"
+#include "server/design/recurrence.h"
 #include "server/design/sigma.h"
 #include "server/numerics/effort.h"
 
@@ -24,7 +24,8 @@ std::vector<double> OperatorMatrix(const Polynomial& coefficients, size_t size) 
 std::vector<double> SampleTimePowers(const Real& step, size_t size) {
   std::vector<double> matrix;
   for (size_t i = 0; i < size; ++i) {
-    const std::vector<double> row = ToDoubles(WithScaledArgument(Polynomial(size, 1), step * Whole(i)));
+    const std::vector<double> row =
+        ToDoubles(WithScaledArgument(Polynomial(size, 1), step * Whole(i)));
     matrix.insert(matrix.end(), row.begin(), row.end());
   }
   return matrix;

@@ -123,6 +123,15 @@ Polynomial SeriesQuotient(const Polynomial& p, const Polynomial& q, size_t size)
   return series;
 }
 
+Polynomial SeriesComposition(const Polynomial& p, const Polynomial& q) {
+  Polynomial sum;
+  for (size_t k = p.size(); k-- > 0;) {
+    sum = SeriesProduct(sum, q, p.size() - k);
+    sum[0] += p[k];
+  }
+  return sum;
+}
+
 Polynomial WithScaledArgument(Polynomial p, const Real& factor) {
   Real power = 1;
   for (Real& c : p) {

@@ -45,6 +45,8 @@ Division Divide(Polynomial dividend, const Polynomial& divisor);
 // The first `size` terms of p q, and of p / q with q[0] != 0.
 Polynomial SeriesProduct(const Polynomial& p, const Polynomial& q, size_t size);
 Polynomial SeriesQuotient(const Polynomial& p, const Polynomial& q, size_t size);
+// As many terms of p(q(x)) as p has, with q[0] == 0.
+Polynomial SeriesComposition(const Polynomial& p, const Polynomial& q);
 
 // p(factor x).
 Polynomial WithScaledArgument(Polynomial p, const Real& factor);

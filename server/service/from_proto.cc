@@ -8,6 +8,9 @@
 namespace leadlag::rpc {
 namespace {
 
+static_assert(design::kMethodNames.size() == v1::Method_MAX,
+              "the API and the table of methods differ");
+
 template <typename T>
 std::optional<T> If(bool present, T value) {
   return present ? std::optional(value) : std::nullopt;

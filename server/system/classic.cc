@@ -118,6 +118,10 @@ absl::Status CheckEdges(const ClassicFilter& filter, const Reach& reach) {
 
 absl::Status Check(const ClassicFilter& filter, const Reach& reach) {
   if (filter.order == 0) return Invalid("classic.order is 0, but must be at least 1");
+  LEADLAG_RETURN_IF_ERROR(CheckEnum("classic.family", filter.family, 4));
+  LEADLAG_RETURN_IF_ERROR(CheckEnum("classic.shape", filter.shape, 4));
+  LEADLAG_RETURN_IF_ERROR(
+      CheckEnum("classic.bessel_norm", filter.bessel_norm.value_or(BesselNorm()), 3));
   LEADLAG_RETURN_IF_ERROR(IsBand(filter.shape)
                               ? CheckOrder("classic, with two poles for each of the prototype's,",
                                            size_t{2} * filter.order)

@@ -1,39 +1,42 @@
-#include "server/design/methods/optimum.h"
+// The optimum recurrence, which is exact when the input is a polynomial of the system's order. The
+// steps are those of "Feed-forward" in docs/method.md. Time is in steps.
+#include "server/design/method_table.h"
+#include "server/design/sigma.h"
 
 namespace leadlag::design {
+namespace {
 
-Polynomial DelaySeries(const Polynomial& p, size_t size) {
-  Polynomial series(size);
-  Polynomial terms = p;
-  Real factorial = 1;
-  for (size_t j = 0; j < size; ++j) {
-    for (size_t k = 0; k < terms.size(); ++k) {
-      series[j] += terms[k];
-      terms[k] *= -Whole(k);
-    }
-    series[j] /= factorial;
-    factorial *= Whole(j + 1);
-  }
-  return series;
-}
-
-Polynomial OptimumNumerator(const TransferFunction& h, const Polynomial& sigma) {
-  const size_t size = sigma.size();
+// Step 1: the series of sigma(e^-s) H(s).
+Polynomial SigmaTimesH(const Polynomial& sigma, const TransferFunction& h, size_t terms) {
   // sigma(e^-s) has every root that den(s) has, so the roots at zero divide out of both.
   const size_t shared = RootsAtZero(h.den);
-  const Polynomial top =
-      SeriesProduct(OverPowerOfX(DelaySeries(sigma, size + shared), shared), h.num, size);
-  const Polynomial target = SeriesQuotient(top, OverPowerOfX(h.den, shared), size);
+  const Polynomial sigma_series = OverPowerOfX(SeriesInS(sigma, terms + shared), shared);
+  return SeriesQuotient(SeriesProduct(sigma_series, h.num, terms), OverPowerOfX(h.den, shared),
+                        terms);
+}
 
-  // In the backward difference u = 1 - 1/z, s is u + u^2/2 + u^3/3 + ...
-  Polynomial s_of_u(size);
-  for (size_t k = 1; k < size; ++k) s_of_u[k] = 1 / Whole(k);
-  Polynomial in_differences;
-  for (size_t k = size; k-- > 0;) {
-    in_differences = SeriesProduct(in_differences, s_of_u, size - k);
-    in_differences[0] += target[k];
-  }
+// Step 2: in the backward difference u = 1 - e^-s, s = u + u^2/2 + u^3/3 + ...
+Polynomial SInBackwardDifferences(size_t terms) {
+  Polynomial s(terms);
+  for (size_t k = 1; k < terms; ++k) s[k] = 1 / Whole(k);
+  return s;
+}
+
+// Step 3: u = 1 - 1/z.
+Polynomial InPowersOfDelay(const Polynomial& in_differences) {
   return WithScaledArgument(WithOffsetArgument(in_differences, 1), -1);
 }
+
+// The one b of degree N for which b(e^-s) = sigma(e^-s) H(s) + O(s^(N+1)).
+Polynomial OptimumNumerator(const Problem& problem, const Polynomial& sigma) {
+  const size_t terms = sigma.size();
+  const Polynomial wanted = SigmaTimesH(sigma, problem.InSteps(), terms);
+  const Polynomial in_differences = SeriesComposition(wanted, SInBackwardDifferences(terms));
+  return InPowersOfDelay(in_differences);
+}
+
+}  // namespace
+
+Discretization Optimum() { return {.numerator = &OptimumNumerator}; }
 
 }  // namespace leadlag::design

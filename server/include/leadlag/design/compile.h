@@ -12,6 +12,7 @@
 
 #include "absl/status/statusor.h"
 #include "leadlag/design/spec.h"
+#include "leadlag/design/start.h"
 #include "leadlag/engine/plan.h"
 #include "leadlag/engine/rules.h"
 
@@ -31,25 +32,6 @@ struct CompiledFilter {
 };
 
 absl::StatusOr<CompiledFilter> Compile(const Spec& spec, const Cancelled& cancelled = {});
-
-// The ways to start, as in proto/leadlag/v1/filter.proto. Each list has one entry for all channels,
-// or one for each.
-struct DefaultStart {};
-struct Rest {};
-struct Settled {
-  std::vector<double> inputs;
-};
-struct History {
-  std::vector<double> inputs;
-  std::vector<double> outputs;
-};
-struct Histories {
-  std::vector<History> channels;
-};
-struct InitialValues {
-  std::vector<std::vector<double>> channels;
-};
-using Start = std::variant<DefaultStart, Rest, Settled, Histories, InitialValues>;
 
 absl::StatusOr<engine::StartRule> MakeStartRule(const CompiledFilter& filter, const Start& start,
                                                 size_t channels);

@@ -7,29 +7,12 @@
 #include <optional>
 #include <string_view>
 
+#include "leadlag/design/method.h"
 #include "leadlag/design/system.h"
+// Only for Interpolation, but programs may rely on all that it declares.
 #include "leadlag/engine/plan.h"
 
 namespace leadlag::design {
-
-enum class Method : uint8_t {
-  kOptimum,
-  kZoh,
-  kFoh,
-  kImpulse,
-  kTustin,
-  kMatched,
-  kForwardEuler,
-  kBackwardEuler,
-};
-
-// In the order of `Method`.
-inline constexpr std::array<std::string_view, 8> kMethodNames = {
-    "optimum", "zoh", "foh", "impulse", "tustin", "matched", "forward-euler", "backward-euler"};
-
-constexpr std::string_view NameOf(Method method) {
-  return kMethodNames[static_cast<size_t>(method)];
-}
 
 enum class SigmaRoute : uint8_t { kRoots, kNewtonSums };
 

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "leadlag/engine/aligned_vector.h"
+#include "leadlag/engine/interpolation.h"
 
 namespace leadlag::engine {
 
@@ -40,8 +41,6 @@ struct BlockPlan {
   std::vector<double> step_input;   // G
   std::vector<double> step_change;  // F - I
 };
-
-enum class Interpolation : uint8_t { kLinear, kHold, kCubic };
 
 // The number of coefficients in the polynomial that stands for the input during a step.
 constexpr size_t InputTerms(Interpolation interpolation) {

@@ -1,12 +1,12 @@
-#include "leadlag/design/design.h"
-
+// DesignFilter: a recurrence, with all that can be said about it.
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
 #include <utility>
 
+#include "leadlag/design/design.h"
 #include "server/analysis/warnings.h"
-#include "server/design/methods.h"
+#include "server/design/recurrence.h"
 #include "server/design/sections.h"
 #include "server/numerics/precision.h"
 
@@ -14,19 +14,6 @@ namespace leadlag::design {
 namespace {
 
 using RootList = std::vector<std::complex<double>>;
-
-absl::StatusOr<RoundedRecurrence> RoundWithinRange(const Problem& problem) {
-  LEADLAG_ASSIGN_OR_RETURN(RoundedRecurrence recurrence, DiscretizeAndRound(problem));
-  const bool underflows =
-      std::ranges::all_of(recurrence.b, [](double c) { return std::abs(c) < DBL_MIN; });
-  if (underflows && !IsZero(recurrence.exact.b)) {
-    return Invalid(
-        "with a step of {} s, every entry of b underflows a double; lengthen the step or "
-        "raise the gain",
-        problem.reach.step_seconds);
-  }
-  return recurrence;
-}
 
 // Roots closer than `floor` to zero are only told apart to within it.
 bool RootsAgree(RootList coarse, const RootList& fine, double floor) {
@@ -66,13 +53,6 @@ std::optional<Design> Factorize(const Problem& problem, const RoundedRecurrence&
 }
 
 }  // namespace
-
-absl::StatusOr<Recurrence> DesignRecurrence(const Spec& spec, const Cancelled& cancelled) {
-  const Effort effort(cancelled);
-  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
-  LEADLAG_ASSIGN_OR_RETURN(RoundedRecurrence recurrence, RoundWithinRange(problem));
-  return Recurrence{std::move(recurrence.b), std::move(recurrence.a)};
-}
 
 absl::StatusOr<Design> DesignFilter(const Spec& spec, const Cancelled& cancelled) {
   const Effort effort(cancelled);

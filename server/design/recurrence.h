@@ -1,4 +1,4 @@
-// Each method's recurrence and roots, at the working precision.
+// A problem's recurrence and roots, by whichever method, at the working precision.
 #pragma once
 
 #include <cstdint>
@@ -28,6 +28,9 @@ struct RoundedRecurrence {
 
 // Checks the method, and discretises with as many bits as it takes. The doubles are finite.
 absl::StatusOr<RoundedRecurrence> DiscretizeAndRound(const Problem& problem);
+
+// The same, but refuses a `b` that rounds to nothing.
+absl::StatusOr<RoundedRecurrence> RoundWithinRange(const Problem& problem);
 
 std::vector<Root> DiscretePoles(const Problem& problem);
 
