@@ -12,7 +12,7 @@ namespace {
 absl::StatusOr<std::vector<engine::Angle>> AnglesByChannel(const Options& options) {
   std::vector<engine::Angle> angles(options.angles.empty() ? 0 : options.channels);
   for (size_t i = 0; i < options.angles.size(); ++i) {
-    const AngleOption& angle = options.angles[i];
+    const AngleChannel& angle = options.angles[i];
     if (angle.channel >= options.channels) {
       return Invalid("angles[{}].channel is {}, but channels count from 0 to {}", i, angle.channel,
                      options.channels - 1);
@@ -20,8 +20,7 @@ absl::StatusOr<std::vector<engine::Angle>> AnglesByChannel(const Options& option
     if (angles[angle.channel].period != 0) {
       return Invalid("angles[{}].channel is {}, which an earlier entry has", i, angle.channel);
     }
-    LEADLAG_RETURN_IF_ERROR(
-        CheckPositive(fmt::format("angles[{}].period", i), angle.period));
+    LEADLAG_RETURN_IF_ERROR(CheckPositive(fmt::format("angles[{}].period", i), angle.period));
     LEADLAG_RETURN_IF_ERROR(CheckFinite(fmt::format("angles[{}].lowest", i), angle.lowest));
     angles[angle.channel] = {angle.period, angle.lowest};
   }
@@ -37,9 +36,12 @@ absl::Status Check(const Options& options, bool timed) {
         "{} is set, but has no effect with a fixed step; leave it out, or send timestamps",
         options.late_limit ? "late_limit" : "max_gap_seconds");
   }
+  if (options.refuse_missing && options.hold_samples > 0) {
+    return Invalid("hold_samples is {}, but has no effect with refuse_missing",
+                   options.hold_samples);
+  }
   if (options.max_series == 0U) return Invalid("max_series is 0, but must be at least 1");
-  LEADLAG_RETURN_IF_ERROR(
-      CheckPositive("max_gap_seconds", options.max_gap_seconds.value_or(1)));
+  LEADLAG_RETURN_IF_ERROR(CheckPositive("max_gap_seconds", options.max_gap_seconds.value_or(1)));
   return CheckPositive("series_idle_seconds", options.series_idle_seconds.value_or(1));
 }
 

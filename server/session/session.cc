@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <limits>
 #include <utility>
 
 #include "absl/strings/cord.h"
+#include "absl/strings/strip.h"
 #include "base/limits.h"
 #include "leadlag/engine/engine.h"
 #include "server/engine/flush_to_zero.h"
@@ -36,6 +38,13 @@ std::optional<WrongOffset> WrongOffsetOf(const absl::Status& status) {
   WrongOffset wrong = {};
   std::memcpy(&wrong, std::string(*payload).data(), sizeof wrong);
   return wrong;
+}
+
+absl::Status WithoutBlockIndex(const absl::Status& status) {
+  absl::string_view message = status.message();
+  absl::ConsumePrefix(&message, "blocks[0], ");
+  absl::ConsumePrefix(&message, "key \"\": ");
+  return {status.code(), message};
 }
 
 StateShape ShapeOf(const design::CompiledFilter& filter, size_t channels) {
@@ -75,6 +84,10 @@ absl::Status Session::CheckBlock(const Block& block) const {
   if (block.key.size() > kMaxKeyBytes) {
     return Invalid("the key has {} bytes, but the limit is {}", block.key.size(), kMaxKeyBytes);
   }
+  if (block.samples.size() > std::numeric_limits<uint32_t>::max()) {
+    return Invalid("samples has {} entries, but must have fewer than 2^32; run them in parts",
+                   block.samples.size());
+  }
   if (channels > 1 && block.samples.size() % channels != 0) {
     return Invalid("samples has {} entries, which is not whole frames of {} channels",
                    block.samples.size(), channels);
@@ -97,7 +110,7 @@ absl::Status Session::CheckBlock(const Block& block) const {
 }
 
 absl::Status Session::FindTargets(std::span<const Block> blocks, std::vector<Series*>& targets,
-                           std::vector<std::string_view>& created) {
+                                  std::vector<std::string_view>& created) {
   const uint64_t batch = table_->NextBatchNumber();
   const std::optional<uint64_t> max_series = tuning_.options.max_series;
   for (size_t i = 0; i < blocks.size(); ++i) {
@@ -166,6 +179,12 @@ absl::Status Session::Process(std::span<const Block> blocks, int64_t now_ns,
     LEADLAG_RETURN_IF_ERROR(answer({i, offset, marks, series.state}));
   }
   return absl::OkStatus();
+}
+
+absl::StatusOr<std::string> Session::StateOf(std::string_view key) const {
+  LEADLAG_RETURN_IF_ERROR(CheckBlock({key}));
+  const Series* const series = table_->Find(key);
+  return EncodeState(shape(), series == nullptr ? tuning_.blank : series->state);
 }
 
 absl::Status Session::Retune(SharedFilter filter) {

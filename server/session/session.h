@@ -43,6 +43,9 @@ struct WrongOffset {
 // The details of a refusal from Session::Process, if an offset caused it.
 std::optional<WrongOffset> WrongOffsetOf(const absl::Status& status);
 
+// A refusal of a batch of one block, for a caller who knows nothing of blocks.
+absl::Status WithoutBlockIndex(const absl::Status& status);
+
 StateShape ShapeOf(const design::CompiledFilter& filter, size_t channels);
 
 // Not thread-safe.
@@ -59,6 +62,9 @@ class Session {
   // may fail only inside Atomically. `now_ns` is from any steady clock.
   absl::Status Process(std::span<const Block> blocks, int64_t now_ns,
                        absl::FunctionRef<absl::Status(const BlockResult&)> answer);
+
+  // Of a blank series, if the key is unknown.
+  absl::StatusOr<std::string> StateOf(std::string_view key) const;
 
   absl::Status Retune(SharedFilter filter);
 
@@ -92,7 +98,7 @@ class Session {
   absl::Status CheckBlock(const Block& block) const;
   // Finds or makes each block's series; an empty block for an unknown key has none.
   absl::Status FindTargets(std::span<const Block> blocks, std::vector<Series*>& targets,
-                    std::vector<std::string_view>& created);
+                           std::vector<std::string_view>& created);
   void ResetOne(std::string_view key, Series& series, bool drop);
   void ExpireIdleSeries(int64_t now_ns);
 

@@ -1,6 +1,6 @@
-# find_package(leadlag [COMPONENTS client design]) gives, by default, all of:
+# find_package(leadlag [COMPONENTS client filter design]) gives, by default, all of:
 #   client: leadlag::client and leadlag::proto
-#   design: leadlag::design and leadlag::engine
+#   filter, or design: leadlag::filter, leadlag::design and leadlag::engine
 include(CMakeFindDependencyMacro)
 find_dependency(absl CONFIG)
 find_dependency(fmt CONFIG)
@@ -14,7 +14,8 @@ if(NOT leadlag_FIND_COMPONENTS OR "client" IN_LIST leadlag_FIND_COMPONENTS)
   include(${CMAKE_CURRENT_LIST_DIR}/leadlag-client.cmake)
 endif()
 
-if(NOT leadlag_FIND_COMPONENTS OR "design" IN_LIST leadlag_FIND_COMPONENTS)
+if(NOT leadlag_FIND_COMPONENTS OR "filter" IN_LIST leadlag_FIND_COMPONENTS
+   OR "design" IN_LIST leadlag_FIND_COMPONENTS)
   find_dependency(PkgConfig)
   pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy)
   pkg_check_modules(MPFR REQUIRED IMPORTED_TARGET mpfr)

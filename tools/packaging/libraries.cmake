@@ -36,6 +36,8 @@ installed_library(engine design FOLDERS engine
   USES leadlag::status absl::inlined_vector $<LINK_ONLY:PkgConfig::HWY>)
 installed_library(design design FOLDERS numerics system design analysis compile
   USES leadlag::engine $<LINK_ONLY:PkgConfig::MPFR> $<LINK_ONLY:PkgConfig::XXHASH>)
+installed_library(filter design FOLDERS session
+  USES leadlag::design $<LINK_ONLY:absl::node_hash_map> $<LINK_ONLY:absl::flat_hash_set>)
 
 foreach(component status client design)
   install(EXPORT leadlag-${component} NAMESPACE leadlag:: DESTINATION ${package_dir})

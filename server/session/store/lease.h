@@ -1,7 +1,6 @@
 // One stream's hold on a named session.
 #pragma once
 
-#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -9,17 +8,11 @@
 #include <string>
 
 #include "absl/functional/function_ref.h"
+#include "server/session/clock.h"
 #include "server/session/session.h"
 #include "server/session/store/store.h"
 
 namespace leadlag::session {
-
-template <typename Clock>
-int64_t ClockNs() {
-  return std::chrono::nanoseconds(Clock::now().time_since_epoch()).count();
-}
-inline int64_t WallClockNs() { return ClockNs<std::chrono::system_clock>(); }
-inline int64_t SteadyClockNs() { return ClockNs<std::chrono::steady_clock>(); }
 
 struct NamedSession {
   explicit NamedSession(Budget& budget) : config_bytes(budget.bytes) {}

@@ -9,10 +9,13 @@
 #include <string_view>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "server/session/series_table.h"
 
-struct sqlite3;
+namespace SQLite {
+class Database;
+}
 
 namespace leadlag::session {
 
@@ -52,17 +55,16 @@ class Store {
   absl::Status Delete(const std::string& name);
 
  private:
-  Store(sqlite3* database, std::string path);
+  explicit Store(std::string path);
 
   absl::Status Prepare();
-  absl::Status Execute(const char* sql);
-  absl::StatusOr<std::string> Query(const char* sql);
-  absl::Status Transaction(const std::function<bool()>& work);
-  absl::Status LastError() const;
+  // Gives SQLiteCpp's exceptions as statuses.
+  absl::Status Try(absl::FunctionRef<absl::Status()> work) const;
+  absl::Status Transaction(absl::FunctionRef<void()> work);
   absl::Status Damaged(std::string_view how) const;
 
-  sqlite3* database_;
   std::string path_;
+  std::unique_ptr<SQLite::Database> database_;
 };
 
 }  // namespace leadlag::session

@@ -1,0 +1,34 @@
+// A filter's settings other than its system. `FilterConfig` in proto/leadlag/v1/filter.proto
+// defines each.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "leadlag/design/start.h"
+
+namespace leadlag {
+
+// A channel that wraps round, with outputs in [lowest, lowest + period).
+struct AngleChannel {
+  size_t channel = 0;
+  double period = 0;
+  double lowest = 0;
+};
+
+struct FilterOptions {
+  size_t channels = 1;
+  design::Start start;
+  // Up to this many missing samples in a row get an output.
+  uint32_t hold_samples = 0;
+  bool refuse_missing = false;
+  std::vector<AngleChannel> angles;
+  std::optional<uint32_t> late_limit;
+  std::optional<double> max_gap_seconds;
+  std::optional<double> series_idle_seconds;
+  std::optional<uint64_t> max_series;
+};
+
+}  // namespace leadlag
