@@ -47,13 +47,14 @@ void DefineFlags(CLI::App& app, Flags& flags) {
   const CLI::Validator positive = between(1, 1e18);
   const auto size = CLI::AsSizeValue(/*kb_is_1000=*/true).description("");
   ServerOptions& server = flags.server;
+  ServiceOptions& service = server.service;
 
   group = "Serving";
   flag("listen", server.listen, "HOST:PORT for gRPC; port 0 takes any free one");
   flag("metrics-listen", server.metrics_listen, "HOST:PORT for Prometheus; none by default");
-  flag("state-dir", server.state_directory, "Keeps named sessions across restarts");
-  flag("threads", server.threads, "Polling threads; 0 for one a core")->check(between(0, 1024));
-  flag("session-idle-seconds", server.session_idle_seconds, "When an unused named session expires")
+  flag("state-dir", service.state_directory, "Keeps named sessions across restarts");
+  flag("threads", service.threads, "Polling threads; 0 for one a core")->check(between(0, 1024));
+  flag("session-idle-seconds", service.session_idle_seconds, "When an unused named session expires")
       ->check(between(1e-3, 1e18));
   flag("keepalive-seconds", server.keepalive_seconds, "When to ping a quiet client")
       ->check(between(1, 1e6));
@@ -73,19 +74,19 @@ void DefineFlags(CLI::App& app, Flags& flags) {
   flag("token-file", server.token_file, "Requires a bearer token; each line is NAME TOKEN");
 
   group = "Limits (sizes may be written 512MiB)";
-  flag("max-streams", server.max_streams, "Open streams; also unary calls under way")
+  flag("max-streams", service.max_streams, "Open streams; also unary calls under way")
       ->check(positive);
-  flag("max-sessions", server.max_sessions, "Named sessions")->check(positive);
-  flag("max-series", server.max_series, "Series in all sessions")->check(positive);
-  flag("max-state-bytes", server.max_state_bytes, "Memory for series and filters")
+  flag("max-sessions", service.max_sessions, "Named sessions")->check(positive);
+  flag("max-series", service.max_series, "Series in all sessions")->check(positive);
+  flag("max-state-bytes", service.max_state_bytes, "Memory for series and filters")
       ->transform(size)
       ->check(positive);
   flag("max-grpc-bytes", server.max_grpc_bytes, "Memory for gRPC's buffers")
       ->transform(size)
       ->check(between(16 << 20, 1e18));
-  flag("max-queued-designs", server.max_queued_designs, "Designs that wait for a thread")
+  flag("max-queued-designs", service.max_queued_designs, "Designs that wait for a thread")
       ->check(positive);
-  flag("cache-bytes", server.cache_bytes, "Memory for remembered designs")
+  flag("cache-bytes", service.cache_bytes, "Memory for remembered designs")
       ->transform(size)
       ->check(between(0, 1e18));
 }

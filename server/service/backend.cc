@@ -20,9 +20,8 @@ int UsableCores() {
 
 }  // namespace
 
-Backend::Backend(const ServerOptions& options, Gate opened_gate)
+Backend::Backend(const ServiceOptions& options)
     : threads(options.threads > 0 ? options.threads : UsableCores()),
-      gate(std::move(opened_gate)),
       budget(options.max_series, options.max_state_bytes),
       streams("open streams", "--max-streams", options.max_streams),
       unary_calls("unary calls under way", "--max-streams", options.max_streams),
@@ -33,9 +32,8 @@ Backend::Backend(const ServerOptions& options, Gate opened_gate)
       designers(std::max(threads, 2), kDesignNiceness, &queued_designs),
       workers(threads + 2, kWorkerNiceness, nullptr) {}
 
-absl::StatusOr<std::unique_ptr<Backend>> Backend::Create(const ServerOptions& options) {
-  LEADLAG_ASSIGN_OR_RETURN(Gate gate, Gate::Create(options));
-  std::unique_ptr<Backend> backend(new Backend(options, std::move(gate)));
+absl::StatusOr<std::unique_ptr<Backend>> Backend::Create(const ServiceOptions& options) {
+  std::unique_ptr<Backend> backend(new Backend(options));
   session::RegistryOptions registry = {
       options.state_directory, options.max_sessions, options.session_idle_seconds,
       [self = backend.get()](const absl::Status& status) { self->OnStoreWrite(status); }};
@@ -45,7 +43,7 @@ absl::StatusOr<std::unique_ptr<Backend>> Backend::Create(const ServerOptions& op
 }
 
 void Backend::OnStoreWrite(const absl::Status& status) {
-  if (!status.ok()) metrics.Count(Event::kStoreFailures);
+  if (!status.ok()) counters.Count(Event::kStoreFailures);
   if (store_is_failing.exchange(!status.ok()) == !status.ok()) return;
   if (status.ok()) {
     Log(LogLevel::kInfo, "sessions are being saved again");

@@ -6,20 +6,18 @@
 #include <string>
 
 #include "server/service/cache.h"
+#include "server/service/counters.h"
+#include "server/service/options.h"
 #include "server/service/worker_pool.h"
 #include "server/session/store/registry.h"
-#include "server/transport/auth/gate.h"
-#include "server/transport/metrics.h"
-#include "server/transport/options.h"
 
 namespace leadlag::rpc {
 
 struct Backend {
-  static absl::StatusOr<std::unique_ptr<Backend>> Create(const ServerOptions& options);
+  static absl::StatusOr<std::unique_ptr<Backend>> Create(const ServiceOptions& options);
 
   const int threads;
-  const Gate gate;
-  Metrics metrics;
+  Counters counters;
   session::Budget budget;
   session::Quota streams;
   session::Quota unary_calls;
@@ -39,7 +37,7 @@ struct Backend {
   WorkerPool workers;
 
  private:
-  Backend(const ServerOptions& options, Gate opened_gate);
+  explicit Backend(const ServiceOptions& options);
   void OnStoreWrite(const absl::Status& status);
 };
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "base/limits.h"
-#include "server/session/store/lease.h"
+#include "server/session/clock.h"
 
 namespace leadlag::rpc {
 namespace {
@@ -71,7 +71,7 @@ bool IsSlow(const Blocks& blocks, const session::StateShape& shape) {
 }
 
 absl::Status FilterBlocks(session::Session& session, Blocks& blocks, bool with_states,
-                          BlockOutputs& outputs, Metrics& metrics) {
+                          BlockOutputs& outputs, Counters& counters) {
   const bool may_not_fit =
       LongestResponse(blocks, with_states ? session::LongestStateBytes(session.shape()) : 0) >
       kRoomForBlocks;
@@ -97,10 +97,10 @@ absl::Status FilterBlocks(session::Session& session, Blocks& blocks, bool with_s
   outputs.Reserve(blocks.size());
   LEADLAG_RETURN_IF_ERROR(may_not_fit ? session.Atomically(process) : process());
 
-  metrics.Count(Event::kSamples, tally.samples);
-  metrics.Count(Event::kMissingSamples, tally.missing);
-  metrics.Count(Event::kLateSamples, tally.late_frames * session.shape().channels);
-  metrics.Count(Event::kOverflowedSamples, tally.overflowed);
+  counters.Count(Event::kSamples, tally.samples);
+  counters.Count(Event::kMissingSamples, tally.missing);
+  counters.Count(Event::kLateSamples, tally.late_frames * session.shape().channels);
+  counters.Count(Event::kOverflowedSamples, tally.overflowed);
   return absl::OkStatus();
 }
 

@@ -4,8 +4,8 @@
 #include <cstddef>
 
 #include "leadlag/v1/filter.pb.h"
+#include "server/service/counters.h"
 #include "server/session/session.h"
-#include "server/transport/metrics.h"
 
 namespace leadlag::rpc {
 
@@ -18,6 +18,6 @@ bool IsSlow(const Blocks& blocks, const session::StateShape& shape);
 // Moves the samples from `blocks` to `outputs`, which are on the same arena. Changes nothing in the
 // session if it fails, as it does when the response would not fit in a message.
 absl::Status FilterBlocks(session::Session& session, Blocks& blocks, bool with_states,
-                          BlockOutputs& outputs, Metrics& metrics);
+                          BlockOutputs& outputs, Counters& counters);
 
 }  // namespace leadlag::rpc

@@ -13,7 +13,7 @@ absl::StatusOr<session::SharedFilter> Compile(const Caller& caller, const v1::Fi
   std::string key = filter.SerializeAsString();
   // Another call may have compiled it while this one waited.
   session::SharedFilter shared = backend.filters.Find(key);
-  backend.metrics.Count(shared ? Event::kCacheHits : Event::kCacheMisses);
+  backend.counters.Count(shared ? Event::kCacheHits : Event::kCacheMisses);
   if (shared) return shared;
   LEADLAG_ASSIGN_OR_RETURN(const design::Spec spec, SpecOf(filter));
   LEADLAG_ASSIGN_OR_RETURN(design::CompiledFilter compiled,
@@ -29,7 +29,7 @@ Outcome WithFilter(const Caller& caller, const v1::FilterSpec& filter, const v1:
                    std::function<Outcome(absl::StatusOr<session::SharedFilter>)> then) {
   if (!IsTiedToFilter(start)) {
     if (session::SharedFilter cached = caller.backend.filters.Find(filter.SerializeAsString())) {
-      caller.backend.metrics.Count(Event::kCacheHits);
+      caller.backend.counters.Count(Event::kCacheHits);
       return then(std::move(cached));
     }
   }

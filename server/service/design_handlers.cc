@@ -24,25 +24,20 @@ absl::StatusOr<v1::AnalyzeResponse> Compute(const design::Spec& spec,
   return ToProto(analysis);
 }
 
-Outcome RespondWith(const std::string& bytes) {
-  const grpc::Slice slice(bytes);
-  return Response{grpc::ByteBuffer(&slice, 1)};
-}
-
 template <typename Request>
 Outcome Answer(const Caller& caller, const Request& request) {
   Backend& backend = caller.backend;
   LEADLAG_ASSIGN_OR_RETURN(design::Spec spec, SpecOf(request));
   std::string key = request.GetTypeName() + request.SerializeAsString();
   const std::shared_ptr<const std::string> cached = backend.responses.Find(key);
-  backend.metrics.Count(cached ? Event::kCacheHits : Event::kCacheMisses);
-  if (cached) return RespondWith(*cached);
+  backend.counters.Count(cached ? Event::kCacheHits : Event::kCacheMisses);
+  if (cached) return Response{Bytes::Of(cached)};
   return Deferred{
       &backend.designers, [&, spec = std::move(spec), key = std::move(key)]() -> Outcome {
         LEADLAG_ASSIGN_OR_RETURN(const auto response, Compute(spec, request, caller.cancelled));
         const auto bytes = std::make_shared<const std::string>(response.SerializeAsString());
         backend.responses.Put(key, bytes, bytes->size());
-        return RespondWith(*bytes);
+        return Response{Bytes::Of(bytes)};
       }};
 }
 

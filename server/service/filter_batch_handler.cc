@@ -11,9 +11,9 @@ class FilterBatchHandler : public Handler {
  public:
   explicit FilterBatchHandler(Caller caller) : caller_(std::move(caller)) {}
 
-  Outcome Handle(grpc::ByteBuffer& bytes) override {
-    exchange_ = std::make_unique<BatchExchange>(bytes.Length());
-    LEADLAG_RETURN_IF_ERROR(Parse(bytes, exchange_->request));
+  Outcome Handle(Bytes bytes) override {
+    exchange_ = std::make_unique<BatchExchange>(bytes.size());
+    LEADLAG_RETURN_IF_ERROR(Parse(std::move(bytes), exchange_->request));
     const v1::FilterConfig& config = exchange_->request.config();
     if (config.has_series_idle_seconds()) {
       return Invalid("series_idle_seconds is set, but FilterBatch keeps no series; leave it out");
@@ -38,7 +38,7 @@ class FilterBatchHandler : public Handler {
   Outcome Run() {
     LEADLAG_RETURN_IF_ERROR(
         FilterBlocks(*session_, *exchange_->request.mutable_blocks(), /*with_states=*/true,
-                     *exchange_->response.mutable_blocks(), caller_.backend.metrics));
+                     *exchange_->response.mutable_blocks(), caller_.backend.counters));
     *exchange_->response.mutable_filter() = ToProto(session_->filter());
     session_.reset();
     return Respond(exchange_->response);

@@ -13,9 +13,9 @@ class FilterHandler : public Handler {
  public:
   explicit FilterHandler(Caller caller) : caller_(std::move(caller)) {}
 
-  Outcome Handle(grpc::ByteBuffer& bytes) override {
-    exchange_ = std::make_shared<FilterExchange>(bytes.Length());
-    const absl::Status parsed = ParseFilterRequest(bytes, request());
+  Outcome Handle(Bytes bytes) override {
+    exchange_ = std::make_shared<FilterExchange>(bytes.size());
+    const absl::Status parsed = ParseFilterRequest(std::move(bytes), request());
     if (!parsed.ok()) return Refuse(parsed);
     if (session_ == nullptr) return Open();
     switch (request().request_case()) {

@@ -1,7 +1,5 @@
-// What an RPC's logic looks like to the completion-queue adapter: one response for each request.
+// What an RPC's logic looks like to the transport: one response for each request.
 #pragma once
-
-#include <grpcpp/support/byte_buffer.h>
 
 #include <functional>
 #include <memory>
@@ -12,13 +10,14 @@
 
 #include "absl/status/status.h"
 #include "server/service/backend.h"
+#include "server/service/bytes.h"
 
 namespace leadlag::rpc {
 
 struct Outcome;
 
 struct Response {
-  grpc::ByteBuffer bytes;
+  Bytes bytes;
   // For the metrics: not OK if the response is a refusal.
   absl::StatusCode code = absl::StatusCode::kOk;
 };
@@ -48,8 +47,7 @@ class Handler {
  public:
   virtual ~Handler() = default;
 
-  // `request` stays valid until there is a response or a status.
-  virtual Outcome Handle(grpc::ByteBuffer& request) = 0;
+  virtual Outcome Handle(Bytes request) = 0;
   // The answer to a request whose deferred work was turned away.
   virtual Outcome Refuse(const absl::Status& status) { return status; }
   // A last message, sent unasked when the call is interrupted.
@@ -66,8 +64,5 @@ std::unique_ptr<Handler> MakeFilterBatchHandler(Caller caller);
 std::unique_ptr<Handler> MakeListSessionsHandler(Caller caller);
 std::unique_ptr<Handler> MakeGetSessionHandler(Caller caller);
 std::unique_ptr<Handler> MakeDeleteSessionHandler(Caller caller);
-std::unique_ptr<Handler> MakeReflectionHandler(Caller caller);
-std::unique_ptr<Handler> MakeHealthCheckHandler(Caller caller);
-std::unique_ptr<Handler> MakeHealthWatchHandler(Caller caller);
 
 }  // namespace leadlag::rpc

@@ -1,6 +1,5 @@
 #include "server/service/log.h"
 
-#include <grpc/support/log.h>
 #include <rapidjson/stringbuffer.h>
 #include <rapidjson/writer.h>
 #include <spdlog/pattern_formatter.h>
@@ -42,12 +41,6 @@ spdlog::logger& Logger() {
   return *kLogger;
 }
 
-// gRPC reports each failed handshake as an error, so any stranger could flood the log with them.
-void LogForGrpc(gpr_log_func_args* record) {
-  const bool is_fatal = std::string_view(record->message).starts_with("assertion failed");
-  Log(is_fatal ? LogLevel::kError : LogLevel::kDebug, std::string("grpc: ") + record->message);
-}
-
 }  // namespace
 
 void ConfigureLog(LogLevel level, LogFormat format) {
@@ -57,7 +50,6 @@ void ConfigureLog(LogLevel level, LogFormat format) {
                                  : "%Y-%m-%dT%H:%M:%S.%eZ %l %v");
   Logger().set_formatter(std::move(formatter));
   Logger().set_level(ToSpdlog(level));
-  gpr_set_log_function(&LogForGrpc);
 }
 
 void Log(LogLevel level, std::string_view message) {

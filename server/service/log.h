@@ -9,7 +9,7 @@ namespace leadlag::rpc {
 enum class LogLevel : uint8_t { kDebug, kInfo, kWarning, kError, kOff };
 enum class LogFormat : uint8_t { kText, kJson };
 
-// Call before any thread logs. Takes over gRPC's own log too.
+// Call before any thread logs.
 void ConfigureLog(LogLevel level, LogFormat format);
 
 void Log(LogLevel level, std::string_view message);

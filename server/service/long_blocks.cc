@@ -1,13 +1,13 @@
 #include "server/service/long_blocks.h"
 
 #include <google/protobuf/io/coded_stream.h>
-#include <grpcpp/support/proto_buffer_reader.h>
 
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <deque>
 #include <string>
-#include <vector>
+#include <utility>
 
 #include "server/service/wire.h"
 
@@ -34,8 +34,8 @@ std::string Header(uint32_t field_number, size_t length) {
 
 // Leaves cleared blocks with room for their samples, which the parser then reuses. Returns false,
 // and changes nothing, unless the request is a batch that begins with a long block.
-bool MakeRoom(grpc::ByteBuffer& bytes, v1::FilterRequest& request) {
-  grpc::ProtoBufferReader reader(&bytes);
+bool MakeRoom(const Bytes& bytes, v1::FilterRequest& request) {
+  BytesReader reader(bytes);
   CodedInputStream input(&reader);
   int length = 0;
   if (!ReadHeader(input, v1::FilterRequest::kBatchFieldNumber, length)) return false;
@@ -49,19 +49,18 @@ bool MakeRoom(grpc::ByteBuffer& bytes, v1::FilterRequest& request) {
   return true;
 }
 
-grpc::Slice Lent(void* data, size_t size, const std::shared_ptr<void>& owner) {
-  return {data, size, [](void* share) { delete static_cast<std::shared_ptr<void>*>(share); },
-          new std::shared_ptr<void>(owner)};
-}
+struct LentResponse {
+  std::shared_ptr<void> samples;
+  std::deque<std::string> headers;
+};
 
 }  // namespace
 
-absl::Status ParseFilterRequest(grpc::ByteBuffer& bytes, v1::FilterRequest& request) {
-  if (bytes.Length() < kLongBlockBytes || !MakeRoom(bytes, request)) return Parse(bytes, request);
-  grpc::ByteBuffer taken;
-  taken.Swap(&bytes);
-  grpc::ProtoBufferReader reader(&taken);
-  // The named ways to merge give unread bytes back, and the reader aborts if they span two slices.
+absl::Status ParseFilterRequest(Bytes bytes, v1::FilterRequest& request) {
+  if (bytes.size() < kLongBlockBytes || !MakeRoom(bytes, request))
+    return Parse(std::move(bytes), request);
+  BytesReader reader(bytes);
+  // Parsing would clear the room that was made.
   const bool parsed = request.ParseFrom<v1::FilterRequest::kMerge>(&reader);
   return parsed ? absl::OkStatus() : Unparsable(request);
 }
@@ -74,25 +73,24 @@ bool HasLongBlocks(const v1::FilterResponse& response) {
 }
 
 Response LendSamples(v1::FilterResponse& response, const std::shared_ptr<void>& owner) {
+  const auto lent = std::make_shared<LentResponse>(LentResponse{owner});
   // The first is for the batch's header. Fields may come in any order, so the samples go last.
-  std::vector<grpc::Slice> slices(1);
-  size_t batch_bytes = 0;
+  Bytes bytes = {{std::string_view()}, lent};
   for (v1::BlockOutput& block : *response.mutable_batch()->mutable_blocks()) {
-    const size_t sample_bytes = block.samples_size() * sizeof(double);
-    grpc::Slice samples = Lent(block.mutable_samples()->mutable_data(), sample_bytes, owner);
+    const std::string_view samples(reinterpret_cast<const char*>(block.samples().data()),
+                                   block.samples_size() * sizeof(double));
     // This keeps their memory.
     block.clear_samples();
     const std::string fields =
-        block.SerializeAsString() + Header(v1::BlockOutput::kSamplesFieldNumber, sample_bytes);
-    slices.emplace_back(Header(v1::BatchOutput::kBlocksFieldNumber, fields.size() + sample_bytes) +
-                        fields);
-    batch_bytes += slices.back().size() + sample_bytes;
-    slices.push_back(std::move(samples));
+        block.SerializeAsString() + Header(v1::BlockOutput::kSamplesFieldNumber, samples.size());
+    bytes.pieces.emplace_back(lent->headers.emplace_back(
+        Header(v1::BatchOutput::kBlocksFieldNumber, fields.size() + samples.size()) + fields));
+    bytes.pieces.push_back(samples);
   }
   response.clear_batch();
-  slices.front() = grpc::Slice(response.SerializeAsString() +
-                               Header(v1::FilterResponse::kBatchFieldNumber, batch_bytes));
-  return {grpc::ByteBuffer(slices.data(), slices.size())};
+  bytes.pieces.front() = lent->headers.emplace_back(
+      response.SerializeAsString() + Header(v1::FilterResponse::kBatchFieldNumber, bytes.size()));
+  return {std::move(bytes)};
 }
 
 }  // namespace leadlag::rpc

@@ -14,7 +14,7 @@ namespace leadlag::rpc {
 inline constexpr size_t kLongBlockBytes = 8 << 10;
 
 // Like Parse. `request` is empty.
-absl::Status ParseFilterRequest(grpc::ByteBuffer& bytes, v1::FilterRequest& request);
+absl::Status ParseFilterRequest(Bytes bytes, v1::FilterRequest& request);
 
 // Whether it is a batch of blocks that are all long.
 bool HasLongBlocks(const v1::FilterResponse& response);

@@ -110,7 +110,7 @@ absl::Status StreamSession::Run(session::Lease::Work work) {
 absl::Status StreamSession::Filter(v1::Batch& batch, v1::BatchOutput& output) {
   return Run([&](std::string& /*config*/) {
     return FilterBlocks(*session_, *batch.mutable_blocks(), return_state_, *output.mutable_blocks(),
-                        caller_.backend.metrics);
+                        caller_.backend.counters);
   });
 }
 

@@ -4,12 +4,16 @@
 
 namespace leadlag::rpc {
 
-absl::Status Parse(grpc::ByteBuffer& bytes, google::protobuf::Message& message) {
+// NOLINTNEXTLINE(performance-unnecessary-value-param): so that they are freed.
+absl::Status Parse(Bytes bytes, google::protobuf::Message& message) {
   // Parsed piece by piece, a long list of samples would be grown and copied again and again.
-  grpc::Slice whole;
-  const bool parsed = (bytes.TrySingleSlice(&whole).ok() || bytes.DumpToSingleSlice(&whole).ok()) &&
-                      message.ParseFromArray(whole.begin(), static_cast<int>(whole.size()));
-  bytes.Clear();
+  std::string joined;
+  if (bytes.pieces.size() != 1) {
+    joined.reserve(bytes.size());
+    for (const std::string_view piece : bytes.pieces) joined += piece;
+  }
+  const std::string_view whole = bytes.pieces.size() == 1 ? bytes.pieces[0] : joined;
+  const bool parsed = message.ParseFromArray(whole.data(), static_cast<int>(whole.size()));
   return parsed ? absl::OkStatus() : Unparsable(message);
 }
 
@@ -24,10 +28,9 @@ Outcome Respond(const google::protobuf::Message& message, absl::StatusCode code)
     return Exhausted("the response would have {} bytes, but the limit is 4 MiB; ask for less",
                      size);
   }
-  grpc_slice raw = grpc_slice_malloc(size);
-  message.SerializeWithCachedSizesToArray(GRPC_SLICE_START_PTR(raw));
-  const grpc::Slice slice(raw, grpc::Slice::STEAL_REF);
-  return Response{grpc::ByteBuffer(&slice, 1), code};
+  const auto buffer = std::make_shared_for_overwrite<char[]>(size);
+  message.SerializeWithCachedSizesToArray(reinterpret_cast<uint8_t*>(buffer.get()));
+  return Response{{{std::string_view(buffer.get(), size)}, buffer}, code};
 }
 
 }  // namespace leadlag::rpc

@@ -12,7 +12,8 @@
 
 namespace leadlag::rpc {
 
-absl::Status Parse(grpc::ByteBuffer& bytes, google::protobuf::Message& message);
+// Lets go of the bytes.
+absl::Status Parse(Bytes bytes, google::protobuf::Message& message);
 
 absl::Status Unparsable(const google::protobuf::Message& message);
 
@@ -46,8 +47,8 @@ class PlainHandler : public Handler {
 
   PlainHandler(Caller caller, Answer answer) : caller_(std::move(caller)), answer_(answer) {}
 
-  Outcome Handle(grpc::ByteBuffer& bytes) override {
-    LEADLAG_RETURN_IF_ERROR(Parse(bytes, request_));
+  Outcome Handle(Bytes bytes) override {
+    LEADLAG_RETURN_IF_ERROR(Parse(std::move(bytes), request_));
     return answer_(caller_, request_);
   }
 

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "server/transport/buffers.h"
+
 namespace leadlag::rpc {
 namespace {
 
@@ -62,7 +64,7 @@ absl::StatusOr<Caller> Call::Admit() {
   std::string owner;
   session::Quota* quota = &backend.health_calls;
   if (!route_.is_health) {
-    LEADLAG_ASSIGN_OR_RETURN(owner, backend.gate.Identify(context_));
+    LEADLAG_ASSIGN_OR_RETURN(owner, poller_.gate().Identify(context_));
     if (backend.draining) return absl::UnavailableError("the server is stopping; use another");
     quota = route_.is_stream ? &backend.streams : &backend.unary_calls;
   }
@@ -99,10 +101,10 @@ void Call::OnRead(bool ok) {
   phase_ = Phase::kHandling;
   request_time_ = std::chrono::steady_clock::now();
   if (request_.Length() > kLargestInlineRequest) {
-    Defer({&poller_.backend().workers, [this] { return handler_->Handle(request_); }});
+    Defer({&poller_.backend().workers, [this] { return handler_->Handle(TakeBytes(request_)); }});
     return;
   }
-  Outcome outcome = handler_->Handle(request_);
+  Outcome outcome = handler_->Handle(TakeBytes(request_));
   Apply(outcome);
 }
 
@@ -138,10 +140,10 @@ void Call::Send(const Response& response) {
   ++pending_;
   if (route_.is_stream) {
     phase_ = Phase::kWriting;
-    stream_.Write(response.bytes, &on_written_);
+    stream_.Write(ToBuffer(response.bytes), &on_written_);
   } else {
     Close(absl::OkStatus());
-    stream_.WriteAndFinish(response.bytes, {}, grpc::Status::OK, &on_finished_);
+    stream_.WriteAndFinish(ToBuffer(response.bytes), {}, grpc::Status::OK, &on_finished_);
   }
 }
 
@@ -188,7 +190,7 @@ void Call::FinishWithFarewell(const absl::Status& status) {
   Close(status);
   ++pending_;
   // A failure could overtake the message.
-  stream_.WriteAndFinish(farewell->bytes, {}, grpc::Status::OK, &on_finished_);
+  stream_.WriteAndFinish(ToBuffer(farewell->bytes), {}, grpc::Status::OK, &on_finished_);
 }
 
 // Before the client hears of the end, so that it may reopen its session at once.

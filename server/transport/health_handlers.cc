@@ -5,6 +5,7 @@
 #include "grpc/health/v1/health.pb.h"
 #include "server/service/wire.h"
 #include "server/transport/routes.h"
+#include "server/transport/standard_handlers.h"
 
 namespace leadlag::rpc {
 namespace {

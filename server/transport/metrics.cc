@@ -15,7 +15,7 @@ namespace leadlag::rpc {
 namespace {
 
 // In the order of `Event`.
-constexpr std::array<std::array<const char*, 2>, 7> kEvents = {{
+constexpr std::array<std::array<const char*, 2>, static_cast<size_t>(Event::kCount)> kEvents = {{
     {"leadlag_samples_total", "Samples taken, bad ones included."},
     {"leadlag_missing_samples_total", "Samples that were NaN or infinite."},
     {"leadlag_late_samples_total", "Samples skipped for a late or repeated timestamp."},
@@ -31,13 +31,14 @@ prometheus::MetricFamily Gauge(std::string name, std::string help, int64_t value
   return {std::move(name), std::move(help), prometheus::MetricType::Gauge, {metric}};
 }
 
-class Gauges : public prometheus::Collectable {
+class Readings : public prometheus::Collectable {
  public:
-  explicit Gauges(std::function<Levels()> read) : read_(std::move(read)) {}
+  Readings(const Counters& counters, std::function<Levels()> read)
+      : counters_(counters), read_(std::move(read)) {}
 
   std::vector<prometheus::MetricFamily> Collect() const override {
     const Levels levels = read_();
-    return {
+    std::vector<prometheus::MetricFamily> families = {
         Gauge("leadlag_open_streams", "Streams that are open.", levels.open_streams),
         Gauge("leadlag_sessions", "Named sessions, open or not.", levels.named_sessions),
         Gauge("leadlag_series", "Series in all sessions.", levels.series),
@@ -45,15 +46,23 @@ class Gauges : public prometheus::Collectable {
               levels.state_bytes),
         Gauge("leadlag_queued_designs", "Designs that wait for a thread.", levels.queued_designs),
     };
+    for (size_t i = 0; i < kEvents.size(); ++i) {
+      prometheus::ClientMetric metric;
+      metric.counter.value = static_cast<double>(counters_.Of(static_cast<Event>(i)));
+      families.push_back({kEvents[i][0], kEvents[i][1], prometheus::MetricType::Counter, {metric}});
+    }
+    return families;
   }
 
  private:
+  const Counters& counters_;
   std::function<Levels()> read_;
 };
 
 }  // namespace
 
 struct Metrics::Parts {
+  const Counters& counters;
   std::shared_ptr<prometheus::Registry> registry = std::make_shared<prometheus::Registry>();
   prometheus::Family<prometheus::Counter>& requests =
       prometheus::BuildCounter()
@@ -65,24 +74,13 @@ struct Metrics::Parts {
           .Name("leadlag_request_duration_seconds")
           .Help("The time from reading a request to having its response.")
           .Register(*registry);
-  std::vector<prometheus::Counter*> events;
-  std::shared_ptr<Gauges> gauges;
+  std::shared_ptr<Readings> readings;
   std::unique_ptr<prometheus::Exposer> exposer;
 };
 
-Metrics::Metrics() : parts_(std::make_unique<Parts>()) {
-  for (const auto& [name, help] : kEvents) {
-    parts_->events.push_back(
-        &prometheus::BuildCounter().Name(name).Help(help).Register(*parts_->registry).Add({}));
-  }
-}
+Metrics::Metrics(const Counters& counters) : parts_(new Parts{counters}) {}
 
 Metrics::~Metrics() = default;
-
-void Metrics::Count(Event event, size_t amount) {
-  if (amount > 0)
-    parts_->events[static_cast<size_t>(event)]->Increment(static_cast<double>(amount));
-}
 
 RequestRecorder Metrics::RecorderFor(const std::string& method) {
   auto& requests = parts_->requests;
@@ -107,9 +105,9 @@ absl::StatusOr<int> Metrics::Serve(const std::string& address,
   } catch (const std::exception& error) {
     return Unmet("cannot serve metrics on {}: {}", address, error.what());
   }
-  parts_->gauges = std::make_shared<Gauges>(std::move(read_levels));
+  parts_->readings = std::make_shared<Readings>(parts_->counters, std::move(read_levels));
   parts_->exposer->RegisterCollectable(parts_->registry);
-  parts_->exposer->RegisterCollectable(parts_->gauges);
+  parts_->exposer->RegisterCollectable(parts_->readings);
   return parts_->exposer->GetListeningPorts().front();
 }
 

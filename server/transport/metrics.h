@@ -7,18 +7,9 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "server/service/counters.h"
 
 namespace leadlag::rpc {
-
-enum class Event : uint8_t {
-  kSamples,
-  kMissingSamples,
-  kLateSamples,
-  kOverflowedSamples,
-  kCacheHits,
-  kCacheMisses,
-  kStoreFailures,
-};
 
 // Read at each scrape.
 struct Levels {
@@ -33,10 +24,10 @@ using RequestRecorder = std::function<void(absl::StatusCode code, double seconds
 
 class Metrics {
  public:
-  Metrics();
+  // `counters` must outlive this.
+  explicit Metrics(const Counters& counters);
   ~Metrics();
 
-  void Count(Event event, size_t amount = 1);
   RequestRecorder RecorderFor(const std::string& method);
 
   // Serves /metrics until StopServing, and returns the port.

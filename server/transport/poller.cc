@@ -7,8 +7,9 @@
 
 namespace leadlag::rpc {
 
-Poller::Poller(std::unique_ptr<grpc::ServerCompletionQueue> queue, int threads, Backend& backend)
-    : queue_(std::move(queue)), thread_count_(threads), backend_(backend) {}
+Poller::Poller(std::unique_ptr<grpc::ServerCompletionQueue> queue, int threads, const Gate& gate,
+               Backend& backend)
+    : queue_(std::move(queue)), thread_count_(threads), gate_(gate), backend_(backend) {}
 
 void Poller::Start(const std::vector<Route>& routes) {
   route_count_ = static_cast<int>(routes.size());

@@ -17,6 +17,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "server/transport/auth/gate.h"
 #include "server/transport/routes.h"
 
 namespace leadlag::rpc {
@@ -33,7 +34,8 @@ inline constexpr int kMostThreadsPerQueue = 4;
 // Thread-safe, but for Start and Stop.
 class Poller {
  public:
-  Poller(std::unique_ptr<grpc::ServerCompletionQueue> queue, int threads, Backend& backend);
+  Poller(std::unique_ptr<grpc::ServerCompletionQueue> queue, int threads, const Gate& gate,
+         Backend& backend);
 
   void Start(const std::vector<Route>& routes);
   // Waits for the calls to end. Must follow the server's shutdown, and precede its destruction.
@@ -50,6 +52,7 @@ class Poller {
   void Accept(const Route& route);
   void Forget(Call* call);
   grpc::ServerCompletionQueue* queue() { return queue_.get(); }
+  const Gate& gate() const { return gate_; }
   Backend& backend() { return backend_; }
 
  private:
@@ -61,6 +64,7 @@ class Poller {
 
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   const int thread_count_;
+  const Gate& gate_;
   Backend& backend_;
 
   std::mutex mutex_;

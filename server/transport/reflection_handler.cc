@@ -6,6 +6,7 @@
 #include "grpc/reflection/v1/reflection.pb.h"
 #include "server/service/wire.h"
 #include "server/transport/routes.h"
+#include "server/transport/standard_handlers.h"
 
 namespace leadlag::rpc {
 namespace {

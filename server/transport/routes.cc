@@ -10,6 +10,7 @@
 #include "grpc/reflection/v1alpha/reflection.pb.h"
 #include "leadlag/v1/design.pb.h"
 #include "leadlag/v1/session.pb.h"
+#include "server/transport/standard_handlers.h"
 
 namespace leadlag::rpc {
 namespace {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "server/service/handler.h"
+#include "server/transport/metrics.h"
 
 namespace leadlag::rpc {
 

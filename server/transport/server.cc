@@ -1,6 +1,7 @@
 #include "server/transport/server.h"
 
 #include <google/protobuf/stubs/logging.h>
+#include <grpc/support/log.h>
 #include <grpcpp/resource_quota.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
@@ -32,6 +33,12 @@ milliseconds InMilliseconds(double seconds) {
   return milliseconds(static_cast<int64_t>(seconds * 1e3));
 }
 
+// gRPC reports each failed handshake as an error, so any stranger could flood the log with them.
+void LogForGrpc(gpr_log_func_args* record) {
+  const bool is_fatal = std::string_view(record->message).starts_with("assertion failed");
+  Log(is_fatal ? LogLevel::kError : LogLevel::kDebug, std::string("grpc: ") + record->message);
+}
+
 void WarnIfExposed(const ServerOptions& options, const ListenAddress& address) {
   if (address.is_loopback) return;
   if (options.tls.certificate.empty()) {
@@ -53,6 +60,7 @@ void PrepareProcess() {
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   // Protocol Buffers would print a line for each message with bad text in it.
   google::protobuf::SetLogHandler(nullptr);
+  gpr_set_log_function(&LogForGrpc);
 }
 
 void Tune(const ServerOptions& options, grpc::ServerBuilder& builder) {
@@ -71,22 +79,24 @@ void Tune(const ServerOptions& options, grpc::ServerBuilder& builder) {
 }
 
 struct Server::Parts {
-  Parts(ServerOptions chosen, std::unique_ptr<Backend> shared)
-      : options(std::move(chosen)), backend(std::move(shared)) {}
+  Parts(ServerOptions chosen, Gate opened, std::unique_ptr<Backend> shared)
+      : options(std::move(chosen)), gate(std::move(opened)), backend(std::move(shared)) {}
 
   ServerOptions options;
+  Gate gate;
   std::unique_ptr<Backend> backend;
-  Routes routes{backend->metrics};
+  Metrics metrics{backend->counters};
+  Routes routes{metrics};
   std::shared_ptr<grpc::ServerCredentials> credentials;
   std::string address;
   std::vector<std::unique_ptr<Poller>> pollers;
   std::unique_ptr<grpc::Server> server;
 
   absl::Status Listen();
-  absl::Status ServeMetrics() const;
+  absl::Status ServeMetrics();
 
   void Stop(milliseconds linger) {
-    backend->metrics.StopServing();
+    metrics.StopServing();
     if (server != nullptr) server->Shutdown(std::chrono::system_clock::now() + linger);
     for (const std::unique_ptr<Poller>& poller : pollers) poller->Stop();
   }
@@ -107,7 +117,8 @@ absl::Status Server::Parts::Listen() {
   const int queues = (backend->threads + kMostThreadsPerQueue - 1) / kMostThreadsPerQueue;
   for (int i = 0; i < queues; ++i) {
     const int threads = (backend->threads + i) / queues;
-    pollers.push_back(std::make_unique<Poller>(builder.AddCompletionQueue(), threads, *backend));
+    pollers.push_back(
+        std::make_unique<Poller>(builder.AddCompletionQueue(), threads, gate, *backend));
   }
   server = builder.BuildAndStart();
   if (server == nullptr) return Unmet("cannot listen on {} (--listen)", options.listen);
@@ -121,7 +132,7 @@ absl::Status Server::Parts::Listen() {
   return absl::OkStatus();
 }
 
-absl::Status Server::Parts::ServeMetrics() const {
+absl::Status Server::Parts::ServeMetrics() {
   if (options.metrics_listen.empty()) return absl::OkStatus();
   LEADLAG_ASSIGN_OR_RETURN(const ListenAddress listen,
                            ProbeAddress("--metrics-listen", options.metrics_listen));
@@ -129,8 +140,7 @@ absl::Status Server::Parts::ServeMetrics() const {
     return Levels{shared.streams.used(), shared.registry->size(), shared.budget.series.used(),
                   shared.budget.bytes.used(), shared.queued_designs.used()};
   };
-  LEADLAG_ASSIGN_OR_RETURN(const int port,
-                           backend->metrics.Serve(options.metrics_listen, read_levels));
+  LEADLAG_ASSIGN_OR_RETURN(const int port, metrics.Serve(options.metrics_listen, read_levels));
   Log(LogLevel::kInfo, fmt::format("metrics at http://{}:{}/metrics", listen.host, port));
   return absl::OkStatus();
 }
@@ -138,8 +148,10 @@ absl::Status Server::Parts::ServeMetrics() const {
 Server::Server(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& options) {
-  LEADLAG_ASSIGN_OR_RETURN(std::unique_ptr<Backend> backend, Backend::Create(options));
-  std::unique_ptr<Server> server(new Server(std::make_unique<Parts>(options, std::move(backend))));
+  LEADLAG_ASSIGN_OR_RETURN(Gate gate, Gate::Create(options));
+  LEADLAG_ASSIGN_OR_RETURN(std::unique_ptr<Backend> backend, Backend::Create(options.service));
+  std::unique_ptr<Server> server(
+      new Server(std::make_unique<Parts>(options, std::move(gate), std::move(backend))));
   LEADLAG_RETURN_IF_ERROR(server->parts_->ServeMetrics());
   LEADLAG_RETURN_IF_ERROR(server->parts_->Listen());
   return server;
