@@ -1,9 +1,10 @@
 // leadlag
 #include <CLI/CLI.hpp>
+#include <array>
 #include <csignal>
 
 #include "base/errors.h"
-#include "client/cli/commands/usage.h"
+#include "client/cli/commands/commands.h"
 #include "client/cli/io/console.h"
 #include "client/cli/io/output.h"
 #include "client/cli/io/signals.h"
@@ -18,27 +19,25 @@ constexpr int kBadUsage = 2;
 // The shell's convention for a command that a signal stopped.
 constexpr int kSignalBase = 128;
 
-void Define(const Command& command, CLI::App& app, Flags::Values& values) {
-  const auto setter = [&](const FlagHelp& flag) {
-    return [&values, name = flag.name](const std::string& value) { values[name] = value; };
-  };
-  app.footer(std::string("Examples:\n") + command.examples);
-  if (const FlagHelp& argument = command.argument; argument.name != nullptr) {
-    app.add_option_function<std::string>(argument.value, setter(argument), argument.help)
-        ->type_name("")
-        ->required(command.needs_argument);
-  }
-  for (const FlagGroup& group : command.groups) {
-    for (const FlagHelp& flag : group.flags) {
-      const std::string names =
-          (std::string_view(flag.name) == "output" ? "-o,--" : "--") + std::string(flag.name);
-      CLI::Option* const option =
-          flag.value == nullptr
-              ? app.add_flag_callback(
-                    names, [set = setter(flag)] { set(""); }, flag.help)
-              : app.add_option_function<std::string>(names, setter(flag), flag.help)
-                    ->type_name(flag.value);
-      option->group(group.title);
+CLI::Option* Define(AnyFlag& flag, const std::string& names, CLI::App& app) {
+  if (flag.placeholder() == nullptr)
+    return app.add_flag_callback(
+        names, [&flag] { flag.Give(""); }, flag.help());
+  const auto give = [&flag](const std::string& text) { flag.Give(text); };
+  return app.add_option_function<std::string>(names, give, flag.help())
+      ->type_name(flag.placeholder());
+}
+
+void Define(const Command& command, CLI::App& app) {
+  app.footer(std::string("Examples:\n") + command.usage.examples);
+  for (const FlagGroup* const group : command.groups) {
+    for (AnyFlag* const flag : group->flags) {
+      const std::string name = flag->name();
+      if (group == &command.argument) {
+        Define(*flag, flag->placeholder(), app)->type_name("")->required(command.needs_argument);
+      } else {
+        Define(*flag, (name == "output" ? "-o,--" : "--") + name, app)->group(group->title);
+      }
     }
   }
 }
@@ -61,19 +60,22 @@ int Main(int argc, char** argv) {
   app.failure_message([](const CLI::App* /*app*/, const CLI::Error& error) {
     return fmt::format("leadlag: {}; see --help\n", error.what());
   });
-  Flags::Values values;
-  const std::vector<Command> commands = Commands();
-  const Command* chosen = nullptr;
+  const std::array commands = {MakeDesignCommand(),      MakeAnalyzeCommand(),
+                               MakeFilterCommand(),      MakeListSessionsCommand(),
+                               MakeShowSessionCommand(), MakeDeleteSessionCommand(),
+                               MakeHealthCommand()};
+  Command* chosen = nullptr;
   CLI::App* sessions = nullptr;
-  for (const Command& command : commands) {
-    if (command.words.size() > 1 && sessions == nullptr) {
-      sessions = app.add_subcommand(command.words[0], "List, show or delete named sessions")
+  for (const std::unique_ptr<Command>& command : commands) {
+    const Usage& usage = command->usage;
+    if (usage.words.size() > 1 && sessions == nullptr) {
+      sessions = app.add_subcommand(usage.words[0], "List, show or delete named sessions")
                      ->require_subcommand(1);
     }
-    CLI::App& parent = command.words.size() > 1 ? *sessions : app;
-    CLI::App& subcommand = *parent.add_subcommand(command.words.back(), command.summary);
-    subcommand.callback([&] { chosen = &command; });
-    Define(command, subcommand, values);
+    CLI::App& parent = usage.words.size() > 1 ? *sessions : app;
+    CLI::App& subcommand = *parent.add_subcommand(usage.words.back(), usage.summary);
+    subcommand.callback([&] { chosen = command.get(); });
+    Define(*command, subcommand);
   }
   app.footer(
       "Examples:\n"
@@ -85,8 +87,9 @@ int Main(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : kBadUsage;
   }
-  Flags flags(std::move(values));
-  return chosen == nullptr ? kBadUsage : ExitStatus(chosen->run(flags));
+  if (chosen == nullptr) return kBadUsage;
+  const absl::Status parsed = chosen->Parse();
+  return ExitStatus(parsed.ok() ? chosen->Run() : parsed);
 }
 
 }  // namespace

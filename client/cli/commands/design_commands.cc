@@ -58,59 +58,101 @@ Panel ErrorPanel(const v1::AnalyzeResponse& analysis) {
   return panel;
 }
 
-absl::Status Plot(const Flags& flags, const v1::AnalyzeResponse& analysis,
-                  const std::vector<Panel>& panels) {
-  const std::string title = fmt::format("{}, at {:.6g} samples a second", DescribeSystem(flags),
-                                        1 / analysis.step_seconds());
-  return WriteWhole(flags.Text("plot"), DrawSvg(title, panels));
-}
+struct FixedStepCommand : Command {
+  using Command::Command;
 
-v1::FilterSpec ReadFixedStepSpec(Flags& flags) {
-  v1::FilterSpec spec = ReadFilterSpec(flags);
-  if (!flags.Has("dt") && !flags.Has("rate"))
-    flags.Fail(Invalid("give the step with --dt, or the sample rate with --rate"));
-  return spec;
-}
+  absl::StatusOr<v1::FilterSpec> Spec() const {
+    LEADLAG_ASSIGN_OR_RETURN(v1::FilterSpec spec, FilterSpecOf(system, sampling));
+    if (sampling.dt.given() || sampling.rate.given()) return spec;
+    return Invalid("give the step with --dt, or the sample rate with --rate");
+  }
+
+  absl::Status Plot(const TextFlag& file, const v1::AnalyzeResponse& analysis,
+                    const std::vector<Panel>& panels) const {
+    const std::string title = fmt::format("{}, at {:.6g} samples a second", DescribeSystem(system),
+                                          1 / analysis.step_seconds());
+    return WriteWhole(file.text(), DrawSvg(title, panels));
+  }
+
+  SystemFlags system{this};
+  SamplingFlags sampling{this};
+  FlagGroup output{this, "Output"};
+  JsonSwitch json{&output};
+  ServerFlags server{this};
+};
+
+struct DesignCommand : FixedStepCommand {
+  DesignCommand()
+      : FixedStepCommand({{"design"},
+                          "Print the recurrence for a filter and a step",
+                          "  leadlag design --tf '(2s+1)/(0.5s+1)' --dt 0.1\n"
+                          "  leadlag design --lowpass 5 --order 4 --rate 100 --json"}) {}
+
+  absl::Status Run() override {
+    LEADLAG_ASSIGN_OR_RETURN(const v1::FilterSpec spec, Spec());
+    auto request = RequestFor<v1::DesignRequest>(spec);
+    request.set_sigma_route(*sigma);
+    request.set_explain(explain.given());
+    LEADLAG_ASSIGN_OR_RETURN(const Service service, Connect(server));
+    LEADLAG_ASSIGN_OR_RETURN(const v1::DesignResponse design, service.client.Design(request));
+    if (plot.given()) {
+      LEADLAG_ASSIGN_OR_RETURN(const auto analysis,
+                               service.client.Analyze(RequestFor<v1::AnalyzeRequest>(spec)));
+      LEADLAG_RETURN_IF_ERROR(
+          Plot(plot, analysis,
+               {MagnitudePanel(analysis),
+                Comparison(analysis, {"Phase", FrequencyAxis(), {"phase (degrees)"}},
+                           &v1::Responses::phase_degrees),
+                Comparison(analysis, {"Step response", {"time (s)"}, {"output"}},
+                           &v1::Responses::step)}));
+    }
+    const std::string working = design.has_working() ? DescribeWorking(design.working()) : "";
+    LEADLAG_RETURN_IF_ERROR(
+        Print(json.given() ? ToJson(design) : DescribeDesign(design) + working));
+    for (const v1::Warning& warning : design.warnings()) Tell("warning: " + warning.message());
+    return absl::OkStatus();
+  }
+
+  Switch explain{&output, "explain", "Show the working"};
+  Flag<v1::SigmaRoute> sigma{&output, "sigma", "ROUTE",
+                             "Find the feedback coefficients by roots (default) or newton",
+                             OneOf<v1::SigmaRoute>({"roots", "newton"})};
+  TextFlag plot{&output, "plot", "F.svg", "Draw the Bode plot and the step response"};
+};
+
+struct AnalyzeCommand : FixedStepCommand {
+  AnalyzeCommand()
+      : FixedStepCommand({{"analyze"},
+                          "Compare the recurrence with H(s), and rank the methods",
+                          "  leadlag analyze --lowpass 5 --order 4 --rate 100 --plot errors.svg"}) {
+  }
+
+  absl::Status Run() override {
+    LEADLAG_ASSIGN_OR_RETURN(const v1::FilterSpec spec, Spec());
+    auto request = RequestFor<v1::AnalyzeRequest>(spec);
+    if (band.given()) *request.mutable_band() = *band;
+    for (const double hz : *frequencies) request.add_frequencies_hz(hz);
+    if (duration.given()) request.set_duration_seconds(*duration);
+    LEADLAG_ASSIGN_OR_RETURN(const Service service, Connect(server));
+    LEADLAG_ASSIGN_OR_RETURN(const v1::AnalyzeResponse analysis, service.client.Analyze(request));
+    if (plot.given())
+      LEADLAG_RETURN_IF_ERROR(
+          Plot(plot, analysis, {MagnitudePanel(analysis), ErrorPanel(analysis)}));
+    return Print(json.given() ? ToJson(analysis) : DescribeAnalysis(analysis, frequencies.given()));
+  }
+
+  Flag<v1::Band> band{&output, "band", "LOW,HIGH",
+                      "Where to rank the methods (0 to twice the highest corner)", &ParseBand};
+  Flag<Numbers> frequencies{&output, "frequencies", "LIST", "Where to give the response",
+                            ListOf(Unit::kHertz)};
+  Flag<double> duration{&output, "duration", "TIME", "The length of the step and impulse responses",
+                        &ParseSeconds};
+  TextFlag plot{&output, "plot", "F.svg", "Draw each method's error"};
+};
 
 }  // namespace
 
-absl::Status RunDesign(Flags& flags) {
-  const v1::FilterSpec spec = ReadFixedStepSpec(flags);
-  auto request = RequestFor<v1::DesignRequest>(spec);
-  request.set_sigma_route(ReadEnum<v1::SigmaRoute>(flags, "sigma", {"roots", "newton"}));
-  request.set_explain(flags.Has("explain"));
-  LEADLAG_ASSIGN_OR_RETURN(const Service service, Connect(flags));
-  LEADLAG_ASSIGN_OR_RETURN(const v1::DesignResponse design, service.client.Design(request));
-  if (flags.Has("plot")) {
-    LEADLAG_ASSIGN_OR_RETURN(const auto analysis,
-                             service.client.Analyze(RequestFor<v1::AnalyzeRequest>(spec)));
-    LEADLAG_RETURN_IF_ERROR(Plot(
-        flags, analysis,
-        {MagnitudePanel(analysis),
-         Comparison(analysis, {"Phase", FrequencyAxis(), {"phase (degrees)"}},
-                    &v1::Responses::phase_degrees),
-         Comparison(analysis, {"Step response", {"time (s)"}, {"output"}}, &v1::Responses::step)}));
-  }
-  const std::string working = design.has_working() ? DescribeWorking(design.working()) : "";
-  LEADLAG_RETURN_IF_ERROR(
-      Print(flags.Has("json") ? ToJson(design) : DescribeDesign(design) + working));
-  for (const v1::Warning& warning : design.warnings()) Tell("warning: " + warning.message());
-  return absl::OkStatus();
-}
-
-absl::Status RunAnalyze(Flags& flags) {
-  auto request = RequestFor<v1::AnalyzeRequest>(ReadFixedStepSpec(flags));
-  if (flags.Has("band")) *request.mutable_band() = ReadBand(flags, "band");
-  for (const double hz : flags.Numbers("frequencies", Unit::kHertz)) request.add_frequencies_hz(hz);
-  if (const auto seconds = flags.Number("duration", Unit::kSeconds))
-    request.set_duration_seconds(*seconds);
-  LEADLAG_ASSIGN_OR_RETURN(const Service service, Connect(flags));
-  LEADLAG_ASSIGN_OR_RETURN(const v1::AnalyzeResponse analysis, service.client.Analyze(request));
-  if (flags.Has("plot"))
-    LEADLAG_RETURN_IF_ERROR(
-        Plot(flags, analysis, {MagnitudePanel(analysis), ErrorPanel(analysis)}));
-  return Print(flags.Has("json") ? ToJson(analysis)
-                                 : DescribeAnalysis(analysis, flags.Has("frequencies")));
-}
+std::unique_ptr<Command> MakeDesignCommand() { return std::make_unique<DesignCommand>(); }
+std::unique_ptr<Command> MakeAnalyzeCommand() { return std::make_unique<AnalyzeCommand>(); }
 
 }  // namespace leadlag::cli

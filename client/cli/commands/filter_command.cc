@@ -5,12 +5,12 @@
 #include "absl/strings/str_join.h"
 #include "base/errors.h"
 #include "client/cli/commands/commands.h"
-#include "client/cli/commands/filter_flags.h"
+#include "client/cli/commands/flags/filter_flags.h"
+#include "client/cli/commands/flags/system_flags.h"
 #include "client/cli/commands/pipeline.h"
 #include "client/cli/commands/sampler.h"
 #include "client/cli/commands/service.h"
 #include "client/cli/commands/state_file.h"
-#include "client/cli/commands/system_flags.h"
 #include "client/cli/io/console.h"
 #include "client/cli/io/signals.h"
 
@@ -66,15 +66,22 @@ absl::Status Pump(Input& input, Opening& opening, Pipeline& pipeline, Progress& 
   return fault;
 }
 
-class FilterCommand {
+class FilterCommand : public Command {
  public:
-  explicit FilterCommand(Flags& flags)
-      : flags_(flags),
-        open_(ReadOpen(flags)),
-        options_(ReadReadOptions(flags, open_.config().filter())) {}
+  FilterCommand()
+      : Command(
+            {{"filter"},
+             "Filter a table, JSON Lines or line protocol; with no step, by its timestamps",
+             "  leadlag filter data.csv --lowpass 2\n"
+             "  leadlag filter ecg.dat --notch 50 --q 5 --rate 1000 --plot ecg.svg -o clean.csv\n"
+             "  leadlag filter log.csv --lag 10min --key sensor --append --state log.state\n"
+             "  tail -f log.jsonl | leadlag filter --tf '1/(60s+1)' --interpolation hold"}) {}
 
-  absl::Status Run() {
-    LEADLAG_ASSIGN_OR_RETURN(const Service service, Connect(flags_));
+  absl::Status Run() override {
+    LEADLAG_ASSIGN_OR_RETURN(v1::FilterSpec filter, FilterSpecOf(system_, sampling_));
+    LEADLAG_ASSIGN_OR_RETURN(open_, OpenOf(std::move(filter), series_, server_.server.given()));
+    LEADLAG_ASSIGN_OR_RETURN(options_, ReadOptionsOf(files_, open_));
+    LEADLAG_ASSIGN_OR_RETURN(const Service service, Connect(server_, &series_.state_dir));
     LEADLAG_RETURN_IF_ERROR(CheckFilter(service.client, open_.config().filter()));
     LEADLAG_RETURN_IF_ERROR(OpenFiles());
     CatchStopSignals();
@@ -82,7 +89,7 @@ class FilterCommand {
     std::vector<std::string> names = opening.format->ChannelNames();
     const bool has_data = !names.empty();
     if (has_data) {
-      LEADLAG_RETURN_IF_ERROR(SetChannels(flags_, names, *open_.mutable_config()));
+      LEADLAG_RETURN_IF_ERROR(SetChannels(series_, names, *open_.mutable_config()));
     } else {
       // With no rows, the channels are unknown, so no saved session or state can be matched.
       open_.clear_session();
@@ -109,26 +116,27 @@ class FilterCommand {
  private:
   // All before any work, so that none is wasted on a path that cannot be written.
   absl::Status OpenFiles() {
-    LEADLAG_ASSIGN_OR_RETURN(input_, Input::Open(flags_.Text("file"), flags_.Text("encoding")));
-    for (const std::string_view name : {"state", "plot"}) {
-      if (flags_.Has(name) &&
-          (input_->IsSameFileAs(flags_.Text(name)) || flags_.Text(name) == flags_.Text("output"))) {
-        return Invalid("--{} names the input or the output; give it a file of its own", name);
+    LEADLAG_ASSIGN_OR_RETURN(input_, Input::Open(file_.text(), files_.encoding.text()));
+    for (const AnyFlag* const flag : {&series_.state, &files_.plot}) {
+      if (flag->given() &&
+          (input_->IsSameFileAs(flag->text()) || flag->text() == files_.output.text())) {
+        return Invalid("--{} names the input or the output; give it a file of its own",
+                       flag->name());
       }
     }
-    if (flags_.Has("state")) {
-      LEADLAG_ASSIGN_OR_RETURN(state_, ReadStateFile(flags_.Text("state")));
-      LEADLAG_ASSIGN_OR_RETURN(state_output_, Output::Open(flags_.Text("state")));
+    if (series_.state.given()) {
+      LEADLAG_ASSIGN_OR_RETURN(state_, ReadStateFile(series_.state.text()));
+      LEADLAG_ASSIGN_OR_RETURN(state_output_, Output::Open(series_.state.text()));
     }
-    if (flags_.Has("plot")) {
-      LEADLAG_ASSIGN_OR_RETURN(plot_output_, Output::Open(flags_.Text("plot")));
+    if (files_.plot.given()) {
+      LEADLAG_ASSIGN_OR_RETURN(plot_output_, Output::Open(files_.plot.text()));
     }
-    LEADLAG_ASSIGN_OR_RETURN(output_, Output::Open(flags_.Text("output")));
+    LEADLAG_ASSIGN_OR_RETURN(output_, Output::Open(files_.output.text()));
     return absl::OkStatus();
   }
 
   absl::Status Resume(client::Stream& stream, const std::vector<std::string>& names) {
-    const std::string where = "the state file " + flags_.Text("state");
+    const std::string where = "the state file " + series_.state.text();
     if (const std::string columns = absl::StrJoin(names, "\n"); columns.size() >= names.size()) {
       if (!state_.columns.empty() &&
           absl::AsciiStrToLower(state_.columns) != absl::AsciiStrToLower(columns)) {
@@ -143,8 +151,8 @@ class FilterCommand {
 
   // The state goes last: it must never be ahead of the output.
   absl::Status Commit(client::Stream& stream, const SignalPlot& plot) {
-    if (!input_->lines().ended() && input_->IsSameFileAs(flags_.Text("output"))) {
-      Tell(fmt::format("stopped early, so {} is left as it was", flags_.Text("output")));
+    if (!input_->lines().ended() && input_->IsSameFileAs(files_.output.text())) {
+      Tell(fmt::format("stopped early, so {} is left as it was", files_.output.text()));
       return absl::OkStatus();
     }
     LEADLAG_RETURN_IF_ERROR(output_->Commit());
@@ -154,11 +162,17 @@ class FilterCommand {
       LEADLAG_RETURN_IF_ERROR(state_output_->Commit());
     }
     if (plot_output_ == nullptr) return absl::OkStatus();
-    LEADLAG_RETURN_IF_ERROR(plot_output_->Write(plot.Draw(DescribeSystem(flags_))));
+    LEADLAG_RETURN_IF_ERROR(plot_output_->Write(plot.Draw(DescribeSystem(system_))));
     return plot_output_->Commit();
   }
 
-  Flags& flags_;
+  TextFlag file_{&argument, "file", "FILE", "The input; standard input by default"};
+  SystemFlags system_{this};
+  SamplingFlags sampling_{this};
+  InputFlags files_{this};
+  SeriesFlags series_{this};
+  ServerFlags server_{this};
+
   v1::Open open_;
   ReadOptions options_;
   StateFile state_;
@@ -170,6 +184,6 @@ class FilterCommand {
 
 }  // namespace
 
-absl::Status RunFilter(Flags& flags) { return FilterCommand(flags).Run(); }
+std::unique_ptr<Command> MakeFilterCommand() { return std::make_unique<FilterCommand>(); }
 
 }  // namespace leadlag::cli

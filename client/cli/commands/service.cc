@@ -11,25 +11,24 @@ namespace leadlag::cli {
 namespace {
 
 // Never a flag's value, which other users of the machine could see.
-absl::StatusOr<std::string> ReadToken(const Flags& flags) {
-  if (!flags.Has("token-file")) {
+absl::StatusOr<std::string> ReadToken(const ServerFlags& flags) {
+  if (!flags.token_file.given()) {
     const char* const token =
         std::getenv("LEADLAG_TOKEN");  // NOLINT(concurrency-mt-unsafe): nothing sets any.
     return token == nullptr ? "" : token;
   }
   LEADLAG_ASSIGN_OR_RETURN(std::string text,
-                           ReadSmallText("--token-file", flags.Text("token-file")));
+                           ReadSmallText("--token-file", flags.token_file.text()));
   absl::StripAsciiWhitespace(&text);
   if (text.empty() || text.find_first_of(" \t\n") != std::string::npos) {
-    return Invalid("--token-file {} must hold one token and nothing else",
-                   flags.Text("token-file"));
+    return Invalid("--token-file {} must hold one token and nothing else", flags.token_file.text());
   }
   return text;
 }
 
-absl::StatusOr<Service> Embed(const Flags& flags) {
-  rpc::ServerOptions options = {
-      .listen = "", .state_directory = flags.Text("state-dir"), .threads = 1};
+absl::StatusOr<Service> Embed(const std::string& state_directory) {
+  const rpc::ServerOptions options = {.service = {.state_directory = state_directory, .threads = 1},
+                                      .listen = ""};
   LEADLAG_ASSIGN_OR_RETURN(std::unique_ptr<rpc::Server> server, rpc::Server::Start(options));
   client::Client client(server->InProcessChannel(), {.retry_seconds = 0});
   return Service{std::move(server), std::move(client)};
@@ -37,27 +36,26 @@ absl::StatusOr<Service> Embed(const Flags& flags) {
 
 }  // namespace
 
-absl::StatusOr<Service> Connect(Flags& flags) {
-  flags.Needs(
-      {"tls", "tls-ca", "tls-cert", "tls-key", "tls-server-name", "token-file", "retry", "timeout"},
-      flags.Has("server"), "--server");
-  flags.Excludes("server", "state-dir");
-  client::Options options = {.tls = flags.Has("tls"),
-                             .ca_file = flags.Text("tls-ca"),
-                             .certificate_file = flags.Text("tls-cert"),
-                             .key_file = flags.Text("tls-key"),
-                             .server_name = flags.Text("tls-server-name"),
+absl::StatusOr<Service> Connect(const ServerFlags& flags, const TextFlag* state_dir) {
+  LEADLAG_RETURN_IF_ERROR(
+      Needs({&flags.tls, &flags.tls_ca, &flags.tls_cert, &flags.tls_key, &flags.tls_server_name,
+             &flags.token_file, &flags.retry, &flags.timeout},
+            flags.server.given(), "--server"));
+  if (!flags.server.given()) return Embed(state_dir == nullptr ? "" : state_dir->text());
+  if (state_dir != nullptr) LEADLAG_RETURN_IF_ERROR(Excludes(flags.server, {state_dir}));
+  client::Options options = {.tls = flags.tls.given(),
+                             .ca_file = flags.tls_ca.text(),
+                             .certificate_file = flags.tls_cert.text(),
+                             .key_file = flags.tls_key.text(),
+                             .server_name = flags.tls_server_name.text(),
                              .cancelled = [] { return StopSignal() != 0; }};
-  options.retry_seconds = flags.Number("retry", Unit::kSeconds).value_or(options.retry_seconds);
-  options.timeout_seconds =
-      flags.Number("timeout", Unit::kSeconds).value_or(options.timeout_seconds);
-  if (!(options.retry_seconds >= 0)) flags.Fail(Invalid("--retry must be 0 or more"));
-  if (!(options.timeout_seconds > 0)) flags.Fail(Invalid("--timeout must be above 0"));
-  LEADLAG_RETURN_IF_ERROR(flags.status());
-  if (!flags.Has("server")) return Embed(flags);
+  options.retry_seconds = flags.retry.value().value_or(options.retry_seconds);
+  options.timeout_seconds = flags.timeout.value().value_or(options.timeout_seconds);
+  if (!(options.retry_seconds >= 0)) return Invalid("--retry must be 0 or more");
+  if (!(options.timeout_seconds > 0)) return Invalid("--timeout must be above 0");
   LEADLAG_ASSIGN_OR_RETURN(options.token, ReadToken(flags));
   LEADLAG_ASSIGN_OR_RETURN(client::Client client,
-                           client::Client::Connect(flags.Text("server"), std::move(options)));
+                           client::Client::Connect(flags.server.text(), std::move(options)));
   return Service{nullptr, std::move(client)};
 }
 

@@ -3,11 +3,28 @@
 
 #include <memory>
 
-#include "client/cli/commands/flags.h"
+#include "client/cli/commands/flags/values.h"
 #include "leadlag/client/client.h"
 #include "server/transport/server.h"
 
 namespace leadlag::cli {
+
+struct ServerFlags : FlagGroup {
+  explicit ServerFlags(FlagSet* set)
+      : FlagGroup(set, "Using a server (otherwise the service runs inside this tool)") {}
+
+  TextFlag server{this, "server", "HOST:PORT", "The server"};
+  TextFlag token_file{this, "token-file", "FILE", "A bearer token; or set LEADLAG_TOKEN"};
+  Switch tls{this, "tls", "Use TLS, trusting the system's authorities"};
+  TextFlag tls_ca{this, "tls-ca", "FILE", "Use TLS, trusting these authorities"};
+  TextFlag tls_cert{this, "tls-cert", "FILE", "A client certificate"};
+  TextFlag tls_key{this, "tls-key", "FILE", "Its key"};
+  TextFlag tls_server_name{this, "tls-server-name", "NAME",
+                           "The name that the server's certificate has"};
+  Flag<double> retry{this, "retry", "TIME", "How long to try to get back to a lost server (30s)",
+                     &ParseSeconds};
+  Flag<double> timeout{this, "timeout", "TIME", "For each unary call (60s)", &ParseSeconds};
+};
 
 struct Service {
   // Null with --server.
@@ -15,7 +32,7 @@ struct Service {
   client::Client client;
 };
 
-// Fails first with any fault that `flags` has found so far.
-absl::StatusOr<Service> Connect(Flags& flags);
+// `state_dir` is null for a command that has no such flag.
+absl::StatusOr<Service> Connect(const ServerFlags& flags, const TextFlag* state_dir = nullptr);
 
 }  // namespace leadlag::cli

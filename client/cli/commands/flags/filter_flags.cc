@@ -1,52 +1,31 @@
-#include "client/cli/commands/filter_flags.h"
+#include "client/cli/commands/flags/filter_flags.h"
 
 #include <algorithm>
 #include <numbers>
 
 #include "absl/strings/numbers.h"
 #include "base/errors.h"
-#include "client/cli/commands/system_flags.h"
 #include "client/cli/io/console.h"
 #include "client/cli/io/text.h"
 
 namespace leadlag::cli {
 namespace {
 
-v1::Start ReadStart(Flags& flags) {
-  for (const std::string_view name : {"initial", "past-inputs", "past-outputs"})
-    flags.Excludes("start", name);
-  for (const std::string_view name : {"past-inputs", "past-outputs"})
-    flags.Excludes("initial", name);
-  v1::Start start;
-  const std::string word = Lower(flags.Text("start"));
-  if (word == "rest") {
-    start.mutable_rest();
-  } else if (word == "steady") {
-    start.mutable_settled();
-  } else if (HasDigit(word)) {
-    for (const double input : flags.Numbers("start")) start.mutable_settled()->add_inputs(input);
-  } else if (flags.Has("start")) {
-    flags.Fail(Invalid("--start is {}, but must be steady, rest or the value to be settled at",
-                       Quoted(word)));
-  } else if (flags.Has("initial")) {
-    v1::Start::Derivatives& channel = *start.mutable_initial()->add_channels();
-    for (const double value : flags.Numbers("initial")) channel.add_values(value);
-  } else if (flags.Has("past-inputs") || flags.Has("past-outputs")) {
-    v1::Start::History& channel = *start.mutable_history()->add_channels();
-    for (const double value : flags.Numbers("past-inputs")) channel.add_inputs(value);
-    for (const double value : flags.Numbers("past-outputs")) channel.add_outputs(value);
+absl::Status SetStart(const SeriesFlags& flags, v1::FilterConfig& config) {
+  LEADLAG_RETURN_IF_ERROR(
+      Excludes(flags.start, {&flags.initial, &flags.past_inputs, &flags.past_outputs}));
+  LEADLAG_RETURN_IF_ERROR(Excludes(flags.initial, {&flags.past_inputs, &flags.past_outputs}));
+  if (flags.start.given()) {
+    *config.mutable_start() = *flags.start;
+  } else if (flags.initial.given()) {
+    v1::Start::Derivatives& channel = *config.mutable_start()->mutable_initial()->add_channels();
+    for (const double value : *flags.initial) channel.add_values(value);
+  } else if (flags.past_inputs.given() || flags.past_outputs.given()) {
+    v1::Start::History& channel = *config.mutable_start()->mutable_history()->add_channels();
+    for (const double value : *flags.past_inputs) channel.add_inputs(value);
+    for (const double value : *flags.past_outputs) channel.add_outputs(value);
   }
-  return start;
-}
-
-std::optional<char> ReadSeparator(Flags& flags) {
-  const std::string word = Lower(flags.Text("separator"));
-  if (word == "tab" || word == "\\t") return '\t';
-  if (word == "space") return ' ';
-  if (word.size() == 1 && word != "\"") return flags.Text("separator")[0];
-  if (flags.Has("separator"))
-    flags.Fail(Invalid("--separator is {}, but must be one character, tab or space", Quoted(word)));
-  return std::nullopt;
+  return absl::OkStatus();
 }
 
 // [COLUMN=]PERIOD[:LOWEST], where a number may be a multiple of pi.
@@ -80,69 +59,93 @@ bool AddAngles(std::string word, const std::vector<std::string>& names, v1::Filt
 
 }  // namespace
 
-v1::Open ReadOpen(Flags& flags) {
+absl::StatusOr<int64_t> ParseTimeUnit(const AnyFlag& flag) {
+  if (const std::optional<int64_t> unit_ns = UnitNs(flag.text())) return *unit_ns;
+  return ParseChoice(flag, {"ns", "us", "ms", "s", "min", "h", "d"}).status();
+}
+
+absl::StatusOr<char> ParseSeparator(const AnyFlag& flag) {
+  const std::string word = Lower(flag.text());
+  if (word == "tab" || word == "\\t") return '\t';
+  if (word == "space") return ' ';
+  if (word.size() == 1 && word != "\"") return flag.text()[0];
+  return Invalid("--separator is {}, but must be one character, tab or space", Quoted(word));
+}
+
+absl::StatusOr<v1::Start> ParseStart(const AnyFlag& flag) {
+  v1::Start start;
+  const std::string word = Lower(flag.text());
+  if (word == "rest") {
+    start.mutable_rest();
+  } else if (word == "steady") {
+    start.mutable_settled();
+  } else if (HasDigit(word)) {
+    LEADLAG_ASSIGN_OR_RETURN(const Numbers inputs, ListOf()(flag));
+    start.mutable_settled()->mutable_inputs()->Add(inputs.begin(), inputs.end());
+  } else {
+    return Invalid("--start is {}, but must be steady, rest or the value to be settled at",
+                   Quoted(word));
+  }
+  return start;
+}
+
+absl::StatusOr<v1::Open> OpenOf(v1::FilterSpec filter, const SeriesFlags& flags, bool has_server) {
   v1::Open open;
   v1::FilterConfig& config = *open.mutable_config();
-  *config.mutable_filter() = ReadFilterSpec(flags);
-  if (const v1::Start start = ReadStart(flags); start.from_case() != v1::Start::FROM_NOT_SET)
-    *config.mutable_start() = start;
-  flags.Excludes("hold-missing", "refuse-missing");
-  if (const auto count = flags.Count("hold-missing"))
-    config.mutable_missing()->set_hold_samples(*count);
-  if (flags.Has("refuse-missing")) config.mutable_missing()->set_refuse(true);
-  if (const auto count = flags.Count("late-limit")) config.set_late_limit(*count);
-  if (const auto seconds = flags.Number("max-gap", Unit::kSeconds))
-    config.set_max_gap_seconds(*seconds);
-  if (const auto seconds = flags.Number("series-idle", Unit::kSeconds))
-    config.set_series_idle_seconds(*seconds);
-  if (const auto count = flags.Count("max-series")) config.set_max_series(*count);
+  filter.set_interpolation(*flags.interpolation);
+  *config.mutable_filter() = std::move(filter);
+  LEADLAG_RETURN_IF_ERROR(SetStart(flags, config));
+  LEADLAG_RETURN_IF_ERROR(Excludes(flags.hold_missing, {&flags.refuse_missing}));
+  if (flags.hold_missing.given()) config.mutable_missing()->set_hold_samples(*flags.hold_missing);
+  if (flags.refuse_missing.given()) config.mutable_missing()->set_refuse(true);
+  if (flags.late_limit.given()) config.set_late_limit(*flags.late_limit);
+  if (flags.max_gap.given()) config.set_max_gap_seconds(*flags.max_gap);
+  if (flags.series_idle.given()) config.set_series_idle_seconds(*flags.series_idle);
+  if (flags.max_series.given()) config.set_max_series(*flags.max_series);
 
-  open.set_return_state(flags.Has("state"));
-  flags.Excludes("state", "session");
-  flags.Needs({"session"}, flags.Has("server") || flags.Has("state-dir"),
-              "--server or --state-dir");
-  flags.Needs({"take-over", "durable", "state-dir"}, flags.Has("session"), "--session");
-  if (flags.Has("session")) {
-    open.mutable_session()->set_name(flags.Text("session"));
-    open.mutable_session()->set_take_over(flags.Has("take-over"));
+  open.set_return_state(flags.state.given());
+  LEADLAG_RETURN_IF_ERROR(Excludes(flags.state, {&flags.session}));
+  LEADLAG_RETURN_IF_ERROR(
+      Needs({&flags.session}, has_server || flags.state_dir.given(), "--server or --state-dir"));
+  LEADLAG_RETURN_IF_ERROR(Needs({&flags.take_over, &flags.durable, &flags.state_dir},
+                                flags.session.given(), "--session"));
+  if (flags.session.given()) {
+    open.mutable_session()->set_name(flags.session.text());
+    open.mutable_session()->set_take_over(flags.take_over.given());
     // With no server to outlive the command, a failure to save must be seen at once.
-    open.mutable_session()->set_durable_answers(flags.Has("durable") || flags.Has("state-dir"));
+    open.mutable_session()->set_durable_answers(flags.durable.given() || flags.state_dir.given());
   }
   return open;
 }
 
-ReadOptions ReadReadOptions(Flags& flags, const v1::FilterSpec& filter) {
+absl::StatusOr<ReadOptions> ReadOptionsOf(const InputFlags& flags, const v1::Open& open) {
+  LEADLAG_RETURN_IF_ERROR(Excludes(flags.time_format, {&flags.time_unit, &flags.date_order}));
   ReadOptions options = {
-      .time = flags.Text("time"),
-      .keys = flags.Words("key"),
-      .columns = flags.Words("columns"),
-      .append = flags.Has("append"),
-      .skip_bad_cells = flags.Has("skip-bad"),
-      .refuses_missing = flags.Has("refuse-missing"),
-      .integers_as_floats = flags.Has("integers-as-floats"),
-      .separator = ReadSeparator(flags),
-      .time_unit_ns = UnitNs(flags.Text("time-unit")),
-      .time_format = flags.Text("time-format"),
-      .continues = flags.Has("state") || flags.Has("session"),
+      .format = flags.format.value(),
+      .time = flags.time.text(),
+      .keys = *flags.key,
+      .columns = *flags.columns,
+      .append = flags.append.given(),
+      .skip_bad_cells = flags.skip_bad.given(),
+      .refuses_missing = open.config().missing().refuse(),
+      .integers_as_floats = flags.integers_as_floats.given(),
+      .separator = flags.separator.value(),
+      .mark = *flags.decimal,
+      .time_unit_ns = flags.time_unit.value(),
+      .date_order = flags.date_order.value(),
+      .time_format = flags.time_format.text(),
+      .continues = open.return_state() || open.has_session(),
       .note = &Tell,
   };
+  const v1::FilterSpec& filter = open.config().filter();
   if (filter.has_step_seconds()) options.step_seconds = filter.step_seconds();
   if (filter.has_rate_hz()) options.step_seconds = 1 / filter.rate_hz();
-  if (const auto format = flags.Choice("format", {"csv", "jsonl", "influx"}))
-    options.format = static_cast<FormatKind>(*format);
-  if (const auto order = flags.Choice("date-order", {"dmy", "mdy", "ymd"}))
-    options.date_order = static_cast<DateOrder>(*order);
-  options.mark = ReadEnum<DecimalMark>(flags, "decimal", {"point", "comma"});
-  if (!options.time_unit_ns) flags.Choice("time-unit", {"ns", "us", "ms", "s", "min", "h", "d"});
-  flags.Excludes("time-format", "time-unit");
-  flags.Excludes("time-format", "date-order");
   return options;
 }
 
-absl::Status SetChannels(Flags& flags, const std::vector<std::string>& names,
-                         v1::FilterConfig& config) {
+absl::Status SetChannels(const SeriesFlags& flags, const Words& names, v1::FilterConfig& config) {
   config.set_channels(static_cast<uint32_t>(names.size()));
-  for (const std::string& word : flags.Words("angle")) {
+  for (const std::string& word : *flags.angle) {
     if (AddAngles(word, names, config)) continue;
     return Invalid(
         "--angle has {}, but must be like 360, 2pi:-pi or, for a filtered column of a table, "

@@ -4,18 +4,82 @@
 #include <string>
 #include <vector>
 
-#include "client/cli/commands/flags.h"
+#include "client/cli/commands/flags/values.h"
 #include "client/cli/formats/read_options.h"
 #include "leadlag/v1/filter.pb.h"
 
 namespace leadlag::cli {
 
+absl::StatusOr<int64_t> ParseTimeUnit(const AnyFlag& flag);
+absl::StatusOr<char> ParseSeparator(const AnyFlag& flag);
+absl::StatusOr<v1::Start> ParseStart(const AnyFlag& flag);
+
+struct InputFlags : FlagGroup {
+  explicit InputFlags(FlagSet* set)
+      : FlagGroup(
+            set, "Input and output (the input's form is detected; columns go by name or number)") {}
+
+  TextFlag output{this, "output", "FILE", "Replaced all at once; may be the input"};
+  Flag<Words> columns{this, "columns", "A,B", "Filter only these", &ParseWords};
+  Flag<Words> key{this, "key", "A,B", "Rows with the same values here are one series", &ParseWords};
+  Switch append{this, "append", "Keep the raw values, and add NAME_filtered"};
+  TextFlag time{this, "time", "COLUMN", "The time column, or none"};
+  Flag<int64_t> time_unit{this, "time-unit", "UNIT", "ns, us, ms, s, min, h or d", &ParseTimeUnit};
+  Flag<DateOrder> date_order{this, "date-order", "ORDER", "dmy, mdy or ymd",
+                             OneOf<DateOrder>({"dmy", "mdy", "ymd"}, 0)};
+  TextFlag time_format{this, "time-format", "FORMAT", "As for strptime, such as '%Y%j %H%M'"};
+  Flag<FormatKind> format{this, "format", "NAME", "csv, jsonl or influx",
+                          OneOf<FormatKind>({"csv", "jsonl", "influx"}, 0)};
+  Flag<char> separator{this, "separator", "CHAR", "A character, tab or space", &ParseSeparator};
+  Flag<DecimalMark> decimal{this, "decimal", "MARK", "point or comma",
+                            OneOf<DecimalMark>({"point", "comma"})};
+  TextFlag encoding{this, "encoding", "NAME", "Such as cp1251"};
+  Switch skip_bad{this, "skip-bad", "Take a bad cell as missing, and leave out a bad row"};
+  Switch integers_as_floats{this, "integers-as-floats",
+                            "Line protocol: do not round integer fields"};
+  TextFlag plot{this, "plot", "F.svg", "Draw input against output"};
+};
+
+struct SeriesFlags : FlagGroup {
+  explicit SeriesFlags(FlagSet* set) : FlagGroup(set, "Series") {}
+
+  Flag<v1::Interpolation> interpolation{this, "interpolation", "NAME",
+                                        "Between timestamps: linear (default), hold or cubic",
+                                        OneOf<v1::Interpolation>({"linear", "hold", "cubic"})};
+  Flag<v1::Start> start{this, "start", "HOW",
+                        "steady (at the first sample), rest, or a value to be settled at",
+                        &ParseStart};
+  Flag<Numbers> initial{this, "initial", "LIST", "With timestamps: y, y', ... at the first sample",
+                        ListOf()};
+  Flag<Numbers> past_inputs{this, "past-inputs", "LIST",
+                            "With a step: earlier inputs, newest first", ListOf()};
+  Flag<Numbers> past_outputs{this, "past-outputs", "LIST", "And earlier outputs", ListOf()};
+  Flag<uint32_t> hold_missing{this, "hold-missing", "N",
+                              "Give outputs for up to N missing samples in a row", &ParseCount};
+  Switch refuse_missing{this, "refuse-missing", "Stop at a missing sample"};
+  Flag<uint32_t> late_limit{this, "late-limit", "N",
+                            "Late samples in a row before the clock counts as reset (100)",
+                            &ParseCount};
+  Flag<double> max_gap{this, "max-gap", "TIME", "Start a series again after a longer gap",
+                       &ParseSeconds};
+  Flag<Words> angle{this, "angle", "[COL=]PERIOD[:LOW]",
+                    "Channels that wrap round, such as heading=360 or 2pi:-pi", &ParseWords};
+  Flag<double> series_idle{this, "series-idle", "TIME",
+                           "Forget a series that is quiet for this long", &ParseSeconds};
+  Flag<uint32_t> max_series{this, "max-series", "N", "Stop rather than have more series",
+                            &ParseCount};
+  TextFlag state{this, "state", "FILE", "Carry on from the last run, and save for the next"};
+  TextFlag session{this, "session", "NAME", "Or keep the state on the server, under this name"};
+  Switch take_over{this, "take-over", "Even if another stream has that session"};
+  Switch durable{this, "durable", "With each batch on the server's disk before its answer"};
+  TextFlag state_dir{this, "state-dir", "DIR", "With no server: where the session is kept"};
+};
+
 // All but the channels and the angles, which wait for the input.
-v1::Open ReadOpen(Flags& flags);
+absl::StatusOr<v1::Open> OpenOf(v1::FilterSpec filter, const SeriesFlags& flags, bool has_server);
 
-ReadOptions ReadReadOptions(Flags& flags, const v1::FilterSpec& filter);
+absl::StatusOr<ReadOptions> ReadOptionsOf(const InputFlags& flags, const v1::Open& open);
 
-absl::Status SetChannels(Flags& flags, const std::vector<std::string>& names,
-                         v1::FilterConfig& config);
+absl::Status SetChannels(const SeriesFlags& flags, const Words& names, v1::FilterConfig& config);
 
 }  // namespace leadlag::cli

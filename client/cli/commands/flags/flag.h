@@ -1,59 +1,116 @@
-// The command line, parsed into text, and read back with units and checks.
+// Flags as typed members of structs. Each is declared once, with its help and its parser:
+//
+//   Flag<double> lag{this, "lag", "TIME", "1/(TIME s + 1)", &ParseSeconds};
 #pragma once
 
+#include <functional>
 #include <initializer_list>
-#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
-#include "absl/status/statusor.h"
+#include "base/errors.h"
 
 namespace leadlag::cli {
 
-// What a number may have after it.
-enum class Unit : uint8_t { kNone, kSeconds, kHertz };
+class AnyFlag;
+struct FlagGroup;
 
-// Names have no dashes before them. A getter that finds a bad value gives a harmless one and
-// remembers the first fault, so that callers read straight on and check `status()` once.
-class Flags {
- public:
-  using Values = std::map<std::string, std::string, std::less<>>;
+// Flags and their groups point to each other, so none of them moves.
+struct FlagSet {
+  FlagSet() = default;
+  FlagSet(const FlagSet&) = delete;
+  FlagSet& operator=(const FlagSet&) = delete;
 
-  explicit Flags(Values values) : values_(std::move(values)) {}
+  // Parses the text of every flag that was given.
+  absl::Status Parse() const;
 
-  bool Has(std::string_view name) const { return values_.contains(name); }
-  // Empty if it was not given.
-  std::string Text(std::string_view name) const;
-  // Parted at commas.
-  std::vector<std::string> Words(std::string_view name) const;
-
-  std::optional<double> Number(std::string_view name, Unit unit = Unit::kNone);
-  // Parted at commas, semicolons or blanks, with any brackets ignored.
-  std::vector<double> Numbers(std::string_view name, Unit unit = Unit::kNone);
-  // The same, but always from `least` to `most` of them; `shape` shows how to write them.
-  std::vector<double> Tuple(std::string_view name, size_t least, size_t most,
-                            std::string_view shape, Unit unit);
-  std::optional<uint32_t> Count(std::string_view name);
-  // The index of the value among `choices`, in any case.
-  std::optional<size_t> Choice(std::string_view name,
-                               std::initializer_list<std::string_view> choices);
-
-  // Each is a fault if its rule is broken.
-  void Needs(std::initializer_list<std::string_view> names, bool is_met, std::string_view what);
-  void Excludes(std::string_view name, std::string_view other);
-  void Fail(const absl::Status& fault) { status_.Update(fault); }
-
-  const absl::Status& status() const { return status_; }
-
- private:
-  double Parse(std::string_view name, const std::string& word, Unit unit);
-
-  Values values_;
-  absl::Status status_;
+  std::vector<const FlagGroup*> groups;
 };
 
-std::vector<std::string> SplitList(const std::string& text);
+struct FlagGroup {
+  FlagGroup(FlagSet* set, const char* heading) : title(heading) { set->groups.push_back(this); }
+  FlagGroup(const FlagGroup&) = delete;
+  FlagGroup& operator=(const FlagGroup&) = delete;
+
+  const char* title;
+  std::vector<AnyFlag*> flags;
+};
+
+class AnyFlag {
+ public:
+  // `name` has no dashes before it. `placeholder` stands for the value, and is null for a switch.
+  AnyFlag(FlagGroup* group, const char* name, const char* placeholder, std::string help)
+      : name_(name), placeholder_(placeholder), help_(std::move(help)) {
+    group->flags.push_back(this);
+  }
+  virtual ~AnyFlag() = default;
+  AnyFlag(const AnyFlag&) = delete;
+  AnyFlag& operator=(const AnyFlag&) = delete;
+
+  const char* name() const { return name_; }
+  const char* placeholder() const { return placeholder_; }
+  const std::string& help() const { return help_; }
+
+  bool given() const { return given_; }
+  // As it was typed; empty if it was not.
+  const std::string& text() const { return text_; }
+
+  void Give(std::string text) {
+    text_ = std::move(text);
+    given_ = true;
+  }
+  virtual absl::Status Parse() { return absl::OkStatus(); }
+
+ private:
+  const char* name_;
+  const char* placeholder_;
+  std::string help_;
+  std::string text_;
+  bool given_ = false;
+};
+
+struct Switch : AnyFlag {
+  Switch(FlagGroup* group, const char* name, std::string help)
+      : AnyFlag(group, name, nullptr, std::move(help)) {}
+};
+
+// Its value is its text.
+struct TextFlag : AnyFlag {
+  using AnyFlag::AnyFlag;
+};
+
+template <typename T>
+using Parser = std::function<absl::StatusOr<T>(const AnyFlag&)>;
+
+template <typename T>
+class Flag : public AnyFlag {
+ public:
+  Flag(FlagGroup* group, const char* name, const char* placeholder, std::string help,
+       Parser<T> parser)
+      : AnyFlag(group, name, placeholder, std::move(help)), parser_(std::move(parser)) {}
+
+  const std::optional<T>& value() const { return value_; }
+  // Zero or empty if it was not given.
+  T operator*() const { return value_.value_or(T()); }
+
+  absl::Status Parse() override {
+    LEADLAG_ASSIGN_OR_RETURN(value_, parser_(*this));
+    return absl::OkStatus();
+  }
+
+ private:
+  Parser<T> parser_;
+  std::optional<T> value_;
+};
+
+using Flags = std::initializer_list<const AnyFlag*>;
+
+// Fails if any of `flags` was given although `is_met` is false.
+absl::Status Needs(Flags flags, bool is_met, std::string_view what);
+// Fails if `flag` was given with any of `others`.
+absl::Status Excludes(const AnyFlag& flag, Flags others);
 
 }  // namespace leadlag::cli

@@ -1,202 +1,191 @@
-#include "client/cli/commands/system_flags.h"
+#include "client/cli/commands/flags/system_flags.h"
 
 #include <algorithm>
-#include <array>
 
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
-#include "base/errors.h"
 #include "client/cli/io/decoder.h"
 #include "client/cli/io/text.h"
 
 namespace leadlag::cli {
 namespace {
 
-void Fill(google::protobuf::RepeatedField<double>* field, const std::vector<double>& values) {
+void Fill(google::protobuf::RepeatedField<double>* field, const Numbers& values) {
   field->Assign(values.begin(), values.end());
 }
 
-// Such as -1, 2j or -1+2i.
-bool ParseComplex(std::string word, v1::Complex& root) {
-  double real = 0;
-  double imag = 0;
-  if (word.ends_with('j') || word.ends_with('i')) {
-    word.pop_back();
-    size_t sign = word.size();
-    do {
-      sign = sign == 0 ? std::string::npos : word.find_last_of("+-", sign - 1);
-    } while (sign != std::string::npos && sign > 0 &&
-             (word[sign - 1] == 'e' || word[sign - 1] == 'E'));
-    const size_t start = sign == std::string::npos ? 0 : sign;
-    const std::string digits = word.substr(start);
-    if (!absl::SimpleAtod(HasDigit(digits) ? digits : digits + "1", &imag)) return false;
-    word = start == 0 ? "0" : word.substr(0, start);
-  }
-  if (!absl::SimpleAtod(word, &real)) return false;
-  root.set_real(real);
-  root.set_imag(imag);
-  return true;
-}
-
-void ReadRoots(Flags& flags, std::string_view name,
-               google::protobuf::RepeatedPtrField<v1::Complex>* roots) {
-  for (const std::string& word :
-       SplitList(absl::StrReplaceAll(flags.Text(name), {{" + ", "+"}, {" - ", "-"}}))) {
-    if (ParseComplex(word, *roots->Add())) continue;
-    flags.Fail(Invalid("--{} has {}, which is not a root such as -2 or -1+3j", name, Quoted(word)));
+void Fill(google::protobuf::RepeatedPtrField<v1::Complex>* field, const Roots& roots) {
+  for (const std::complex<double> root : roots) {
+    v1::Complex& entry = *field->Add();
+    entry.set_real(root.real());
+    entry.set_imag(root.imag());
   }
 }
 
 template <typename Form>
-void ReadGain(Flags& flags, Form& form) {
-  if (const std::optional<double> gain = flags.Number("gain")) form.set_gain(*gain);
+void SetGain(const SystemFlags& flags, Form& form) {
+  if (flags.gain.given()) form.set_gain(*flags.gain);
 }
 
-void ReadPolynomials(Flags& flags, v1::System& system) {
-  if (!flags.Has("num") || !flags.Has("den")) flags.Fail(Invalid("give both --num and --den"));
-  Fill(system.mutable_polynomials()->mutable_num(), flags.Numbers("num"));
-  Fill(system.mutable_polynomials()->mutable_den(), flags.Numbers("den"));
+void SetExpression(const SystemFlags& flags, v1::System& system) {
+  system.set_expression(flags.tf.text());
 }
 
-void ReadExpression(Flags& flags, v1::System& system) {
-  if (!IsUtf8(flags.Text("tf"))) flags.Fail(Invalid("--tf is not valid UTF-8"));
-  system.set_expression(flags.Text("tf"));
+void SetPolynomials(const SystemFlags& flags, v1::System& system) {
+  Fill(system.mutable_polynomials()->mutable_num(), *flags.num);
+  Fill(system.mutable_polynomials()->mutable_den(), *flags.den);
 }
 
-void ReadZerosPolesGain(Flags& flags, v1::System& system) {
+void SetZerosPolesGain(const SystemFlags& flags, v1::System& system) {
   v1::ZerosPolesGain& form = *system.mutable_zeros_poles_gain();
-  ReadRoots(flags, "zeros", form.mutable_zeros());
-  ReadRoots(flags, "poles", form.mutable_poles());
-  ReadGain(flags, form);
+  Fill(form.mutable_zeros(), *flags.zeros);
+  Fill(form.mutable_poles(), *flags.poles);
+  SetGain(flags, form);
 }
 
-void ReadStateSpace(Flags& flags, v1::System& system) {
+void SetStateSpace(const SystemFlags& flags, v1::System& system) {
   v1::StateSpace& form = *system.mutable_state_space();
-  Fill(form.mutable_a(), flags.Numbers("ss-a"));
-  Fill(form.mutable_b(), flags.Numbers("ss-b"));
-  Fill(form.mutable_c(), flags.Numbers("ss-c"));
-  if (flags.Has("ss-d")) form.set_d(flags.Tuple("ss-d", 1, 1, "one number", Unit::kNone)[0]);
+  Fill(form.mutable_a(), *flags.ss_a);
+  Fill(form.mutable_b(), *flags.ss_b);
+  Fill(form.mutable_c(), *flags.ss_c);
+  if (flags.ss_d.given()) form.set_d((*flags.ss_d)[0]);
 }
 
-void ReadLag(Flags& flags, v1::System& system) {
-  system.mutable_lag()->set_time_constant_seconds(flags.Number("lag", Unit::kSeconds).value_or(0));
-  ReadGain(flags, *system.mutable_lag());
+void SetLag(const SystemFlags& flags, v1::System& system) {
+  system.mutable_lag()->set_time_constant_seconds(*flags.lag);
+  SetGain(flags, *system.mutable_lag());
 }
 
-void ReadLeadLag(Flags& flags, v1::System& system) {
-  const std::vector<double> times = flags.Tuple("lead-lag", 2, 2, "LEAD,LAG", Unit::kSeconds);
+void SetLeadLag(const SystemFlags& flags, v1::System& system) {
+  const Numbers times = *flags.lead_lag;
   system.mutable_lead_lag()->set_lead_seconds(times[0]);
   system.mutable_lead_lag()->set_lag_seconds(times[1]);
-  ReadGain(flags, *system.mutable_lead_lag());
+  SetGain(flags, *system.mutable_lead_lag());
 }
 
-void ReadPid(Flags& flags, v1::System& system) {
-  const std::vector<double> terms =
-      flags.Tuple("pid", 2, 4, "KP,KI or KP,KI,KD,FILTER_TIME", Unit::kSeconds);
+void SetPid(const SystemFlags& flags, v1::System& system) {
+  const Numbers terms = *flags.pid;
   system.mutable_pid()->set_kp(terms[0]);
   system.mutable_pid()->set_ki_per_second(terms[1]);
   system.mutable_pid()->set_kd_seconds(terms[2]);
   system.mutable_pid()->set_derivative_filter_seconds(terms[3]);
 }
 
-void ReadNotch(Flags& flags, v1::System& system) {
-  system.mutable_notch()->set_frequency_hz(flags.Number("notch", Unit::kHertz).value_or(0));
-  if (const std::optional<double> q = flags.Number("q")) system.mutable_notch()->set_q(*q);
+void SetNotch(const SystemFlags& flags, v1::System& system) {
+  system.mutable_notch()->set_frequency_hz(*flags.notch);
+  if (flags.q.given()) system.mutable_notch()->set_q(*flags.q);
 }
 
-void ReadClassic(Flags& flags, v1::System& system) {
+void SetClassic(const SystemFlags& flags, v1::System& system) {
   v1::ClassicFilter& form = *system.mutable_classic();
-  if (const auto hz = flags.Number("lowpass", Unit::kHertz)) form.set_lowpass_hz(*hz);
-  if (const auto hz = flags.Number("highpass", Unit::kHertz)) form.set_highpass_hz(*hz);
-  if (flags.Has("bandpass")) *form.mutable_bandpass() = ReadBand(flags, "bandpass");
-  if (flags.Has("bandstop")) *form.mutable_bandstop() = ReadBand(flags, "bandstop");
-  if (const auto order = flags.Count("order")) form.set_order(*order);
-  if (const auto ripple = flags.Number("ripple")) form.set_ripple_db(*ripple);
-  if (const auto attenuation = flags.Number("attenuation")) form.set_attenuation_db(*attenuation);
-  form.set_family(
-      ReadEnum<v1::Family>(flags, "family", {"butterworth", "bessel", "chebyshev1", "chebyshev2"}));
-  form.set_bessel_norm(
-      ReadEnum<v1::BesselNorm>(flags, "bessel-norm", {"magnitude", "phase", "delay"}));
+  if (flags.lowpass.given()) form.set_lowpass_hz(*flags.lowpass);
+  if (flags.highpass.given()) form.set_highpass_hz(*flags.highpass);
+  if (flags.bandpass.given()) *form.mutable_bandpass() = *flags.bandpass;
+  if (flags.bandstop.given()) *form.mutable_bandstop() = *flags.bandstop;
+  if (flags.order.given()) form.set_order(*flags.order);
+  if (flags.ripple.given()) form.set_ripple_db(*flags.ripple);
+  if (flags.attenuation.given()) form.set_attenuation_db(*flags.attenuation);
+  form.set_family(*flags.family);
+  form.set_bessel_norm(*flags.bessel_norm);
 }
 
 struct Way {
   // Any of these chooses it.
-  std::array<std::string_view, 4> flags;
-  void (*read)(Flags&, v1::System&);
+  std::vector<const AnyFlag*> flags;
+  void (*set)(const SystemFlags&, v1::System&);
 };
 
-constexpr std::array kWays = std::to_array<Way>({
-    {{"tf"}, &ReadExpression},
-    {{"num", "den"}, &ReadPolynomials},
-    {{"zeros", "poles"}, &ReadZerosPolesGain},
-    {{"ss-a", "ss-b", "ss-c", "ss-d"}, &ReadStateSpace},
-    {{"lag"}, &ReadLag},
-    {{"lead-lag"}, &ReadLeadLag},
-    {{"pid"}, &ReadPid},
-    {{"notch"}, &ReadNotch},
-    {{"lowpass"}, &ReadClassic},
-    {{"highpass"}, &ReadClassic},
-    {{"bandpass"}, &ReadClassic},
-    {{"bandstop"}, &ReadClassic},
-});
+std::vector<Way> WaysOf(const SystemFlags& flags) {
+  return {
+      {{&flags.tf}, &SetExpression},
+      {{&flags.num, &flags.den}, &SetPolynomials},
+      {{&flags.zeros, &flags.poles}, &SetZerosPolesGain},
+      {{&flags.ss_a, &flags.ss_b, &flags.ss_c, &flags.ss_d}, &SetStateSpace},
+      {{&flags.lag}, &SetLag},
+      {{&flags.lead_lag}, &SetLeadLag},
+      {{&flags.pid}, &SetPid},
+      {{&flags.notch}, &SetNotch},
+      {{&flags.lowpass}, &SetClassic},
+      {{&flags.highpass}, &SetClassic},
+      {{&flags.bandpass}, &SetClassic},
+      {{&flags.bandstop}, &SetClassic},
+  };
+}
 
-v1::System ReadSystem(Flags& flags) {
+absl::StatusOr<v1::System> SystemOf(const SystemFlags& flags) {
+  if (!IsUtf8(flags.tf.text())) return Invalid("--tf is not valid UTF-8");
   v1::System system;
-  std::string_view chosen;
-  for (const Way& way : kWays) {
-    const auto* const given =
-        std::ranges::find_if(way.flags, [&](std::string_view name) { return flags.Has(name); });
+  const AnyFlag* chosen = nullptr;
+  for (const Way& way : WaysOf(flags)) {
+    const auto given = std::ranges::find_if(way.flags, &AnyFlag::given);
     if (given == way.flags.end()) continue;
-    flags.Excludes(chosen, *given);
+    if (chosen != nullptr) return Excludes(*chosen, {*given});
     chosen = *given;
-    way.read(flags, system);
+    way.set(flags, system);
   }
-  if (chosen.empty()) {
-    flags.Fail(Invalid(
-        "say which filter, such as --lowpass 5, --tf '1/(2s+1)' or --num 1 --den 2,1; see --help"));
+  if (chosen == nullptr) {
+    return Invalid(
+        "say which filter, such as --lowpass 5, --tf '1/(2s+1)' or --num 1 --den 2,1; see --help");
   }
-  flags.Needs({"gain"}, system.has_zeros_poles_gain() || system.has_lag() || system.has_lead_lag(),
-              "--zeros, --poles, --lag or --lead-lag");
-  flags.Needs({"q"}, system.has_notch(), "--notch");
-  flags.Needs({"order", "family", "ripple", "attenuation", "bessel-norm"}, system.has_classic(),
-              "--lowpass, --highpass, --bandpass or --bandstop");
+  if (flags.num.given() != flags.den.given()) return Invalid("give both --num and --den");
+  LEADLAG_RETURN_IF_ERROR(Needs(
+      {&flags.gain}, system.has_zeros_poles_gain() || system.has_lag() || system.has_lead_lag(),
+      "--zeros, --poles, --lag or --lead-lag"));
+  LEADLAG_RETURN_IF_ERROR(Needs({&flags.q}, system.has_notch(), "--notch"));
+  LEADLAG_RETURN_IF_ERROR(
+      Needs({&flags.order, &flags.family, &flags.ripple, &flags.attenuation, &flags.bessel_norm},
+            system.has_classic(), "--lowpass, --highpass, --bandpass or --bandstop"));
   return system;
 }
 
 }  // namespace
 
-v1::Band ReadBand(Flags& flags, std::string_view name) {
-  const std::vector<double> edges = flags.Tuple(name, 2, 2, "LOW,HIGH", Unit::kHertz);
+absl::StatusOr<v1::Band> ParseBand(const AnyFlag& flag) {
+  LEADLAG_ASSIGN_OR_RETURN(const Numbers edges, TupleOf(2, 2, "LOW,HIGH", Unit::kHertz)(flag));
   v1::Band band;
   band.set_low_hz(edges[0]);
   band.set_high_hz(edges[1]);
   return band;
 }
 
-v1::FilterSpec ReadFilterSpec(Flags& flags) {
+Words MethodNames() {
+  Words names;
+  for (int method = 1; method <= v1::Method_MAX; ++method)
+    names.push_back(NameOf(static_cast<v1::Method>(method)));
+  return names;
+}
+
+std::string ListMethods() {
+  constexpr size_t kPerLine = 6;
+  const Words names = MethodNames();
+  std::string list = names[0] + " (default)";
+  for (size_t i = 1; i < names.size(); ++i) {
+    list += i + 1 == names.size() ? " or" : ",";
+    list += (i % kPerLine == 0 ? "\n" : " ") + names[i];
+  }
+  return list;
+}
+
+absl::StatusOr<v1::FilterSpec> FilterSpecOf(const SystemFlags& system,
+                                            const SamplingFlags& sampling) {
   v1::FilterSpec spec;
-  *spec.mutable_system() = ReadSystem(flags);
-  flags.Excludes("dt", "rate");
-  if (const auto step = flags.Number("dt", Unit::kSeconds)) spec.set_step_seconds(*step);
-  if (const auto rate = flags.Number("rate", Unit::kHertz)) spec.set_rate_hz(*rate);
-  if (const auto prewarp = flags.Number("prewarp", Unit::kHertz)) spec.set_prewarp_hz(*prewarp);
-  spec.set_method(ReadEnum<v1::Method>(flags, "method",
-                                       {"optimum", "zoh", "foh", "impulse", "tustin", "matched",
-                                        "forward-euler", "backward-euler"}));
-  spec.set_interpolation(
-      ReadEnum<v1::Interpolation>(flags, "interpolation", {"linear", "hold", "cubic"}));
+  LEADLAG_ASSIGN_OR_RETURN(*spec.mutable_system(), SystemOf(system));
+  LEADLAG_RETURN_IF_ERROR(Excludes(sampling.dt, {&sampling.rate}));
+  if (sampling.dt.given()) spec.set_step_seconds(*sampling.dt);
+  if (sampling.rate.given()) spec.set_rate_hz(*sampling.rate);
+  if (sampling.prewarp.given()) spec.set_prewarp_hz(*sampling.prewarp);
+  spec.set_method(*sampling.method);
   return spec;
 }
 
-std::string DescribeSystem(const Flags& flags) {
-  if (flags.Has("tf")) return flags.Text("tf");
+std::string DescribeSystem(const SystemFlags& flags) {
+  if (flags.tf.given()) return flags.tf.text();
   std::string text;
-  const auto add = [&](std::string_view name) {
-    if (flags.Has(name))
-      text += fmt::format("{}{} {}", text.empty() ? "" : ", ", name, flags.Text(name));
+  const auto add = [&](const AnyFlag* flag) {
+    if (flag->given())
+      text += fmt::format("{}{} {}", text.empty() ? "" : ", ", flag->name(), flag->text());
   };
-  for (const Way& way : kWays) std::ranges::for_each(way.flags, add);
-  for (const std::string_view name : {"family", "order", "q", "gain"}) add(name);
+  for (const Way& way : WaysOf(flags)) std::ranges::for_each(way.flags, add);
+  std::ranges::for_each(Flags{&flags.family, &flags.order, &flags.q, &flags.gain}, add);
   return text;
 }
 

@@ -3,21 +3,67 @@
 
 #include <string>
 
-#include "client/cli/commands/flags.h"
+#include "client/cli/commands/flags/values.h"
 #include "leadlag/v1/filter.pb.h"
 
 namespace leadlag::cli {
 
-v1::FilterSpec ReadFilterSpec(Flags& flags);
-v1::Band ReadBand(Flags& flags, std::string_view name);
+absl::StatusOr<v1::Band> ParseBand(const AnyFlag& flag);
+// In the API's order.
+Words MethodNames();
+// The same, as a sentence.
+std::string ListMethods();
 
-// `choices` are in the enum's order, from 1.
-template <typename Enum>
-Enum ReadEnum(Flags& flags, std::string_view name,
-              std::initializer_list<std::string_view> choices) {
-  const std::optional<size_t> choice = flags.Choice(name, choices);
-  return static_cast<Enum>(choice ? *choice + 1 : 0);
-}
+struct SystemFlags : FlagGroup {
+  explicit SystemFlags(FlagSet* set) : FlagGroup(set, "The filter, in one of these ways") {}
+
+  TextFlag tf{this, "tf", "EXPR", "H(s), such as '(2s+1)/(0.5s+1)'"};
+  Flag<Numbers> num{this, "num", "LIST", "Numerator, in descending powers of s", ListOf()};
+  Flag<Numbers> den{this, "den", "LIST", "Denominator", ListOf()};
+  Flag<Roots> zeros{this, "zeros", "LIST", "Zeros in rad/s, such as -2 or -1+3j,-1-3j",
+                    &ParseRoots};
+  Flag<Roots> poles{this, "poles", "LIST", "Poles in rad/s", &ParseRoots};
+  Flag<Numbers> ss_a{this, "ss-a", "LIST", "State space: A, row by row, such as '0,1;-2,-3'",
+                     ListOf()};
+  Flag<Numbers> ss_b{this, "ss-b", "LIST", "B", ListOf()};
+  Flag<Numbers> ss_c{this, "ss-c", "LIST", "C", ListOf()};
+  Flag<Numbers> ss_d{this, "ss-d", "X", "D (0)", TupleOf(1, 1, "one number", Unit::kNone)};
+  Flag<double> lag{this, "lag", "TIME", "1/(TIME s + 1)", &ParseSeconds};
+  Flag<Numbers> lead_lag{this, "lead-lag", "LEAD,LAG", "(LEAD s + 1)/(LAG s + 1)",
+                         TupleOf(2, 2, "LEAD,LAG", Unit::kSeconds)};
+  Flag<double> gain{this, "gain", "X", "For --zeros, --poles, --lag and --lead-lag (1)",
+                    &ParsePlain};
+  Flag<Numbers> pid{this, "pid", "KP,KI,KD,TF", "KP + KI/s + KD s/(TF s + 1)",
+                    TupleOf(2, 4, "KP,KI or KP,KI,KD,FILTER_TIME", Unit::kSeconds)};
+  Flag<double> notch{this, "notch", "HZ", "Removes one frequency", &ParseHertz};
+  Flag<double> q{this, "q", "X", "The notch's frequency over its width (30)", &ParsePlain};
+  Flag<double> lowpass{this, "lowpass", "HZ", "A classic filter, with its edge", &ParseHertz};
+  Flag<double> highpass{this, "highpass", "HZ", "Likewise", &ParseHertz};
+  Flag<v1::Band> bandpass{this, "bandpass", "LOW,HIGH", "Likewise, with twice the order's poles",
+                          &ParseBand};
+  Flag<v1::Band> bandstop{this, "bandstop", "LOW,HIGH", "Likewise", &ParseBand};
+  Flag<uint32_t> order{this, "order", "N", "The classic filter's order (2)", &ParseCount};
+  Flag<v1::Family> family{this, "family", "NAME",
+                          "butterworth (default), bessel, chebyshev1 or chebyshev2",
+                          OneOf<v1::Family>({"butterworth", "bessel", "chebyshev1", "chebyshev2"})};
+  Flag<double> ripple{this, "ripple", "DB", "For chebyshev1 (1)", &ParsePlain};
+  Flag<double> attenuation{this, "attenuation", "DB", "For chebyshev2 (40)", &ParsePlain};
+  Flag<v1::BesselNorm> bessel_norm{this, "bessel-norm", "NAME",
+                                   "magnitude (default), phase or delay",
+                                   OneOf<v1::BesselNorm>({"magnitude", "phase", "delay"})};
+};
+
+struct SamplingFlags : FlagGroup {
+  explicit SamplingFlags(FlagSet* set) : FlagGroup(set, "Sampling") {}
+
+  Flag<double> dt{this, "dt", "TIME", "The step, such as 0.01 or 10ms", &ParseSeconds};
+  Flag<double> rate{this, "rate", "HZ", "Or the samples a second", &ParseHertz};
+  Flag<v1::Method> method{this, "method", "NAME", ListMethods(), OneOf<v1::Method>(MethodNames())};
+  Flag<double> prewarp{this, "prewarp", "HZ", "Where tustin is to be exact", &ParseHertz};
+};
+
+absl::StatusOr<v1::FilterSpec> FilterSpecOf(const SystemFlags& system,
+                                            const SamplingFlags& sampling);
 
 // A DesignRequest or an AnalyzeRequest for the same filter.
 template <typename Request>
@@ -32,7 +78,7 @@ Request RequestFor(const v1::FilterSpec& spec) {
 }
 
 // The system as the user gave it, for a title.
-std::string DescribeSystem(const Flags& flags);
+std::string DescribeSystem(const SystemFlags& flags);
 
 // As for --method.
 std::string NameOf(v1::Method method);

@@ -1,10 +1,12 @@
-#include "client/cli/commands/flags.h"
+#include "client/cli/commands/flags/values.h"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "base/errors.h"
 #include "client/cli/formats/time/timestamp.h"
@@ -42,85 +44,103 @@ std::optional<double> ParseQuantity(const std::string& word, Unit unit) {
   return value * static_cast<double>(*size);
 }
 
-}  // namespace
+bool ParseComplex(std::string word, std::complex<double>& root) {
+  double real = 0;
+  double imag = 0;
+  if (word.ends_with('j') || word.ends_with('i')) {
+    word.pop_back();
+    size_t sign = word.size();
+    do {
+      sign = sign == 0 ? std::string::npos : word.find_last_of("+-", sign - 1);
+    } while (sign != std::string::npos && sign > 0 &&
+             (word[sign - 1] == 'e' || word[sign - 1] == 'E'));
+    const size_t start = sign == std::string::npos ? 0 : sign;
+    const std::string digits = word.substr(start);
+    if (!absl::SimpleAtod(HasDigit(digits) ? digits : digits + "1", &imag)) return false;
+    word = start == 0 ? "0" : word.substr(0, start);
+  }
+  if (!absl::SimpleAtod(word, &real)) return false;
+  root = {real, imag};
+  return true;
+}
 
-std::vector<std::string> SplitList(const std::string& text) {
+Words SplitList(const std::string& text) {
   return absl::StrSplit(text, absl::ByAnyChar(",; \t\n[]()"), absl::SkipEmpty());
 }
 
-std::string Flags::Text(std::string_view name) const {
-  return Has(name) ? values_.find(name)->second : "";
-}
-
-std::vector<std::string> Flags::Words(std::string_view name) const {
-  return absl::StrSplit(Text(name), ',', absl::SkipEmpty());
-}
-
-double Flags::Parse(std::string_view name, const std::string& word, Unit unit) {
+absl::StatusOr<double> ParseWord(const AnyFlag& flag, const std::string& word, Unit unit) {
   if (const std::optional<double> value = ParseQuantity(word, unit)) return *value;
   std::string_view what = "a number";
   if (unit == Unit::kSeconds) what = "a time, such as 0.01, 10ms or 5min";
   if (unit == Unit::kHertz) what = "a frequency, such as 50 or 44.1kHz";
-  Fail(Invalid("--{} has {}, which is not {}", name, Quoted(word), what));
-  return 1;
+  return Invalid("--{} has {}, which is not {}", flag.name(), Quoted(word), what);
 }
 
-std::optional<double> Flags::Number(std::string_view name, Unit unit) {
-  return Has(name) ? std::optional(Parse(name, Text(name), unit)) : std::nullopt;
+}  // namespace
+
+absl::StatusOr<double> ParsePlain(const AnyFlag& flag) {
+  return ParseWord(flag, flag.text(), Unit::kNone);
+}
+absl::StatusOr<double> ParseSeconds(const AnyFlag& flag) {
+  return ParseWord(flag, flag.text(), Unit::kSeconds);
+}
+absl::StatusOr<double> ParseHertz(const AnyFlag& flag) {
+  return ParseWord(flag, flag.text(), Unit::kHertz);
 }
 
-std::vector<double> Flags::Numbers(std::string_view name, Unit unit) {
-  std::string tight = Text(name);
-  std::erase(tight, ' ');
-  if (Contains("," + tight + ",", ",,") && !tight.empty()) {
-    Fail(Invalid("--{} is {}, which has an empty entry; write 0 for a zero", name,
-                 Quoted(Text(name))));
+absl::StatusOr<uint32_t> ParseCount(const AnyFlag& flag) {
+  if (uint32_t count = 0; absl::SimpleAtoi(flag.text(), &count)) return count;
+  return Invalid("--{} is {}, but must be a whole number from 0 to {}", flag.name(),
+                 Quoted(flag.text()), std::numeric_limits<uint32_t>::max());
+}
+
+absl::StatusOr<Words> ParseWords(const AnyFlag& flag) {
+  return Words(absl::StrSplit(flag.text(), ',', absl::SkipEmpty()));
+}
+
+absl::StatusOr<Roots> ParseRoots(const AnyFlag& flag) {
+  Roots roots;
+  for (const std::string& word :
+       SplitList(absl::StrReplaceAll(flag.text(), {{" + ", "+"}, {" - ", "-"}}))) {
+    if (ParseComplex(word, roots.emplace_back())) continue;
+    return Invalid("--{} has {}, which is not a root such as -2 or -1+3j", flag.name(),
+                   Quoted(word));
   }
-  std::vector<double> numbers;
-  for (const std::string& word : SplitList(Text(name))) numbers.push_back(Parse(name, word, unit));
-  return numbers;
+  return roots;
 }
 
-std::vector<double> Flags::Tuple(std::string_view name, size_t least, size_t most,
-                                 std::string_view shape, Unit unit) {
-  std::vector<double> numbers = Numbers(name, unit);
-  if (numbers.size() < least || numbers.size() > most) {
-    Fail(Invalid("--{} is {}, but must be {}", name, Quoted(Text(name)), shape));
-  }
-  numbers.resize(most);
-  return numbers;
+Parser<Numbers> ListOf(Unit unit) {
+  return [unit](const AnyFlag& flag) -> absl::StatusOr<Numbers> {
+    std::string tight = flag.text();
+    std::erase(tight, ' ');
+    if (Contains("," + tight + ",", ",,") && !tight.empty()) {
+      return Invalid("--{} is {}, which has an empty entry; write 0 for a zero", flag.name(),
+                     Quoted(flag.text()));
+    }
+    Numbers numbers;
+    for (const std::string& word : SplitList(flag.text())) {
+      LEADLAG_ASSIGN_OR_RETURN(numbers.emplace_back(), ParseWord(flag, word, unit));
+    }
+    return numbers;
+  };
 }
 
-std::optional<uint32_t> Flags::Count(std::string_view name) {
-  if (!Has(name)) return std::nullopt;
-  uint32_t count = 0;
-  if (absl::SimpleAtoi(Text(name), &count)) return count;
-  Fail(Invalid("--{} is {}, but must be a whole number from 0 to {}", name, Quoted(Text(name)),
-               std::numeric_limits<uint32_t>::max()));
-  return std::nullopt;
+Parser<Numbers> TupleOf(size_t least, size_t most, const char* shape, Unit unit) {
+  return [=](const AnyFlag& flag) -> absl::StatusOr<Numbers> {
+    LEADLAG_ASSIGN_OR_RETURN(Numbers numbers, ListOf(unit)(flag));
+    if (numbers.size() < least || numbers.size() > most) {
+      return Invalid("--{} is {}, but must be {}", flag.name(), Quoted(flag.text()), shape);
+    }
+    numbers.resize(most);
+    return numbers;
+  };
 }
 
-std::optional<size_t> Flags::Choice(std::string_view name,
-                                    std::initializer_list<std::string_view> choices) {
-  if (!Has(name)) return std::nullopt;
-  const auto* const found = std::ranges::find(choices, Lower(Text(name)));
+absl::StatusOr<size_t> ParseChoice(const AnyFlag& flag, const Words& choices) {
+  const auto found = std::ranges::find(choices, Lower(flag.text()));
   if (found != choices.end()) return found - choices.begin();
-  std::string list;
-  for (const std::string_view choice : choices)
-    list.append(list.empty() ? "" : ", ").append(choice);
-  Fail(Invalid("--{} is {}, but must be one of {}", name, Quoted(Text(name)), list));
-  return std::nullopt;
-}
-
-void Flags::Needs(std::initializer_list<std::string_view> names, bool is_met,
-                  std::string_view what) {
-  for (const std::string_view name : names) {
-    if (Has(name) && !is_met) Fail(Invalid("--{} has no effect without {}", name, what));
-  }
-}
-
-void Flags::Excludes(std::string_view name, std::string_view other) {
-  if (Has(name) && Has(other)) Fail(Invalid("give --{} or --{}, not both", name, other));
+  return Invalid("--{} is {}, but must be one of {}", flag.name(), Quoted(flag.text()),
+                 absl::StrJoin(choices, ", "));
 }
 
 }  // namespace leadlag::cli
