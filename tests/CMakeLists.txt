@@ -39,7 +39,7 @@ leadlag_test(e2e SOURCES client/lib/*.cc e2e/*.cc server/service/*.cc
   LIBRARIES leadlag_test_server leadlag_transport leadlag_stubs leadlag_standard_proto
   PROGRAMS leadlag leadlag-server)
 leadlag_test(package
-  SOURCES installed/*_test.cc LIBRARIES leadlag_test_server PROGRAMS leadlag leadlag-server libraries)
+  SOURCES installed/*.cc released/*.cc LIBRARIES leadlag_test_server PROGRAMS leadlag leadlag-server libraries)
 target_compile_definitions(package_test PRIVATE LEADLAG_GENERATOR="${CMAKE_GENERATOR}")
 # It needs Envoy, which Debian does not have.
 leadlag_test(failover MANUAL

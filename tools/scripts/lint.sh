@@ -9,7 +9,7 @@ lint_cpp() {
   # The generated headers must exist.
   compile build leadlag_stubs leadlag_standard_proto
   sources '*.cc' '*.h' | xargs clang-format-16 --dry-run --Werror
-  sources '*.cc' ':!tests/package' |
+  sources '*.cc' ':!tests/package' ':!tests/installed/filter' ':!tests/released/names' |
     xargs -n 1 -P "$(nproc)" clang-tidy -p build --quiet 2> >(grep -v 'warnings generated' >&2)
 }
 
@@ -37,12 +37,15 @@ task_lint() {
     buf format --write proto
     return
   fi
-  say "Protos, shell, Python and deployment files"
+  say "Layers, protos, shell, Python and deployment files"
+  python tools/check_layers.py
   buf lint proto
+  buf breaking proto --against tests/released/proto
   buf format --exit-code --diff proto
   sources run .ci/run '*.sh' | xargs shellcheck
   lint_python
   lint_deployment
+  [[ ${1:-} != --quick ]] || return 0
   say "C++"
   lint_cpp
   say "Lint found nothing"

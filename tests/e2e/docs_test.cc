@@ -1,7 +1,7 @@
-// What users are told and given: the docs' commands, and the installed libraries.
+// The docs' commands print what the docs show.
 #include "absl/strings/str_split.h"
 #include "tests/support/matchers.h"
-#include "tests/support/test_server.h"
+#include "tests/support/process.h"
 
 namespace leadlag::testing {
 namespace {
@@ -58,22 +58,6 @@ TEST(DocsTest, TheReadmesPictureIsCurrent) {
   RunToEnd(kLeadlag + Words{"analyze", "--lowpass", "5", "--order", "4", "--rate", "100", "--plot",
                             scratch.Path("new.svg")});
   EXPECT_TRUE(ReadFile(scratch.Path("new.svg")) == ReadFile(LEADLAG_SOURCE_DIR "/docs/errors.svg"));
-}
-
-TEST(InstallTest, AnotherProjectLinksTheLibrariesAndStreams) {
-  const Scratch scratch;
-  std::filesystem::copy(LEADLAG_SOURCE_DIR "/tests/package", scratch.Path("source"));
-  for (const Words& step :
-       {Words{"--install", LEADLAG_BIN_DIR "/..", "--prefix", scratch.Path("prefix")},
-        Words{"-G", LEADLAG_GENERATOR, "-S", scratch.Path("source"), "-B", scratch.Path("build"),
-              "-DCMAKE_PREFIX_PATH=" + scratch.Path("prefix")},
-        Words{"--build", scratch.Path("build")}}) {
-    const Finished run = RunToEnd(Words{"cmake"} + step);
-    ASSERT_EQ(run.status, 0) << run.out << run.err;
-  }
-  EXPECT_TRUE(std::filesystem::exists(scratch.Path("prefix/include/leadlag/v1/filter.proto")));
-  const TestServer server;
-  EXPECT_EQ(RunToEnd({scratch.Path("build/consumer"), server.address()}).out, "0 2 6 10 0 2 6 10 ");
 }
 
 }  // namespace
