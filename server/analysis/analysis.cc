@@ -104,13 +104,15 @@ void AddTimeResponses(const Problem& problem, const ExactRecurrence& recurrence,
   const Real rate = 1 / problem.step;
   const Polynomial num_in_z = Reversed(recurrence.b);
   const Polynomial den_in_z = Reversed(recurrence.a);
-  analysis.discrete.step = ToDoubles(SampleDiscrete({num_in_z, Product(den_in_z, {-1, 1})}, spacing, count));
-  analysis.discrete.impulse =
-      ToDoubles(SampleDiscrete({Scaled(num_in_z, rate), TimesPowerOfX(den_in_z, 1)}, spacing, count));
+  analysis.discrete.step =
+      ToDoubles(SampleDiscrete({num_in_z, Product(den_in_z, {-1, 1})}, spacing, count));
+  analysis.discrete.impulse = ToDoubles(
+      SampleDiscrete({Scaled(num_in_z, rate), TimesPowerOfX(den_in_z, 1)}, spacing, count));
   const TransferFunction h = problem.InSteps();
   if (h.num.size() > h.den.size()) return;
   const Polynomial strict = Scaled(Divide(h.num, h.den).remainder, rate);
-  analysis.continuous.step = ToDoubles(SampleContinuous({h.num, TimesPowerOfX(h.den, 1)}, spacing, count));
+  analysis.continuous.step =
+      ToDoubles(SampleContinuous({h.num, TimesPowerOfX(h.den, 1)}, spacing, count));
   analysis.continuous.impulse = ToDoubles(SampleContinuous({strict, h.den}, spacing, count));
 }
 

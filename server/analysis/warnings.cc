@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "server/analysis/ranking.h"
-#include "server/numerics/orthogonal_basis.h"
 #include "server/numerics/effort.h"
+#include "server/numerics/orthogonal_basis.h"
 
 namespace leadlag::design {
 namespace {

@@ -12,7 +12,8 @@ std::optional<Basis> DiscreteBasis(const Polynomial& den) {
     const Real reflection = monic[0];
     const Real transmitted = 1 - reflection * reflection;
     if (!(transmitted > 0)) return std::nullopt;
-    monic = Scaled(OverPowerOfX(PlusMultiple(monic, -reflection, Reversed(monic)), 1), 1 / transmitted);
+    monic =
+        Scaled(OverPowerOfX(PlusMultiple(monic, -reflection, Reversed(monic)), 1), 1 / transmitted);
     if (k + 1 < basis.size()) scale *= Sqrt(transmitted);
     basis[k] = Scaled(monic, scale);
   }

@@ -10,10 +10,10 @@
 #include <cmath>
 #include <utility>
 
+#include "base/limits.h"
 #include "server/numerics/effort.h"
 #include "server/system/expression_tokens.h"
 #include "server/system/rational.h"
-#include "base/limits.h"
 
 namespace leadlag::design {
 namespace {
@@ -61,8 +61,8 @@ Value Raise(const TransferFunction& base, const Real& exponent, const Token& tok
   }
   if (!exponent.IsWhole()) return ExpressionError(token.position, "a power of s must be whole");
   // One factor too many is enough to be refused.
-  const auto count = static_cast<size_t>(
-      std::min(Abs(exponent).ToDouble(), static_cast<double>(kMaxOrder + 1)));
+  const auto count =
+      static_cast<size_t>(std::min(Abs(exponent).ToDouble(), static_cast<double>(kMaxOrder + 1)));
   TransferFunction power = Constant(1);
   for (size_t k = 0; k < count; ++k) {
     LEADLAG_ASSIGN_OR_RETURN(power, Checked(power * base, token));

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "server/numerics/roots.h"
-#include "server/numerics/effort.h"
 #include "base/limits.h"
+#include "server/numerics/effort.h"
+#include "server/numerics/roots.h"
 
 namespace leadlag::design {
 namespace {

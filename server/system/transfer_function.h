@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <string_view>
 
-#include "server/system/reach.h"
 #include "leadlag/design/system.h"
 #include "server/numerics/polynomial.h"
+#include "server/system/reach.h"
 
 namespace leadlag::design {
 

@@ -1,5 +1,6 @@
-"""bench.py BUILD_FOLDER [NAME...]: runs the races, or those whose names hold any NAME."""
+"""Runs the races."""
 
+import argparse
 import itertools
 import json
 import sys
@@ -16,20 +17,31 @@ def duration(seconds):
 
 
 def main():
-    build, wanted = Path(sys.argv[1]).resolve(), sys.argv[2:]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("build", type=Path)
+    parser.add_argument("names", nargs="*", help="only the races whose names hold any of these")
+    parser.add_argument("--strict", action="store_true", help="exit with 1 if a target is missed")
+    arguments = parser.parse_intermixed_args()
+    build, wanted = arguments.build.resolve(), arguments.names
     print(f"SciPy {scipy.__version__}, pandas {pd.__version__}")
     groups = (engine_races.races, process_races.stream_races, process_races.command_line_races)
-    ratios = {}
+    ratios, missed = {}, []
     for race in itertools.chain.from_iterable(group(build) for group in groups):
         if wanted and not any(name in race.name for name in wanted):
             continue
         ratios[race.name], ours, theirs = race.run()
         verdict = ""
         if race.target is not None:
-            verdict = f"target {race.target:<5} {'met' if ratios[race.name] >= race.target else 'MISSED'}"
+            if ratios[race.name] < race.target:
+                missed.append(race.name)
+            verdict = f"target {race.target:<5} {'MISSED' if race.name in missed else 'met'}"
         times = f"{duration(ours):>10} against {duration(theirs):>10} a {race.unit:<8}"
         print(f"{race.name:<22}{ratios[race.name]:8.2f}  {times}{verdict}", flush=True)
     (build / "bench.json").write_text(json.dumps(ratios, indent=2) + "\n")
+    if not ratios:
+        sys.exit(f"no race is named like {' or '.join(wanted)}")
+    if missed and arguments.strict:
+        sys.exit(f"missed: {', '.join(missed)}")
 
 
 if __name__ == "__main__":

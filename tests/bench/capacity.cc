@@ -1,8 +1,10 @@
-// What one server can hold and bear: capacity SECONDS, the length of the last part. Every answer is
-// checked.
+// What one server can hold and bear: capacity SECONDS, the length of the last part. Answers are
+// checked against closed forms.
 #include <atomic>
 #include <chrono>
+#include <complex>
 #include <iostream>
+#include <numbers>
 #include <thread>
 
 #include "absl/synchronization/mutex.h"
@@ -40,25 +42,43 @@ void ManyStreams(int count) {
       SecondsSince(start), static_cast<double>(server.process().Memory() - before) / count);
 }
 
+// The response of a Butterworth low-pass of order 4 at 2 Hz to x = t, by its residues.
+double RampResponse(double t) {
+  constexpr double kCorner = 4 * std::numbers::pi;
+  std::array<std::complex<double>, 4> poles;
+  for (int k = 0; k < 4; ++k) poles[k] = std::polar(kCorner, std::numbers::pi * (2 * k + 5) / 8);
+  std::complex<double> sum = t;
+  for (const std::complex<double> pole : poles) {
+    std::complex<double> residue = std::pow(kCorner, 4) / (pole * pole);
+    for (const std::complex<double> other : poles) residue /= other == pole ? 1 : pole - other;
+    sum += 1.0 / pole + residue * std::exp(pole * t);
+  }
+  return sum.real();
+}
+
+// Each series is a ramp from a level of its own, for which foh and timestamps are both exact.
 void ManySeries(int count, bool timed) {
   constexpr int kPerBatch = 5000;
   const TestServer server;
   const auto stream =
       Must(server.Client({.retry_seconds = 0})
-               .Open(OpenOf(timed ? "filter { system { classic { order: 4 lowpass_hz: 2 } } }"
-                                  : kLowpass)));
+               .Open(OpenOf(
+                   fmt::format("filter {{ system {{ classic {{ order: 4 lowpass_hz: 2 }} }} {} }}",
+                               timed ? "" : "rate_hz: 100 method: METHOD_FOH"))));
   const int64_t before = server.process().Memory();
   const Clock::time_point start = Clock::now();
   for (int64_t round = 0; round < 3; ++round) {
+    const double t = round * (timed ? 0.999999937 : 0.01);
+    const double rise = 100 * RampResponse(t);
     for (int first = 0; first < count; first += kPerBatch) {
       v1::Batch batch;
       for (int i = first; i < first + kPerBatch; ++i) {
-        batch.MergeFrom(BatchOf({1.0 * i}, fmt::format("sensor-{:07}", i),
+        batch.MergeFrom(BatchOf({i + 100 * t}, fmt::format("sensor-{:07}", i),
                                 std::vector<int64_t>(timed ? 1 : 0, round * 999'999'937)));
       }
       const v1::BatchOutput output = Must(stream->Filter(std::move(batch)));
       for (int i = 0; i < kPerBatch; ++i) {
-        Check(std::abs(output.blocks(i).samples(0) - (first + i)) < 1e-8 &&
+        Check(std::abs(output.blocks(i).samples(0) - (first + i + rise)) < 1e-8 &&
               std::cmp_equal(output.blocks(i).offset(), round));
       }
     }
@@ -70,12 +90,14 @@ void ManySeries(int count, bool timed) {
 }
 
 double MedianRoundTrip(client::Stream& stream) {
+  double sum = Add(stream, 0);
   std::vector<double> trips(2000);
   for (double& trip : trips) {
     std::this_thread::sleep_for(std::chrono::milliseconds(2));
     const Clock::time_point start = Clock::now();
-    Add(stream, 1);
+    const double next = Add(stream, 1);
     trip = SecondsSince(start);
+    Check(next == ++sum);
   }
   std::ranges::sort(trips);
   return trips[trips.size() / 2];
@@ -83,7 +105,7 @@ double MedianRoundTrip(client::Stream& stream) {
 
 void NoisyNeighbours() {
   const TestServer server;
-  const auto stream = Must(server.Client().Open(OpenOf(kLowpass)));
+  const auto stream = Must(server.Client().Open(OpenOf(kSumming)));
   const double quiet = MedianRoundTrip(*stream);
 
   RawCall deaf(server);
@@ -126,7 +148,9 @@ void Churn(double seconds) {
         const std::string naming =
             fmt::format("session {{ name: 'n{}' idle_seconds: 1 }}", streams);
         const auto stream = Must(client.Open(OpenOf(kSumming, i % 5 == 0 ? naming : "")));
-        for (int key = 0; key < 5; ++key) Check(Add(*stream, key, std::to_string(key)) == key);
+        for (int key = 0; key < 5; ++key)
+          Check(Must(stream->Filter(std::vector{1.0 * key, 1.0}, std::to_string(key)))[1] ==
+                key + 1);
         Must(stream->Send(BatchOf(Noise(random() % 30'000, 1))));
         if (random() % 2 == 0) Must(stream->Close());
       }

@@ -6,6 +6,7 @@ from ctypes import c_bool, c_double, c_size_t, c_void_p
 from pathlib import Path
 
 import numpy as np
+import oracle
 import pandas as pd
 from race import ROUND_SECONDS, Race, timed
 from scipy import linalg, signal
@@ -32,13 +33,13 @@ class Ours:
         self.library.NewFilter.restype = c_void_p
         self.library.UseInstructionSet.restype = ctypes.c_char_p
 
-    def design(self, function, den, size, *arguments):
+    def design(self, function, den, size):
         out = np.empty(size)
-        function(pointer(den), c_size_t(len(den)), c_double(STEP), *arguments, pointer(out))
+        function(pointer(den), c_size_t(len(den)), c_double(STEP), pointer(out))
         return out
 
-    def recurrence(self, den, as_foh=False):
-        return self.design(self.library.DesignRecurrence, den, (2, len(den)), c_bool(as_foh))
+    def recurrence(self, den):
+        return self.design(self.library.DesignRecurrence, den, (2, len(den)))
 
     def sections(self, den):
         return self.design(self.library.DesignSections, den, (len(den) // 2, 6))
@@ -140,8 +141,14 @@ def design_race(ours):
     def theirs():
         return signal.cont2discrete(([den[-1]], den), STEP, "foh")
 
-    assert_same(ours.recurrence(den, as_foh=True)[0], theirs()[0][0], 1e-8)
-    return Race("design", 0.2, "design", timed(lambda: ours.recurrence(den), 1), [timed(theirs, 1)])
+    def mine():
+        return ours.recurrence(den)
+
+    # SciPy has no optimum method, so each side is held to the oracle for its own.
+    for method, (b, a), tolerance in (("optimum", mine(), 3e-16), ("foh", theirs()[:2], 1e-8)):
+        for got, expected in zip((b, a), oracle.design([den[-1]], list(den), STEP, method), strict=True):
+            assert_same(np.ravel(got), np.array(expected, float), tolerance)
+    return Race("design", 0.2, "design", timed(mine, 1), [timed(theirs, 1)])
 
 
 def races(build: Path) -> Iterator[Race]:

@@ -40,11 +40,8 @@ void RunFilter(RunningFilter* filter, double* samples, size_t count, const int64
 }
 
 // Writes b and then a.
-void DesignRecurrence(const double* den, size_t size, double step_seconds, bool as_foh,
-                      double* out) {
-  leadlag::design::Spec spec = SpecOf(den, size, step_seconds);
-  if (as_foh) spec.method = leadlag::design::Method::kFoh;
-  const auto [b, a] = Must(leadlag::design::DesignRecurrence(spec));
+void DesignRecurrence(const double* den, size_t size, double step_seconds, double* out) {
+  const auto [b, a] = Must(leadlag::design::DesignRecurrence(SpecOf(den, size, step_seconds)));
   std::ranges::copy(a, std::ranges::copy(b, out).out);
 }
 

@@ -1,7 +1,11 @@
 // The API, as a client in any language sees it.
+#include "leadlag/filter.h"
+
 #include <atomic>
 #include <thread>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_replace.h"
 #include "grpc/reflection/v1/reflection.pb.h"
 #include "leadlag/v1/design.grpc.pb.h"
 #include "tests/support/matchers.h"
@@ -142,6 +146,33 @@ TEST(ApiTest, StatePassesBetweenServersAndKindsOfCall) {
   const v1::BlockOutput there = Must(second.Client().FilterBatch(request)).blocks(0);
   EXPECT_EQ(there.offset(), 100);
   EXPECT_TRUE(SameBits({there.samples().data(), 100}, Must(stream->Filter(inputs))));
+}
+
+TEST(ApiTest, StatePassesBetweenAServerAndAFilterInProcess) {
+  const FilterSpec spec = {.system = design::ClassicFilter{.order = 4, .edge_hz = 2},
+                           .rate_hz = 100};
+  std::vector<double> whole = Noise(90, 1);
+  std::vector<double> parts = whole;
+  Must(Must(Filter::Create(spec)).Run(whole));
+
+  Filter here = Must(Filter::Create(spec));
+  Must(here.Run(std::span(parts).first(30)));
+  v1::Batch middle = BatchOf({&parts[30], &parts[60]});
+  middle.mutable_blocks(0)->set_state(Must(here.Save()));
+  const TestServer server;
+  const v1::BatchOutput answer = Must(Must(server.Client().Open(OpenOf(kLowpass)))->Filter(middle));
+  std::ranges::copy(SamplesOf(answer), &parts[30]);
+  Must(here.Restore(answer.blocks(0).state()));
+  Must(here.Run(std::span(parts).last(30)));
+  EXPECT_TRUE(SameBits(parts, whole));
+}
+
+TEST(ApiTest, MethodsHaveTheSameNamesAndNumbersInTheTableAndTheApi) {
+  for (size_t i = 0; i < design::kMethodNames.size(); ++i) {
+    const std::string name =
+        absl::StrReplaceAll(std::string(design::kMethodNames[i]), {{"-", "_"}});
+    EXPECT_EQ(v1::Method_Name(i + 1), "METHOD_" + absl::AsciiStrToUpper(name));
+  }
 }
 
 TEST(ApiTest, ConcurrentStreamsDoNotAffectEachOther) {

@@ -91,6 +91,7 @@ void RunRequests(Choices& choices, session::Budget& budget) {
                               .hold_samples = static_cast<uint32_t>(choices.Below(3)),
                               .refuse_missing = choices.Below(8) == 1,
                               .max_series = 3};
+  if (options.refuse_missing) options.hold_samples = 0;
   if (choices.Below(4) == 1) options.angles = {{0, 360, -180}};
   if (filter->plan.timed()) options.late_limit = choices.Below(4);
   if (filter->plan.timed() && choices.Below(2) == 1) options.max_gap_seconds = 1;

@@ -39,14 +39,14 @@ MATCHER_P2(Fails, code, text, "") {
   return status.code() == code && std::string(status.message()).find(text) != std::string::npos;
 }
 
-// Or within 1e-30 of the largest entry.
+// Or within 1e-48 of the largest entry.
 MATCHER_P(IsWithinOneUlpOf, expected, "") {
   if (arg.size() != expected.size()) return false;
   double largest = 0;
   for (const double entry : expected) largest = std::max(largest, std::abs(entry));
   for (size_t i = 0; i < expected.size(); ++i) {
     if (std::nextafter(arg[i], expected[i]) == expected[i] ||
-        std::abs(arg[i] - expected[i]) <= 1e-30 * largest)
+        std::abs(arg[i] - expected[i]) <= 1e-48 * largest)
       continue;
     *result_listener << "entry " << i << " is off by " << arg[i] - expected[i];
     return false;

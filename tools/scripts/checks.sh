@@ -10,9 +10,12 @@ task_failover() {
 
 task_sanitize() {
   configure_tests build-asan -DLEADLAG_SANITIZE=address,undefined
+  compile build-asan {design,engine,session,cli}_test fuzz_targets
+  run_ctest build-asan -L 'design|engine|session|cli|fuzz'
+  [[ ${1:-} == --full ]] || return 0
   compile build-asan e2e_test
   # Debian's Protocol Buffers is not instrumented, so its containers would be misjudged.
-  ASAN_OPTIONS=detect_container_overflow=0 run_ctest build-asan -L e2e "$@"
+  ASAN_OPTIONS=detect_container_overflow=0 run_ctest build-asan -L e2e
   # Nor is its gRPC, which leaves ThreadSanitizer useful only on the code below it.
   configure_tests build-tsan -DLEADLAG_SANITIZE=thread
   compile build-tsan session_test
@@ -43,7 +46,7 @@ task_bench() {
   python_stubs
   configure_benchmarks
   compile build benchmarks
-  python tests/bench/bench.py build "$@"
+  PYTHONPATH=$PYTHONPATH:tests/reference python tests/bench/bench.py build "$@"
 }
 
 task_capacity() {

@@ -60,6 +60,19 @@ TEST(RecurrenceTest, IntegratorsAreTheClassicRules) {
   EXPECT_THAT(Must(DesignRecurrence(Tf("1/s^3", 1))).b, ElementsAre(0, 0.5, 0.5, 0));
 }
 
+// The floor under "within 1 ulp" is 1e-48 of the largest entry.
+TEST(RecurrenceTest, EntriesJustAboveTheFloorHaveEveryDigit) {
+  for (const auto route : {design::SigmaRoute::kRoots, design::SigmaRoute::kNewtonSums}) {
+    design::Spec spec = Tf("1/((s+1)(s+109))", 1, Method::kImpulse);
+    spec.sigma_route = route;
+    // exp(-110) is 1.7e-48.
+    EXPECT_THAT(std::vector{Must(DesignRecurrence(spec)).a[2]}, WithinOneUlp({std::exp(-110)}));
+  }
+  const auto matches = ::testing::Matches(WithinOneUlp({1, 0}));
+  EXPECT_TRUE(matches(std::vector{1, 0.9e-48}));
+  EXPECT_FALSE(matches(std::vector{1, 1.1e-48}));
+}
+
 TEST(RecurrenceTest, MatchedKeepsGainAndSign) {
   EXPECT_THAT(Must(DesignFilter(Tf("(s+2)/(s+3)", 0.1, Method::kMatched))).dc_gain,
               DoubleEq(2.0 / 3));

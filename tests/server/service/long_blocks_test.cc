@@ -23,12 +23,12 @@ v1::Batch RandomBatch(std::mt19937_64& random) {
   return batch;
 }
 
-grpc::ByteBuffer InSlices(const std::string& bytes, std::mt19937_64& random) {
-  std::vector<grpc::Slice> slices;
-  for (size_t at = 0; at < bytes.size(); at += slices.back().size()) {
-    slices.emplace_back(bytes.substr(at, 1 + random() % (random() % 2 == 0 ? 20 : 5000)));
+rpc::Bytes InPieces(std::string_view bytes, std::mt19937_64& random) {
+  rpc::Bytes cut;
+  for (size_t at = 0; at < bytes.size(); at += cut.pieces.back().size()) {
+    cut.pieces.push_back(bytes.substr(at, 1 + random() % (random() % 2 == 0 ? 20 : 5000)));
   }
-  return {slices.data(), slices.size()};
+  return cut;
 }
 
 RC_GTEST_PROP(LongBlocksTest, ParseAsAnyMessageDoesHoweverSlicedOrDamaged, (uint32_t seed)) {
@@ -55,9 +55,8 @@ RC_GTEST_PROP(LongBlocksTest, ParseAsAnyMessageDoesHoweverSlicedOrDamaged, (uint
   }
   v1::FilterRequest expected;
   const bool parses = expected.ParseFromString(bytes);
-  grpc::ByteBuffer buffer = InSlices(bytes, random);
   rpc::Exchange<v1::FilterRequest, v1::FilterResponse> exchange(bytes.size());
-  RC_ASSERT(rpc::ParseFilterRequest(buffer, exchange.request).ok() == parses);
+  RC_ASSERT(rpc::ParseFilterRequest(InPieces(bytes, random), exchange.request).ok() == parses);
   RC_ASSERT(!parses || exchange.request.SerializeAsString() == expected.SerializeAsString());
 }
 
@@ -81,9 +80,9 @@ TEST(LongBlocksTest, LentSamplesReadBackWholeAndKeepTheirMemory) {
   rpc::Response sent = rpc::LendSamples(exchange->response, exchange);
   const std::weak_ptr<void> memory = std::exchange(exchange, nullptr);
   EXPECT_FALSE(memory.expired());
-  EXPECT_EQ(sent.bytes.Length(), expected.ByteSizeLong());
+  EXPECT_EQ(sent.bytes.size(), expected.ByteSizeLong());
   v1::FilterResponse received;
-  Must(rpc::Parse(sent.bytes, received));
+  Must(rpc::Parse(std::move(sent.bytes), received));
   EXPECT_TRUE(received.SerializeAsString() == expected.SerializeAsString());
   EXPECT_TRUE(memory.expired());
 }
