@@ -20,6 +20,7 @@ USER 10001:10001
 VOLUME /var/lib/leadlag
 ENV LEADLAG_LISTEN=0.0.0.0:50051 LEADLAG_STATE_DIR=/var/lib/leadlag
 EXPOSE 50051
+# With TLS, override this to add --tls-ca and --tls-server-name.
 HEALTHCHECK --interval=10s --timeout=5s CMD ["leadlag", "health", "--server", "127.0.0.1:50051"]
 # No shell stands between, so SIGTERM reaches the server.
 ENTRYPOINT ["leadlag-server"]

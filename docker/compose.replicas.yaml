@@ -2,7 +2,6 @@
 name: leadlag-replicas
 
 x-replica: &replica
-  build: {context: .., dockerfile: docker/Dockerfile}
   image: leadlag
   pull_policy: never
   environment:
@@ -15,12 +14,16 @@ x-replica: &replica
 services:
   leadlag-1:
     <<: *replica
+    # The others use the image that this one builds.
+    build: {context: .., dockerfile: docker/Dockerfile}
     volumes: ["state-1:/var/lib/leadlag"]
   leadlag-2:
     <<: *replica
+    depends_on: [leadlag-1]
     volumes: ["state-2:/var/lib/leadlag"]
   leadlag-3:
     <<: *replica
+    depends_on: [leadlag-1]
     volumes: ["state-3:/var/lib/leadlag"]
   envoy:
     image: envoyproxy/envoy:v1.40-latest

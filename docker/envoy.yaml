@@ -1,9 +1,17 @@
 # Pins each named session to a replica by its leadlag-session header. Calls without the header go to
-# a healthy replica at random.
+# a healthy replica at random. The limits on connections, streams and headers keep from the servers
+# what their gRPC cannot safely take; see "Security" in docs/operations.md.
+overload_manager:
+  resource_monitors:
+    - name: envoy.resource_monitors.global_downstream_max_connections
+      typed_config:
+        "@type": type.googleapis.com/envoy.extensions.resource_monitors.downstream_connections.v3.DownstreamConnectionsConfig
+        max_active_downstream_connections: 50000
 static_resources:
   listeners:
     - address:
         socket_address: {address: 0.0.0.0, port_value: 50050}
+      per_connection_buffer_limit_bytes: 1048576
       filter_chains:
         - filters:
             - name: envoy.filters.network.http_connection_manager
@@ -12,9 +20,19 @@ static_resources:
                 stat_prefix: leadlag
                 # Streams have no time limit, and may be quiet for days. Pings find dead clients.
                 stream_idle_timeout: 0s
+                request_headers_timeout: 10s
+                # gRPC takes 8 KiB, by a count that adds 32 bytes to each header.
+                max_request_headers_kb: 5
+                common_http_protocol_options: {max_headers_count: 50, idle_timeout: 3600s}
                 http2_protocol_options:
                   max_concurrent_streams: 20000
                   initial_stream_window_size: 1048576
+                  initial_connection_window_size: 16777216
+                  max_outbound_frames: 50000
+                  max_outbound_control_frames: 1000
+                  max_consecutive_inbound_frames_with_empty_payload: 1
+                  max_inbound_priority_frames_per_stream: 10
+                  max_inbound_window_update_frames_per_data_frame_sent: 10
                   connection_keepalive: {interval: 60s, timeout: 30s}
                 route_config:
                   virtual_hosts:
@@ -36,7 +54,9 @@ static_resources:
       type: STRICT_DNS
       dns_lookup_family: V4_ONLY
       connect_timeout: 1s
-      lb_policy: RING_HASH
+      # When a replica goes, RING_HASH also moves sessions between the others.
+      lb_policy: MAGLEV
+      per_connection_buffer_limit_bytes: 1048576
       common_lb_config:
         # However few replicas are healthy, use only those.
         healthy_panic_threshold: {value: 0}
@@ -51,6 +71,8 @@ static_resources:
           "@type": type.googleapis.com/envoy.extensions.upstreams.http.v3.HttpProtocolOptions
           explicit_http_config:
             http2_protocol_options:
+              # Past this Envoy opens another connection, so none comes near --client-percent.
+              max_concurrent_streams: 1000
               initial_stream_window_size: 1048576
               connection_keepalive: {interval: 10s, timeout: 10s}
       health_checks:

@@ -91,6 +91,16 @@ class FailoverTest : public ::testing::TestWithParam<int> {
     return Must(client::Client::Connect(proxy_address_, {.retry_seconds = 120}));
   }
 
+  void AwaitEveryReplica() const {
+    const client::Client client = ThroughProxy();
+    Await("every replica to have had a stream", [&] {
+      Must(Must(client.Open(OpenOf(kSumming)))->Close());
+      return std::ranges::all_of(replicas_, [](const auto& replica) {
+        return replica->Log().find("opened") != std::string::npos;
+      });
+    });
+  }
+
   Scratch scratch_;
   std::vector<std::unique_ptr<TestServer>> replicas_;
   std::string proxy_address_;
@@ -139,14 +149,43 @@ TEST_P(FailoverTest, EveryOutputHasTheBitsOfAnUndisturbedRun) {
 
 INSTANTIATE_TEST_SUITE_P(BySignal, FailoverTest, ::testing::Values(SIGKILL, SIGTERM));
 
+TEST_F(FailoverTest, LosingAReplicaLeavesTheOthersSessionsWhereTheyAre) {
+  AwaitEveryReplica();
+  const client::Client client = ThroughProxy();
+  const auto open = [&](const std::string& name) {
+    return Must(client.Open(OpenOf(kSumming, "session { name: '" + name + "' take_over: true }")));
+  };
+  for (int i = 0; i < 600; ++i) Must(open("sensor-" + std::to_string(i))->Close());
+  Words healthy;
+  for (size_t i = 1; i < replicas_.size(); ++i) {
+    const v1::ListSessionsResponse list = Must(replicas_[i]->Client().ListSessions({}));
+    for (const v1::SessionInfo& session : list.sessions()) healthy.push_back(session.name());
+  }
+  const std::string lost = Must(replicas_[0]->Client().ListSessions({})).sessions(0).name();
+  replicas_[0]->Stop(SIGKILL);
+  // This waits until Envoy has noticed.
+  EXPECT_FALSE(open(lost)->opened().resumed());
+  const auto moved = std::ranges::count_if(
+      healthy, [&](const std::string& name) { return !open(name)->opened().resumed(); });
+  std::cout << moved << " of " << healthy.size() << " sessions on healthy replicas moved\n";
+  // Maglev's table does not promise none.
+  EXPECT_LE(moved, healthy.size() / 100);
+}
+
+TEST_F(FailoverTest, RefusesHeadersThatTheServersCannotTake) {
+  AwaitEveryReplica();
+  const auto with_token_of = [&](size_t bytes) {
+    return Must(client::Client::Connect(proxy_address_,
+                                        {.token = std::string(bytes, 't'), .retry_seconds = 0}))
+        .Health();
+  };
+  EXPECT_TRUE(with_token_of(4000).ok());
+  EXPECT_FALSE(with_token_of(6000).ok());
+}
+
 TEST_F(FailoverTest, SpreadsAnonymousSessionsAndPinsNamedOnes) {
   const client::Client client = ThroughProxy();
-  Await("every replica to have had a stream", [&] {
-    Must(Must(client.Open(OpenOf(kSumming)))->Close());
-    return std::ranges::all_of(replicas_, [](const auto& replica) {
-      return replica->Log().find("opened") != std::string::npos;
-    });
-  });
+  AwaitEveryReplica();
   for (int sum = 1; sum <= 20; ++sum) {
     const auto stream = Must(client.Open(OpenOf(kSumming, "session { name: 'pinned é' }")));
     ASSERT_EQ(Add(*stream, 1), sum);

@@ -19,7 +19,14 @@ lint_python() {
   MYPYPATH=build/python mypy
 }
 
+# kubernetes.yaml as it should be. It ends with a copy of envoy.yaml, so that it applies by itself.
+kubernetes_with_envoy() {
+  sed '/^  envoy.yaml: |$/q' docker/kubernetes.yaml
+  sed -E 's/leadlag-3,/leadlag-0,/; s/leadlag-([0-2]),/leadlag-\1.leadlag-replicas,/; s/^/    /' docker/envoy.yaml
+}
+
 lint_deployment() {
+  diff docker/kubernetes.yaml <(kubernetes_with_envoy)
   hadolint docker/Dockerfile
   check-jsonschema --quiet --builtin-schema vendor.compose-spec docker/compose*.yaml
   kubernetes-validate --strict --quiet docker/kubernetes.yaml
@@ -35,6 +42,8 @@ task_lint() {
     sources '*.cc' '*.h' | xargs clang-format-16 -i
     ruff format --quiet .
     buf format --write proto
+    kubernetes_with_envoy >build/kubernetes.yaml
+    mv build/kubernetes.yaml docker/
     return
   fi
   say "Layers, protos, shell, Python and deployment files"
@@ -42,7 +51,7 @@ task_lint() {
   buf lint proto
   buf breaking proto --against tests/released/proto
   buf format --exit-code --diff proto
-  sources run .ci/run '*.sh' | xargs shellcheck
+  sources run .ci/run '*.sh' 'tools/packaging/debian/*' | xargs shellcheck
   lint_python
   lint_deployment
   [[ ${1:-} != --quick ]] || return 0
