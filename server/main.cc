@@ -11,6 +11,9 @@
 #include "server/service/log.h"
 #include "server/transport/server.h"
 
+// Otherwise jemalloc returns freed memory to the system only while the server is busy.
+const char* malloc_conf = "background_thread:true,dirty_decay_ms:3000";
+
 namespace leadlag::rpc {
 namespace {
 
@@ -58,9 +61,9 @@ void DefineFlags(CLI::App& app, Flags& flags) {
       ->check(between(1e-3, 1e18));
   flag("keepalive-seconds", server.keepalive_seconds, "When to ping a quiet client")
       ->check(between(1, 1e6));
-  flag("drain-seconds", server.drain_seconds, "The longest that stopping waits for calls")
+  flag("drain-seconds", server.drain_seconds, "The longest that stopping waits, the delay included")
       ->check(between(0, 1e6));
-  flag("drain-delay-seconds", server.drain_delay_seconds, "The least that stopping takes")
+  flag("drain-delay-seconds", server.drain_delay_seconds, "How long stopping changes only health")
       ->check(between(0, 1e6));
   flag("log-level", flags.log_level, "The least that is logged")->check(CLI::IsMember(LogLevels()));
   flag("log-format", flags.log_format, "The form of each line")
@@ -81,6 +84,9 @@ void DefineFlags(CLI::App& app, Flags& flags) {
   flag("max-state-bytes", service.max_state_bytes, "Memory for series and filters")
       ->transform(size)
       ->check(positive);
+  flag("max-connections", server.max_connections, "Connections")->check(positive);
+  flag("client-percent", server.client_percent, "How much of a limit one client may have")
+      ->check(between(1, 100));
   flag("max-grpc-bytes", server.max_grpc_bytes, "Memory for gRPC's buffers")
       ->transform(size)
       ->check(between(16 << 20, 1e18));
@@ -99,13 +105,17 @@ void RaiseDescriptorLimit() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-absl::Status Serve(const ServerOptions& options) {
-  // Blocked before any thread starts, so that only sigwait sees them.
+// Before any thread starts, so that only sigwait sees them.
+sigset_t BlockStopSignals() {
   sigset_t stop_signals;
   sigemptyset(&stop_signals);
   sigaddset(&stop_signals, SIGINT);
   sigaddset(&stop_signals, SIGTERM);
   pthread_sigmask(SIG_BLOCK, &stop_signals, nullptr);
+  return stop_signals;
+}
+
+absl::Status Serve(const ServerOptions& options, const sigset_t& stop_signals) {
   for (const int ignored : {SIGPIPE, SIGXFSZ}) static_cast<void>(std::signal(ignored, SIG_IGN));
   RaiseDescriptorLimit();
 
@@ -135,13 +145,16 @@ int Main(int argc, char** argv) {
     return app.exit(error) == 0 ? 0 : 2;
   }
   const LogFormat format = flags.log_format == "json" ? LogFormat::kJson : LogFormat::kText;
-  ConfigureLog(LogLevels().at(flags.log_level), format);
-  const absl::Status status = Serve(flags.server);
-  if (status.ok()) return 0;
-  // The cause is given whatever the level.
-  ConfigureLog(LogLevel::kError, format);
-  Log(LogLevel::kError, MessageOf(status));
-  return 1;
+  const sigset_t stop_signals = BlockStopSignals();
+  StartLog(LogLevels().at(flags.log_level), format);
+  const absl::Status status = Serve(flags.server, stop_signals);
+  if (!status.ok()) {
+    // The cause is given whatever the level.
+    SetLogLevel(LogLevel::kError);
+    Log(LogLevel::kError, MessageOf(status));
+  }
+  FlushLog();
+  return status.ok() ? 0 : 1;
 }
 
 }  // namespace

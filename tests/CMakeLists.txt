@@ -2,7 +2,7 @@ find_package(GTest CONFIG REQUIRED)
 find_package(rapidcheck CONFIG REQUIRED)
 include(GoogleTest)
 
-add_library(leadlag_test_support STATIC support/cases.cc support/process.cc)
+add_library(leadlag_test_support STATIC support/cases.cc support/process.cc support/relay.cc)
 target_compile_definitions(leadlag_test_support PUBLIC
   LEADLAG_SOURCE_DIR="${PROJECT_SOURCE_DIR}" LEADLAG_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 target_link_libraries(leadlag_test_support PUBLIC leadlag_store)
@@ -33,7 +33,7 @@ endfunction()
 
 leadlag_test(design SOURCES server/system/*.cc server/design/*.cc server/analysis/*.cc)
 leadlag_test(engine SOURCES server/engine/*.cc LIBRARIES PkgConfig::HWY)
-leadlag_test(session SOURCES server/session/*.cc server/session/store/*.cc LIBRARIES SQLite::SQLite3)
+leadlag_test(session SOURCES server/session/*.cc server/session/store/*.cc LIBRARIES SQLiteCpp SQLite::SQLite3)
 leadlag_test(cli SOURCES client/cli/*.cc LIBRARIES leadlag_formats)
 leadlag_test(e2e SOURCES client/lib/*.cc e2e/*.cc server/service/*.cc
   LIBRARIES leadlag_test_server leadlag_transport leadlag_stubs leadlag_standard_proto

@@ -8,7 +8,6 @@
 #include "client/cli/io/console.h"
 #include "client/cli/io/output.h"
 #include "client/cli/io/signals.h"
-#include "server/service/log.h"
 #include "server/transport/server.h"
 
 namespace leadlag::cli {
@@ -51,7 +50,6 @@ int ExitStatus(const absl::Status& status) {
 
 int Main(int argc, char** argv) {
   rpc::PrepareProcess();
-  rpc::ConfigureLog(rpc::LogLevel::kOff, rpc::LogFormat::kText);
   for (const int ignored : {SIGPIPE, SIGXFSZ}) static_cast<void>(std::signal(ignored, SIG_IGN));
 
   CLI::App app("Turns a transfer function into a recurrence, and filters data with it.", "leadlag");

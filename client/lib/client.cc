@@ -3,9 +3,8 @@
 #include <google/protobuf/wrappers.pb.h>
 #include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
-#include <grpcpp/impl/codegen/client_unary_call.h>
+#include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
-#include <grpcpp/impl/rpc_method.h>
 
 #include <algorithm>
 #include <unordered_map>
@@ -20,6 +19,24 @@ namespace {
 
 using google::protobuf::MessageLite;
 
+grpc::Status CallOnce(const Endpoint& endpoint, const std::string& method,
+                      grpc::ClientContext& context, const MessageLite& request,
+                      MessageLite& response) {
+  grpc::CompletionQueue queue;
+  grpc::Status status;
+  const auto call = grpc::TemplatedGenericStub<MessageLite, MessageLite>(endpoint.channel)
+                        .PrepareUnaryCall(&context, method, request, &queue);
+  call->StartCall();
+  call->Finish(&response, &status, &status);
+  void* tag = nullptr;
+  bool ok = false;
+  queue.Next(&tag, &ok);
+  queue.Shutdown();
+  while (queue.Next(&tag, &ok)) {
+  }
+  return status;
+}
+
 template <typename Response>
 absl::StatusOr<Response> Call(const Endpoint& endpoint, const char* method,
                               const MessageLite& request, const std::string& session_name = "") {
@@ -31,9 +48,7 @@ absl::StatusOr<Response> Call(const Endpoint& endpoint, const char* method,
     endpoint.Prepare(context, session_name);
     context.set_deadline(std::chrono::system_clock::now() + timeout);
     Response response;
-    const grpc::Status status = grpc::internal::BlockingUnaryCall<MessageLite, MessageLite>(
-        endpoint.channel.get(), {method, grpc::internal::RpcMethod::NORMAL_RPC}, &context, request,
-        &response);
+    const grpc::Status status = CallOnce(endpoint, method, context, request, response);
     if (status.ok()) return response;
     LEADLAG_RETURN_IF_ERROR(backoff.Wait(endpoint, FromGrpc(status), /*has_connected=*/false));
   }

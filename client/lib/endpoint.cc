@@ -1,5 +1,7 @@
 #include "leadlag/client/endpoint.h"
 
+#include <arpa/inet.h>
+#include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
 #include <grpcpp/create_channel.h>
 #include <grpcpp/security/credentials.h>
@@ -10,6 +12,7 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/strip.h"
 #include "base/limits.h"
 #include "base/small_text.h"
 
@@ -57,6 +60,35 @@ std::string PercentEncoded(const std::string& text) {
   return encoded;
 }
 
+// A proxy would reach its own machine, not this one.
+bool IsThisMachine(absl::string_view address) {
+  for (const absl::string_view scheme : {"dns:///", "dns:", "ipv4:", "ipv6:"})
+    absl::ConsumePrefix(&address, scheme);
+  const bool is_bracketed = absl::ConsumePrefix(&address, "[");
+  std::string host =
+      absl::AsciiStrToLower(address.substr(0, address.find(is_bracketed ? ']' : ':')));
+  if (host.ends_with('.')) host.pop_back();
+  if (host.starts_with("::ffff:")) host.erase(0, host.rfind(':') + 1);
+  if (in_addr v4 = {}; inet_pton(AF_INET, host.c_str(), &v4) == 1)
+    return v4.s_addr == INADDR_ANY || ntohl(v4.s_addr) >> 24 == IN_LOOPBACKNET;
+  if (in6_addr v6 = {}; inet_pton(AF_INET6, host.c_str(), &v6) == 1)
+    return IN6_IS_ADDR_LOOPBACK(&v6) || IN6_IS_ADDR_UNSPECIFIED(&v6);
+  return host == "localhost" || host.ends_with(".localhost");
+}
+
+// A channel that nobody waits on makes progress only every five seconds.
+void Pause(grpc::Channel* channel, Seconds pause) {
+  const grpc_connectivity_state state =
+      channel == nullptr ? GRPC_CHANNEL_SHUTDOWN : channel->GetState(/*try_to_connect=*/false);
+  if (state == GRPC_CHANNEL_READY || state == GRPC_CHANNEL_SHUTDOWN) {
+    std::this_thread::sleep_for(pause);
+  } else {
+    channel->WaitForConnected(
+        std::chrono::system_clock::now() +
+        std::chrono::duration_cast<std::chrono::system_clock::duration>(pause));
+  }
+}
+
 // Proxies report a lost server in several ways.
 bool IsLostConnection(const absl::Status& status, bool has_connected) {
   return absl::IsUnavailable(status) ||
@@ -83,6 +115,7 @@ absl::StatusOr<Endpoint> Endpoint::Dial(const std::string& address, Options opti
   // Streams resume from their states, so gRPC need not keep copies of what they send.
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+  if (IsThisMachine(address)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   if (!options.server_name.empty()) arguments.SetSslTargetNameOverride(options.server_name);
   return Endpoint{grpc::CreateCustomChannel(address, credentials, arguments), address,
                   std::move(options)};
@@ -115,8 +148,8 @@ absl::Status Backoff::Wait(const Endpoint& endpoint, const absl::Status& failure
   }
   // At random, so that the clients of a lost server do not all come back together.
   std::random_device random;
-  std::this_thread::sleep_for(
-      std::min(left, pause_ * std::uniform_real_distribution(0.5, 1.0)(random)));
+  Pause(endpoint.channel.get(),
+        std::min(left, pause_ * std::uniform_real_distribution(0.5, 1.0)(random)));
   pause_ = std::clamp(2 * pause_, kShortestPause, kLongestPause);
   return absl::OkStatus();
 }

@@ -12,8 +12,11 @@ absl::Status StatusOf(const v1::Refusal& refusal) {
   return {static_cast<absl::StatusCode>(refusal.code()), refusal.message()};
 }
 
-Link::Link(Endpoint endpoint, v1::Open open, std::function<v1::Batch()> states)
-    : endpoint_(std::move(endpoint)), open_(std::move(open)), states_(std::move(states)) {
+Link::Link(Endpoint endpoint, v1::Open open, SavedStates& saved, std::function<v1::Batch()> states)
+    : endpoint_(std::move(endpoint)),
+      open_(std::move(open)),
+      saved_(saved),
+      states_(std::move(states)) {
   if (resumes()) open_.set_return_state(true);
 }
 
@@ -35,14 +38,16 @@ absl::StatusOr<v1::Opened> Link::Greet(const v1::Open& open) {
   *request.mutable_open() = open;
   connection_->Write(Serialize(request));
   LEADLAG_ASSIGN_OR_RETURN(const v1::FilterResponse response, connection_->Read());
+  if (is_named()) {
+    // From now on the stream may end only its own calls.
+    open_.mutable_session()->set_take_over(false);
+    const std::string& token = response.opened().resume_token();
+    if (!token.empty()) open_.mutable_session()->set_resume_token(token);
+  }
   return response.opened();
 }
 
-// A server that was lost around a retune may have kept the session with the other filter.
-absl::Status Link::ReopenAndRetune() {
-  v1::Open as_stored = open_;
-  as_stored.clear_config();
-  LEADLAG_RETURN_IF_ERROR(Greet(as_stored).status());
+absl::Status Link::Retune() {
   v1::FilterRequest request;
   *request.mutable_retune()->mutable_filter() = config().filter();
   connection_->Write(Serialize(request));
@@ -50,23 +55,48 @@ absl::Status Link::ReopenAndRetune() {
   return StatusOf(response.refusal());
 }
 
-absl::Status Link::Connect() {
-  if (connections_ > 0 && !resumes())
-    return Unmet("a large batch was refused part-way, and retries are off");
-  absl::StatusOr<v1::Opened> opened = Greet(open_);
-  if (connections_ > 0 && is_named() && absl::IsFailedPrecondition(opened.status())) {
-    if (const absl::Status again = ReopenAndRetune(); !again.ok()) {
-      return absl::IsNotFound(again) ? opened.status() : again;
-    }
-  } else {
-    LEADLAG_RETURN_IF_ERROR(opened.status());
+// An old server does not know who wrote what. Offsets show most of what others have done.
+absl::Status Link::CheckOffsets() {
+  LEADLAG_ASSIGN_OR_RETURN(const v1::BatchOutput there,
+                           Exchange(saved_.AsBlocks(/*with_states=*/false)));
+  for (const v1::BlockOutput& series : there.blocks()) {
+    if (!saved_.IsBeyond(series)) continue;
+    return Error(absl::StatusCode::kAborted,
+                 "session {} was changed by another stream while this one was cut off, and is left "
+                 "as it is: series {} is at offset {}",
+                 Quoted(open_.session().name()), Quoted(series.key()), series.offset());
   }
-  if (connections_++ > 0) return Exchange(states_()).status();
+  return absl::OkStatus();
+}
 
-  opened_ = *std::move(opened);
+absl::Status Link::Reconnect() {
+  if (!resumes()) return Unmet("a large batch was refused part-way, and retries are off");
+  absl::StatusOr<v1::Opened> opened = Greet(open_);
+  // A server that was lost around a retune may have kept the session with the other filter.
+  const bool needs_retune = is_named() && absl::IsFailedPrecondition(opened.status());
+  if (needs_retune) {
+    v1::Open as_stored = open_;
+    as_stored.clear_config();
+    absl::StatusOr<v1::Opened> again = Greet(as_stored);
+    if (!absl::IsNotFound(again.status())) opened = std::move(again);
+  }
+  // From an old server, which may not yet have noticed that this stream's last call was lost.
+  if (absl::IsAlreadyExists(opened.status())) {
+    return Error(absl::StatusCode::kUnavailable, "session {} is open on another stream",
+                 Quoted(open_.session().name()));
+  }
+  LEADLAG_RETURN_IF_ERROR(opened.status());
+  if (opened->resumed() && opened->resume_token().empty()) LEADLAG_RETURN_IF_ERROR(CheckOffsets());
+  if (needs_retune) LEADLAG_RETURN_IF_ERROR(Retune());
+  ++connections_;
+  return Exchange(states_()).status();
+}
+
+absl::Status Link::Connect() {
+  if (connections_ > 0) return Reconnect();
+  LEADLAG_ASSIGN_OR_RETURN(opened_, Greet(open_));
+  ++connections_;
   if (opened_.has_config()) *open_.mutable_config() = opened_.config();
-  // The server may not yet have noticed that the stream before was lost.
-  if (is_named()) open_.mutable_session()->set_take_over(true);
   return absl::OkStatus();
 }
 

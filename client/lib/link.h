@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "client/lib/connection.h"
+#include "client/lib/saved_states.h"
 
 namespace leadlag::client {
 
@@ -12,8 +13,8 @@ absl::Status StatusOf(const v1::Refusal& refusal);
 
 class Link {
  public:
-  // `states` gives the blocks that restore every series.
-  Link(Endpoint endpoint, v1::Open open, std::function<v1::Batch()> states);
+  // `states` gives the blocks that restore every series. `saved` must outlive this.
+  Link(Endpoint endpoint, v1::Open open, SavedStates& saved, std::function<v1::Batch()> states);
 
   // Connects and runs `work`, again and again while either fails through a lost connection. `work`
   // is told whether the connection is new to it. Any failure that is returned is final.
@@ -39,10 +40,13 @@ class Link {
  private:
   absl::Status Connect();
   absl::StatusOr<v1::Opened> Greet(const v1::Open& open);
-  absl::Status ReopenAndRetune();
+  absl::Status Reconnect();
+  absl::Status CheckOffsets();
+  absl::Status Retune();
 
   Endpoint endpoint_;
   v1::Open open_;
+  SavedStates& saved_;
   std::function<v1::Batch()> states_;
   v1::Opened opened_;
   int connections_ = 0;

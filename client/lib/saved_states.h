@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <unordered_map>
 
@@ -16,10 +17,15 @@ class SavedStates {
   void ExpireAfter(double idle_seconds) { idle_ = std::chrono::duration<double>(idle_seconds); }
 
   // `was_used` is false for states that were only fetched.
-  void Update(const v1::BatchOutput& output, bool was_used);
+  void Update(const v1::BatchOutput& output, size_t channels, bool was_used);
   void Erase(const std::string& key) { states_.erase(key); }
   void Clear() { states_.clear(); }
   bool Has(const std::string& key) const { return states_.contains(key); }
+
+  // For named sessions: notes how far these samples can take series that are known.
+  void Expect(const v1::Batch& batch, size_t channels);
+  // Whether a series is further on than this stream can have taken it.
+  bool IsBeyond(const v1::BlockOutput& series) const;
 
   // Empty blocks that put the states back or, without them, fetch them.
   v1::Batch AsBlocks(bool with_states);
@@ -28,6 +34,7 @@ class SavedStates {
   struct Entry {
     std::string state;
     std::chrono::steady_clock::time_point used = std::chrono::steady_clock::now();
+    uint64_t furthest_offset = 0;
   };
 
   void DropExpired();

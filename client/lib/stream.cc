@@ -27,7 +27,8 @@ struct UnansweredPart {
 class Stream::Impl {
  public:
   Impl(Endpoint endpoint, v1::Open open)
-      : link_(std::move(endpoint), std::move(open), [this] { return StatesToRestore(); }) {}
+      : link_(std::move(endpoint), std::move(open), states_, [this] { return StatesToRestore(); }) {
+  }
 
   absl::Status Open() {
     LEADLAG_RETURN_IF_ERROR(Run([](Connection& /*connection*/) { return absl::OkStatus(); }));
@@ -37,7 +38,10 @@ class Stream::Impl {
   }
 
   absl::Status Send(v1::Batch batch) {
-    if (link_.is_named() && link_.resumes()) LEADLAG_RETURN_IF_ERROR(LearnStates(batch));
+    if (link_.is_named() && link_.resumes()) {
+      LEADLAG_RETURN_IF_ERROR(LearnStates(batch));
+      states_.Expect(batch, link_.channels());
+    }
     std::vector<Part> parts = Split(std::move(batch), link_.channels());
     ++outstanding_;
     for (size_t i = 0; i < parts.size(); ++i) {
@@ -82,7 +86,7 @@ class Stream::Impl {
       return absl::OkStatus();
     }));
     LEADLAG_RETURN_IF_ERROR(StatusOf(response.refusal()));
-    states_.Update(fetched, /*was_used=*/false);
+    states_.Update(fetched, link_.channels(), /*was_used=*/false);
     if (request.has_retune()) link_.SetFilter(request.retune().filter());
     if (!request.reset().drop()) return response;
     if (request.reset().all()) states_.Clear();
@@ -140,7 +144,7 @@ class Stream::Impl {
     LEADLAG_RETURN_IF_ERROR(TakeAllAnswers());
     return Run([&](Connection& /*connection*/) -> absl::Status {
       LEADLAG_ASSIGN_OR_RETURN(const v1::BatchOutput fetched, link_.Exchange(unknown));
-      states_.Update(fetched, /*was_used=*/false);
+      states_.Update(fetched, link_.channels(), /*was_used=*/false);
       return absl::OkStatus();
     });
   }
@@ -172,7 +176,7 @@ class Stream::Impl {
     }
     Join(std::move(*response.mutable_batch()), part.continues, link_.channels(), partial_);
     if (!part.is_last) return absl::OkStatus();
-    states_.Update(partial_, /*was_used=*/true);
+    states_.Update(partial_, link_.channels(), /*was_used=*/true);
     answers_.emplace_back(std::exchange(partial_, {}));
     return absl::OkStatus();
   }
@@ -184,8 +188,8 @@ class Stream::Impl {
     link_.Drop();
   }
 
-  Link link_;
   client::SavedStates states_;
+  Link link_;
   std::deque<UnansweredPart> window_;
   size_t window_bytes_ = 0;
   // The parts of the oldest unanswered batch that have had their answers.

@@ -30,6 +30,11 @@ inline void StartChannel(const StartRule& start, size_t index, double input,
   channel.started = true;
 }
 
+// The same angle as `value`, within half a turn of `near`.
+inline double Unwrap(double period, double value, double near) {
+  return value + period * std::round((near - value) / period);
+}
+
 inline double Wrap(const Angle& angle, double value) {
   const double highest = angle.lowest + angle.period;
   if (value >= angle.lowest && value < highest) return value;
@@ -54,10 +59,12 @@ double FilterSample(const Plan& plan, const Rules& rules, size_t index, ChannelS
   } else {
     channel.missing_run = 0;
     if (is_first) [[unlikely]] {
+      if (is_angle && !rules.start_angles.empty() && rules.start_angles[index]) {
+        input = Unwrap(rules.angles[index].period, input, *rules.start_angles[index]);
+      }
       StartChannel(rules.start, index, input, channel);
     } else if (is_angle) [[unlikely]] {
-      const double period = rules.angles[index].period;
-      input += period * std::round((channel.last_input - input) / period);
+      input = Unwrap(rules.angles[index].period, input, channel.last_input);
     }
   }
 

@@ -8,6 +8,10 @@
 
 namespace leadlag::design {
 
+// The arithmetic that this thread has done, in units of about a nanosecond. The same on any
+// machine.
+uint64_t WorkDone();
+
 // Each entry point makes one. It lets this thread do a few seconds' work, or until `cancelled`.
 class Effort {
  public:

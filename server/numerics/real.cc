@@ -4,6 +4,8 @@
 #include <limits>
 #include <utility>
 
+#include "server/numerics/effort.h"
+
 namespace leadlag::design {
 namespace {
 

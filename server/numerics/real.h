@@ -27,10 +27,6 @@ class ScopedPrecision {
 
 int64_t WorkingBits();
 
-// The arithmetic that this thread has done, in units of about a nanosecond. The same on any
-// machine.
-uint64_t WorkDone();
-
 class Real {
  public:
   Real() : Real(0.0) {}

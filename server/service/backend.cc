@@ -10,8 +10,8 @@
 namespace leadlag::rpc {
 namespace {
 
-constexpr int kDesignNiceness = 19;
-constexpr int kWorkerNiceness = 5;
+// Beyond one a core, for those that wait.
+constexpr int kSpareWorkers = 6;
 
 int UsableCores() {
   cpu_set_t cores;
@@ -22,23 +22,26 @@ int UsableCores() {
 
 Backend::Backend(const ServiceOptions& options)
     : threads(options.threads > 0 ? options.threads : UsableCores()),
-      budget(options.max_series, options.max_state_bytes),
-      streams("open streams", "--max-streams", options.max_streams),
-      unary_calls("unary calls under way", "--max-streams", options.max_streams),
+      allowances(options),
       health_calls("health calls under way", "--max-streams", options.max_streams),
-      queued_designs("queued designs", "--max-queued-designs", options.max_queued_designs),
       responses(options.cache_bytes / 2),
       filters(options.cache_bytes / 2),
-      designers(std::max(threads, 2), kDesignNiceness, &queued_designs),
-      workers(threads + 2, kWorkerNiceness, nullptr) {}
+      quick_workers(threads + kSpareWorkers, /*niceness=*/3),
+      bulk_workers(std::max(threads, 2), /*niceness=*/8),
+      designers{WorkerPool(std::max(threads, 2), /*niceness=*/5),
+                WorkerPool(std::max(threads, 2), /*niceness=*/12),
+                WorkerPool(std::max(threads, 2), /*niceness=*/19)} {}
 
 absl::StatusOr<std::unique_ptr<Backend>> Backend::Create(const ServiceOptions& options) {
   std::unique_ptr<Backend> backend(new Backend(options));
   session::RegistryOptions registry = {
-      options.state_directory, options.max_sessions, options.session_idle_seconds,
+      options.state_directory, options.session_idle_seconds,
       [self = backend.get()](const absl::Status& status) { self->OnStoreWrite(status); }};
+  const auto budget_of = [self = backend.get()](const std::string& owner) -> session::Budget& {
+    return self->allowances.Of(owner).budget;
+  };
   LEADLAG_ASSIGN_OR_RETURN(backend->registry,
-                           session::Registry::Open(std::move(registry), backend->budget));
+                           session::Registry::Open(std::move(registry), budget_of));
   return backend;
 }
 

@@ -1,10 +1,12 @@
 // What all of a server's handlers share.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <memory>
 #include <string>
 
+#include "server/service/allowance.h"
 #include "server/service/cache.h"
 #include "server/service/counters.h"
 #include "server/service/options.h"
@@ -18,23 +20,24 @@ struct Backend {
 
   const int threads;
   Counters counters;
-  session::Budget budget;
-  session::Quota streams;
-  session::Quota unary_calls;
+  Allowances allowances;
   session::Quota health_calls;
-  session::Quota queued_designs;
   // By the serialised request or filter.
   Cache<std::string> responses;
   Cache<design::CompiledFilter> filters;
+  // A stop sets the first at once, and the second after the drain's delay.
+  std::atomic<bool> unhealthy = false;
   std::atomic<bool> draining = false;
   std::atomic<bool> store_is_failing = false;
   std::atomic<uint64_t> streams_opened = 0;
   std::unique_ptr<session::Registry> registry;
 
-  // Extended precision, which gives way to all other work.
-  WorkerPool designers;
-  // Long batches, and whatever waits for the disk.
-  WorkerPool workers;
+  // Work of up to some tens of milliseconds, and whatever may wait for a session's lock.
+  WorkerPool quick_workers;
+  // Work that takes longer.
+  WorkerPool bulk_workers;
+  // Extended precision, cheapest first; see designing.h.
+  std::array<WorkerPool, 3> designers;
 
  private:
   explicit Backend(const ServiceOptions& options);

@@ -12,7 +12,7 @@ namespace {
 constexpr size_t kRoomForBlocks = kMaxMessageBytes - 64;
 
 size_t LongestResponse(const Blocks& blocks, size_t state_bytes) {
-  constexpr size_t kTagsAndLengths = 64;
+  constexpr size_t kTagsAndLengths = 73;
   // A sample, and as many as three marks for it.
   constexpr size_t kPerSample = sizeof(double) + 9;
   size_t bytes = 0;
@@ -31,7 +31,8 @@ std::vector<session::Block> ViewsOf(Blocks& blocks) {
          {block.mutable_samples()->mutable_data(), static_cast<size_t>(block.samples_size())},
          {block.times_ns().data(), static_cast<size_t>(block.times_ns_size())},
          block.has_offset() ? std::optional(block.offset()) : std::nullopt,
-         block.state()});
+         block.state(),
+         block.has_idle_seconds() ? std::optional(block.idle_seconds()) : std::nullopt});
   }
   return views;
 }
@@ -61,13 +62,20 @@ void AddMarks(const engine::Marks& marks, v1::BlockOutput& output, Tally& tally)
 
 }  // namespace
 
-bool IsSlow(const Blocks& blocks, const session::StateShape& shape) {
-  constexpr size_t kPatienceNs = 1'000'000;
+size_t CostNs(const Blocks& blocks, const session::StateShape& shape) {
   const size_t sample_ns =
       shape.timed ? 10 + 4 * shape.order * (shape.order + 4) : 2 + shape.order / 2;
   size_t ns = blocks.size() * (100 + 50 * shape.channels);
   for (const v1::Block& block : blocks) ns += sample_ns * block.samples_size();
-  return ns > kPatienceNs;
+  return ns;
+}
+
+Outcome RunOrDefer(Backend& backend, size_t cost_ns, bool may_wait, std::function<Outcome()> job) {
+  constexpr size_t kLongestInlineNs = 1'000'000;
+  constexpr size_t kLongestQuickNs = 10'000'000;
+  if (cost_ns <= kLongestInlineNs && !may_wait) return job();
+  return Deferred{cost_ns <= kLongestQuickNs ? &backend.quick_workers : &backend.bulk_workers,
+                  std::move(job)};
 }
 
 absl::Status FilterBlocks(session::Session& session, Blocks& blocks, bool with_states,
@@ -84,6 +92,7 @@ absl::Status FilterBlocks(session::Session& session, Blocks& blocks, bool with_s
     output.mutable_samples()->Swap(block.mutable_samples());
     output.set_offset(result.offset);
     if (with_states) output.set_state(session::EncodeState(session.shape(), result.state));
+    if (result.idle_seconds) output.set_idle_seconds(*result.idle_seconds);
     AddMarks(result.marks, output, tally);
     if (may_not_fit) bytes += output.ByteSizeLong() + 5;
     if (bytes <= kRoomForBlocks) return absl::OkStatus();

@@ -3,21 +3,25 @@
 #include <utility>
 
 #include "proto/retune.h"
+#include "server/service/designing.h"
 #include "server/service/from_proto.h"
 
 namespace leadlag::rpc {
 namespace {
 
-absl::StatusOr<session::SharedFilter> Compile(const Caller& caller, const v1::FilterSpec& filter) {
+absl::StatusOr<session::SharedFilter> Compile(const Caller& caller, const v1::FilterSpec& filter,
+                                              const design::Cancelled& cancelled) {
   Backend& backend = caller.backend;
   std::string key = filter.SerializeAsString();
   // Another call may have compiled it while this one waited.
   session::SharedFilter shared = backend.filters.Find(key);
-  backend.counters.Count(shared ? Event::kCacheHits : Event::kCacheMisses);
-  if (shared) return shared;
+  if (shared) {
+    backend.counters.Count(Event::kCacheHits);
+    return shared;
+  }
   LEADLAG_ASSIGN_OR_RETURN(const design::Spec spec, SpecOf(filter));
-  LEADLAG_ASSIGN_OR_RETURN(design::CompiledFilter compiled,
-                           design::Compile(spec, caller.cancelled));
+  LEADLAG_ASSIGN_OR_RETURN(design::CompiledFilter compiled, design::Compile(spec, cancelled));
+  backend.counters.Count(Event::kCacheMisses);
   shared = std::make_shared<const design::CompiledFilter>(std::move(compiled));
   backend.filters.Put(std::move(key), shared, shared->bytes);
   return shared;
@@ -33,8 +37,14 @@ Outcome WithFilter(const Caller& caller, const v1::FilterSpec& filter, const v1:
       return then(std::move(cached));
     }
   }
-  return Deferred{&caller.backend.designers,
-                  [&, then = std::move(then)] { return then(Compile(caller, filter)); }};
+  // The work for each channel's start cannot be stopped part-way.
+  constexpr int kFewChannels = 8;
+  const bool is_long =
+      start.history().channels_size() + start.initial().channels_size() > kFewChannels;
+  return Designing<session::SharedFilter>(
+      caller,
+      [&](const design::Cancelled& cancelled) { return Compile(caller, filter, cancelled); },
+      std::move(then), is_long ? kLastPool : 0);
 }
 
 }  // namespace leadlag::rpc

@@ -16,6 +16,8 @@ enum class Event : uint8_t {
   kCacheHits,
   kCacheMisses,
   kStoreFailures,
+  kEvictedStreams,
+  kRefusedConnections,
   kCount,
 };
 

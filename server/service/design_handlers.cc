@@ -1,3 +1,4 @@
+#include "server/service/designing.h"
 #include "server/service/from_proto.h"
 #include "server/service/to_proto.h"
 #include "server/service/wire.h"
@@ -32,13 +33,19 @@ Outcome Answer(const Caller& caller, const Request& request) {
   const std::shared_ptr<const std::string> cached = backend.responses.Find(key);
   backend.counters.Count(cached ? Event::kCacheHits : Event::kCacheMisses);
   if (cached) return Response{Bytes::Of(cached)};
-  return Deferred{
-      &backend.designers, [&, spec = std::move(spec), key = std::move(key)]() -> Outcome {
-        LEADLAG_ASSIGN_OR_RETURN(const auto response, Compute(spec, request, caller.cancelled));
-        const auto bytes = std::make_shared<const std::string>(response.SerializeAsString());
-        backend.responses.Put(key, bytes, bytes->size());
-        return Response{Bytes::Of(bytes)};
-      }};
+  const auto work = [&request, spec = std::move(spec)](
+                        const design::Cancelled& cancelled) -> absl::StatusOr<std::string> {
+    LEADLAG_ASSIGN_OR_RETURN(const auto response, Compute(spec, request, cancelled));
+    return response.SerializeAsString();
+  };
+  const auto answer = [&backend,
+                       key = std::move(key)](absl::StatusOr<std::string> response) -> Outcome {
+    LEADLAG_RETURN_IF_ERROR(response.status());
+    const auto bytes = std::make_shared<const std::string>(*std::move(response));
+    backend.responses.Put(key, bytes, bytes->size());
+    return Response{Bytes::Of(bytes)};
+  };
+  return Designing<std::string>(caller, work, answer);
 }
 
 }  // namespace

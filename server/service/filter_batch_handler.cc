@@ -30,9 +30,9 @@ class FilterBatchHandler : public Handler {
     LEADLAG_ASSIGN_OR_RETURN(
         session_,
         session::Session::Create(*std::move(filter), OptionsOf(exchange_->request.config()),
-                                 caller_.backend.budget));
-    if (!IsSlow(exchange_->request.blocks(), session_->shape())) return Run();
-    return Deferred{&caller_.backend.workers, [this] { return Run(); }};
+                                 caller_.allowance->budget));
+    return RunOrDefer(caller_.backend, CostNs(exchange_->request.blocks(), session_->shape()),
+                      /*may_wait=*/false, [this] { return Run(); });
   }
 
   Outcome Run() {

@@ -20,15 +20,12 @@ class FilterHandler : public Handler {
     if (session_ == nullptr) return Open();
     switch (request().request_case()) {
       case v1::FilterRequest::kBatch:
-        if (!session_->MayWait() && !IsSlow(request().batch().blocks(), session_->shape()))
-          return Filter();
-        return OnWorker([this] { return Filter(); });
+        return RunOrDefer(caller_.backend, session_->BatchCostNs(request().batch()),
+                          session_->MayWait(), [this] { return Filter(); });
       case v1::FilterRequest::kRetune:
         return Retune();
       case v1::FilterRequest::kReset:
-        return OnWorker([this] {
-          return Answer(session_->Reset(request().reset(), *response().mutable_reset()));
-        });
+        return Reset();
       case v1::FilterRequest::kOpen:
         return Refuse(Unmet("the stream is already open; retune it, or start another"));
       case v1::FilterRequest::REQUEST_NOT_SET:
@@ -39,6 +36,7 @@ class FilterHandler : public Handler {
 
   Outcome Refuse(const absl::Status& status) override {
     if (session_ == nullptr || absl::IsAborted(status) || absl::IsCancelled(status)) return status;
+    exchange_ = std::make_shared<FilterExchange>(0);
     v1::Refusal& refusal = *response().mutable_refusal();
     refusal.set_code(static_cast<int>(status.code()));
     refusal.set_message(MessageOf(status));
@@ -46,6 +44,7 @@ class FilterHandler : public Handler {
       refusal.set_block(static_cast<uint32_t>(wrong->block));
       refusal.set_expected_offset(wrong->expected);
     }
+    ++responses_;
     return Send(status.code());
   }
 
@@ -62,8 +61,8 @@ class FilterHandler : public Handler {
   v1::FilterRequest& request() { return exchange_->request; }
   v1::FilterResponse& response() { return exchange_->response; }
 
-  Outcome OnWorker(std::function<Outcome()> job) const {
-    return Deferred{&caller_.backend.workers, std::move(job)};
+  Outcome OnWorker(std::function<Outcome()> job, size_t cost_ns = 0) const {
+    return RunOrDefer(caller_.backend, cost_ns, /*may_wait=*/true, std::move(job));
   }
 
   Outcome Open() {
@@ -96,7 +95,7 @@ class FilterHandler : public Handler {
                                      number_, opened.resumed() ? "resumed" : "opened",
                                      Quoted(open.session().name()), Quoted(caller_.owner),
                                      caller_.peer, filter->plan.order, session_->shape().channels));
-    return Send(absl::StatusCode::kOk);
+    return SendOnceSaved([](const absl::Status& failure) { return failure; });
   }
 
   Outcome Filter() {
@@ -108,14 +107,37 @@ class FilterHandler : public Handler {
     return WithFilter(
         caller_, spec, v1::Start::default_instance(), [this, &spec](const MaybeFilter& filter) {
           if (!filter.ok()) return Refuse(filter.status());
-          return OnWorker([this, &spec, filter] {
-            return Answer(session_->Retune(spec, *filter, *response().mutable_retuned()));
-          });
+          return OnWorker(
+              [this, &spec, filter] {
+                return Answer(session_->Retune(spec, *filter, *response().mutable_retuned()));
+              },
+              session_->EverySeriesCostNs());
         });
   }
 
+  Outcome Reset() {
+    const v1::Reset& reset = request().reset();
+    return OnWorker(
+        [this, &reset] { return Answer(session_->Reset(reset, *response().mutable_reset())); },
+        reset.all() ? session_->EverySeriesCostNs() : size_t{1000} * reset.keys_size());
+  }
+
   Outcome Answer(const absl::Status& status) {
-    return status.ok() ? Send(status.code()) : Refuse(status);
+    if (!status.ok()) return Refuse(status);
+    return SendOnceSaved([this](const absl::Status& failure) { return Refuse(failure); });
+  }
+
+  // The saver may be taking the request back, so this does not look at the session's series.
+  Outcome SendOnceSaved(std::function<Outcome(const absl::Status&)> fail) {
+    auto then = [this, answer = Send(absl::StatusCode::kOk),
+                 fail = std::move(fail)](const absl::Status& saved) {
+      if (!saved.ok()) return fail(saved);
+      ++responses_;
+      return answer;
+    };
+    std::shared_ptr<session::Receipt> receipt = session_->TakeReceipt();
+    if (receipt == nullptr) return then(absl::OkStatus());
+    return Awaited{std::move(receipt), std::move(then)};
   }
 
   Outcome Send(absl::StatusCode code) {
@@ -123,7 +145,6 @@ class FilterHandler : public Handler {
     Outcome outcome =
         HasLongBlocks(response()) ? LendSamples(response(), exchange_) : Respond(response(), code);
     exchange_.reset();
-    ++responses_;
     return outcome;
   }
 

@@ -25,15 +25,25 @@ struct Response {
 struct Deferred {
   WorkerPool* pool;
   std::function<Outcome()> job;
+  // What it counts against while it is queued, if anything.
+  session::Quota* waiting = nullptr;
 };
 
-// A response, a status that ends the call, or work for another thread that will give one of these.
-struct Outcome : std::variant<Response, absl::Status, Deferred> {
+// No thread waits for the disk. `then` is quick.
+struct Awaited {
+  std::shared_ptr<session::Receipt> receipt;
+  std::function<Outcome(const absl::Status& saved)> then;
+};
+
+// A response, a status that ends the call, or what will give one of these later.
+struct Outcome : std::variant<Response, absl::Status, Deferred, Awaited> {
   using variant::variant;
 };
 
 struct Caller {
   Backend& backend;
+  // Null for health, which is for anyone.
+  Allowance* allowance;
   std::string owner;
   std::string peer;
   // True once the call has been cancelled, or has passed its deadline. Any thread may ask.
@@ -48,7 +58,7 @@ class Handler {
   virtual ~Handler() = default;
 
   virtual Outcome Handle(Bytes request) = 0;
-  // The answer to a request whose deferred work was turned away.
+  // The answer to a request that was turned away unread, or whose deferred work was.
   virtual Outcome Refuse(const absl::Status& status) { return status; }
   // A last message, sent unasked when the call is interrupted.
   virtual std::optional<Response> Farewell() { return std::nullopt; }

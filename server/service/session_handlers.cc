@@ -54,10 +54,10 @@ Outcome Delete(const Caller& caller, const v1::DeleteSessionRequest& request) {
   return Respond(v1::DeleteSessionResponse());
 }
 
-// The registry may wait for the disk.
+// The registry may wait for a session's lock, or for the disk.
 template <typename Request, Outcome (*kAnswer)(const Caller&, const Request&)>
 Outcome OnWorker(const Caller& caller, const Request& request) {
-  return Deferred{&caller.backend.workers, [&] { return kAnswer(caller, request); }};
+  return Deferred{&caller.backend.quick_workers, [&] { return kAnswer(caller, request); }};
 }
 
 }  // namespace

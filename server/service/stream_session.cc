@@ -9,22 +9,33 @@
 #include "server/service/batch.h"
 #include "server/service/from_proto.h"
 #include "server/service/to_proto.h"
+#include "server/session/clock.h"
 
 namespace leadlag::rpc {
 namespace {
 
+using google::protobuf::util::MessageDifferencer;
+
 constexpr size_t kSeriesListedOnOpen = 1000;
 
-// The filter and the channels are compared by what they come to, not by how they are written.
-absl::Status CheckSameOptions(const std::string& name, v1::FilterConfig given,
-                              const std::string& stored_bytes) {
+// Returns whether the limits differ, which they may. The filter and the channels are compared
+// elsewhere, by what they come to and not by how they are written.
+absl::StatusOr<bool> CheckSameOptions(const std::string& name, v1::FilterConfig given,
+                                      const std::string& stored_bytes) {
   v1::FilterConfig stored;
   stored.ParseFromString(stored_bytes);
   for (v1::FilterConfig* config : {&given, &stored}) {
     config->clear_filter();
     config->clear_channels();
   }
-  if (google::protobuf::util::MessageDifferencer::Equals(given, stored)) return absl::OkStatus();
+  if (MessageDifferencer::Equals(given, stored)) return false;
+  for (v1::FilterConfig* config : {&given, &stored}) {
+    config->clear_late_limit();
+    config->clear_max_gap_seconds();
+    config->clear_series_idle_seconds();
+    config->clear_max_series();
+  }
+  if (MessageDifferencer::Equals(given, stored)) return true;
   return Unmet(
       "session {} has the same filter but other options ({}); open it with no config, or delete it",
       Quoted(name), Quoted(stored.ShortDebugString()));
@@ -60,9 +71,9 @@ absl::StatusOr<std::unique_ptr<StreamSession>> StreamSession::Open(const Caller&
                                                                    v1::Opened& opened) {
   std::unique_ptr<StreamSession> stream(new StreamSession(caller, open));
   *opened.mutable_filter() = ToProto(*filter);
-  LEADLAG_ASSIGN_OR_RETURN(
-      stream->session_,
-      session::Session::Create(std::move(filter), OptionsOf(open.config()), caller.backend.budget));
+  LEADLAG_ASSIGN_OR_RETURN(stream->session_,
+                           session::Session::Create(std::move(filter), OptionsOf(open.config()),
+                                                    caller.allowance->budget));
   if (open.has_session()) LEADLAG_RETURN_IF_ERROR(stream->Attach(open, opened));
   return stream;
 }
@@ -74,37 +85,58 @@ absl::Status StreamSession::Attach(const v1::Open& open, v1::Opened& opened) {
     return Unmet("session.durable_answers is set, but this server has no --state-dir");
   }
   const session::Claim claim = {caller_.owner, naming.name()};
-  session::Attachment attachment = {
+  const session::Attachment attachment = {
       .take_over = naming.take_over(),
       .idle_seconds =
           naming.has_idle_seconds() ? std::optional(naming.idle_seconds()) : std::nullopt,
       .config = open.config().SerializeAsString(),
       .check_config =
           [&](const std::string& stored) {
-            return CheckSameOptions(claim.name, open.config(), stored);
+            absl::StatusOr<bool> differ = CheckSameOptions(claim.name, open.config(), stored);
+            opened.set_limits_changed(differ.value_or(false));
+            return differ;
           },
       .evict = caller_.interrupt,
+      .resume_token = naming.resume_token(),
   };
-  LEADLAG_ASSIGN_OR_RETURN(lease_, registry.Attach(claim, std::move(attachment), *session_));
-  // A durable open is itself on disk before it is answered.
-  LEADLAG_RETURN_IF_ERROR(Run([](std::string& /*config*/) { return absl::OkStatus(); }));
+  LEADLAG_ASSIGN_OR_RETURN(lease_, registry.Attach(claim, attachment, *session_));
   opened.set_durable(registry.durable());
   opened.set_resumed(lease_->resumed());
-  if (!lease_->resumed()) return absl::OkStatus();
-  LEADLAG_ASSIGN_OR_RETURN(const session::SessionSummary summary,
-                           registry.Get(claim, {.size = kSeriesListedOnOpen}));
-  *opened.mutable_config() = open.config();
-  opened.set_series_count(summary.series_count);
-  for (const session::SeriesSummary& series : summary.series)
-    *opened.add_series() = ToProto(series);
+  opened.set_resume_token(lease_->resume_token());
+  if (lease_->resumed()) {
+    LEADLAG_ASSIGN_OR_RETURN(const session::SessionSummary summary,
+                             registry.Get(claim, {.size = kSeriesListedOnOpen}));
+    series_count_ = summary.series_count;
+    *opened.mutable_config() = open.config();
+    opened.set_series_count(summary.series_count);
+    for (const session::SeriesSummary& series : summary.series)
+      *opened.add_series() = ToProto(series);
+  }
+  // A durable open is itself on disk before it is answered.
+  if (durable_answers_) {
+    LEADLAG_ASSIGN_OR_RETURN(receipt_, lease_->SaveBacklog());
+  }
   return absl::OkStatus();
 }
 
+size_t StreamSession::BatchCostNs(const v1::Batch& batch) const {
+  const bool sweeps = session_->IsSweepDue(session::SteadyClockNs());
+  return CostNs(batch.blocks(), shape()) + (sweeps ? EverySeriesCostNs() : 0);
+}
+
 absl::Status StreamSession::Run(session::Lease::Work work) {
-  if (durable_answers_) return caller_.backend.registry->RunDurably(*lease_, *session_, work);
-  if (lease_ != nullptr) return lease_->Run(work);
+  const auto work_and_count = [&](std::string& config) {
+    absl::Status status = work(config);
+    series_count_ = session_->table()->size();
+    return status;
+  };
+  if (durable_answers_) {
+    LEADLAG_ASSIGN_OR_RETURN(receipt_, lease_->RunDurably(*session_, work_and_count));
+    return absl::OkStatus();
+  }
+  if (lease_ != nullptr) return lease_->Run(work_and_count);
   std::string no_config;
-  return work(no_config);
+  return work_and_count(no_config);
 }
 
 absl::Status StreamSession::Filter(v1::Batch& batch, v1::BatchOutput& output) {

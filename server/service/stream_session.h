@@ -14,7 +14,7 @@ absl::StatusOr<v1::FilterConfig> StoredConfig(const Caller& caller, const v1::Na
 
 class StreamSession {
  public:
-  // With a name, this may wait for the disk. `caller` must outlive the result.
+  // With a name, this may wait for the session's lock. `caller` must outlive the result.
   static absl::StatusOr<std::unique_ptr<StreamSession>> Open(const Caller& caller,
                                                              const v1::Open& open,
                                                              session::SharedFilter filter,
@@ -26,7 +26,13 @@ class StreamSession {
                       v1::FilterInfo& info);
   absl::Status Reset(const v1::Reset& reset, v1::ResetDone& done);
 
-  bool MayWait() const { return durable_answers_ || (lease_ != nullptr && lease_->IsBusy()); }
+  // With durable answers, what the open or a request that has just succeeded must wait for.
+  std::shared_ptr<session::Receipt> TakeReceipt() { return std::move(receipt_); }
+
+  bool MayWait() const { return lease_ != nullptr && lease_->IsBusy(); }
+  // About how long these take, at most.
+  size_t BatchCostNs(const v1::Batch& batch) const;
+  size_t EverySeriesCostNs() const { return series_count_ * shape().channels * 1000; }
   const session::StateShape& shape() const { return session_->shape(); }
 
  private:
@@ -40,6 +46,9 @@ class StreamSession {
   const bool durable_answers_;
   std::unique_ptr<session::Session> session_;
   std::unique_ptr<session::Lease> lease_;
+  std::shared_ptr<session::Receipt> receipt_;
+  // As of the last request, since the table may be read only under the lease.
+  size_t series_count_ = 0;
 };
 
 }  // namespace leadlag::rpc

@@ -139,7 +139,7 @@ v1::SessionInfo ToProto(const session::SessionSummary& summary, bool durable) {
   proto.set_series_count(summary.series_count);
   proto.set_attached(summary.attached);
   proto.set_durable(durable);
-  proto.set_last_used_ns(summary.record.last_used_ns);
+  proto.set_last_used_ns(summary.last_used_ns);
   proto.set_idle_seconds(summary.record.idle_seconds);
   return proto;
 }

@@ -7,7 +7,7 @@
 
 namespace leadlag::rpc {
 
-WorkerPool::WorkerPool(int threads, int niceness, session::Quota* waiting) : waiting_(waiting) {
+WorkerPool::WorkerPool(int threads, int niceness) {
   for (int i = 0; i < threads; ++i) threads_.emplace_back(&WorkerPool::Work, this, niceness);
 }
 
@@ -20,12 +20,28 @@ WorkerPool::~WorkerPool() {
   for (std::thread& thread : threads_) thread.join();
 }
 
-absl::Status WorkerPool::Submit(std::function<void()> job) {
-  if (waiting_ != nullptr) LEADLAG_RETURN_IF_ERROR(waiting_->Take(1));
+absl::Status WorkerPool::Submit(const std::string& client, std::function<void()> job,
+                                session::Quota* waiting) {
+  if (waiting != nullptr) LEADLAG_RETURN_IF_ERROR(waiting->Take(1));
   const std::lock_guard lock(mutex_);
-  jobs_.push_back(std::move(job));
+  std::deque<Job>& line = jobs_[client];
+  if (line.empty()) turns_.push_back(client);
+  line.push_back({std::move(job), waiting});
   wake_.notify_one();
   return absl::OkStatus();
+}
+
+WorkerPool::Job WorkerPool::TakeNext() {
+  const auto line = jobs_.find(turns_.front());
+  turns_.pop_front();
+  Job job = std::move(line->second.front());
+  line->second.pop_front();
+  if (line->second.empty()) {
+    jobs_.erase(line);
+  } else {
+    turns_.push_back(line->first);
+  }
+  return job;
 }
 
 void WorkerPool::Work(int niceness) {
@@ -36,11 +52,10 @@ void WorkerPool::Work(int niceness) {
     std::unique_lock lock(mutex_);
     wake_.wait(lock, [&] { return stopping_ || !jobs_.empty(); });
     if (jobs_.empty()) return;
-    const std::function<void()> job = std::move(jobs_.front());
-    jobs_.pop_front();
+    const Job job = TakeNext();
     lock.unlock();
-    if (waiting_ != nullptr) waiting_->Add(-1);
-    job();
+    if (job.waiting != nullptr) job.waiting->Add(-1);
+    job.run();
   }
 }
 

@@ -1,11 +1,13 @@
-// Threads for work that is too slow for a polling thread.
+// Threads for work that is too slow for a polling thread. Clients take turns.
 #pragma once
 
 #include <condition_variable>
 #include <deque>
 #include <functional>
 #include <mutex>
+#include <string>
 #include <thread>
+#include <unordered_map>
 #include <vector>
 
 #include "server/session/quota.h"
@@ -14,20 +16,30 @@ namespace leadlag::rpc {
 
 class WorkerPool {
  public:
-  // `waiting`, if not null, bounds the queue. Threads with a higher `niceness` give way to others.
-  WorkerPool(int threads, int niceness, session::Quota* waiting);
+  // Threads with a higher `niceness` give way to others.
+  WorkerPool(int threads, int niceness);
   // Finishes the queue first.
   ~WorkerPool();
 
-  absl::Status Submit(std::function<void()> job);
+  // The job counts against `waiting`, if that is not null, until it starts.
+  absl::Status Submit(const std::string& client, std::function<void()> job,
+                      session::Quota* waiting = nullptr);
 
  private:
-  void Work(int niceness);
+  struct Job {
+    std::function<void()> run;
+    session::Quota* waiting;
+  };
 
-  session::Quota* waiting_;
+  void Work(int niceness);
+  // With `mutex_` held.
+  Job TakeNext();
+
   std::mutex mutex_;
   std::condition_variable wake_;
-  std::deque<std::function<void()>> jobs_;
+  std::unordered_map<std::string, std::deque<Job>> jobs_;
+  // The clients that have jobs, next first.
+  std::deque<std::string> turns_;
   bool stopping_ = false;
   std::vector<std::thread> threads_;
 };

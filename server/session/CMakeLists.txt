@@ -1,2 +1,2 @@
-leadlag_folder(session USES leadlag_compile absl::node_hash_map absl::flat_hash_set)
+leadlag_folder(session USES leadlag_compile absl::node_hash_map absl::btree)
 add_subdirectory(store)

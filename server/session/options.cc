@@ -5,6 +5,7 @@
 
 #include "base/checks.h"
 #include "base/limits.h"
+#include "server/session/angle_start.h"
 
 namespace leadlag::session {
 namespace {
@@ -54,6 +55,14 @@ absl::StatusOr<engine::Rules> MakeRules(const design::CompiledFilter& filter,
   LEADLAG_ASSIGN_OR_RETURN(rules.angles, AnglesByChannel(options));
   LEADLAG_ASSIGN_OR_RETURN(rules.start,
                            design::MakeStartRule(filter, options.start, options.channels));
+  if (!rules.angles.empty()) {
+    // The start has been checked as it was given.
+    design::Start start = options.start;
+    rules.start_angles = UnwrapStart(rules.angles, filter.plan.has_unit_dc_gain, start);
+    if (std::holds_alternative<design::Histories>(start)) {
+      LEADLAG_ASSIGN_OR_RETURN(rules.start, design::MakeStartRule(filter, start, options.channels));
+    }
+  }
   rules.hold_samples = options.hold_samples;
   rules.late_limit = options.late_limit.value_or(rules.late_limit);
   if (options.max_gap_seconds) rules.max_gap_ns = ToNanoseconds(*options.max_gap_seconds);

@@ -1,14 +1,21 @@
-// Limits that all of a server's sessions share.
+// Limits that all of a server's sessions share, and each owner's part of them.
 #pragma once
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <limits>
+#include <memory>
 #include <string_view>
 
 #include "base/errors.h"
 
 namespace leadlag::session {
+
+// `percent` of a limit, rounded up.
+inline int64_t ShareOf(int64_t limit, int percent) {
+  return limit / 100 * percent + (limit % 100 * percent + 99) / 100;
+}
 
 // A count with a ceiling, safe to use from any thread.
 class Quota {
@@ -16,35 +23,64 @@ class Quota {
   // `what` and `flag` name the limit in refusals, and must outlive this.
   Quota(std::string_view what, std::string_view flag, int64_t limit)
       : what_(what), flag_(flag), limit_(limit) {}
+  // One owner's share of `whole`, which is not a share itself and must outlive this.
+  Quota(Quota& whole, int percent)
+      : what_(whole.what_),
+        flag_(whole.flag_),
+        limit_(ShareOf(whole.limit_, percent)),
+        whole_(&whole) {}
 
   absl::Status Take(int64_t amount) {
-    if (used_.fetch_add(amount) + amount <= limit_ || amount <= 0) return absl::OkStatus();
-    used_ -= amount;
+    const bool fits_whole = whole_ == nullptr || whole_->AddWithin(amount);
+    if ((AddWithin(amount) && fits_whole) || amount <= 0) return absl::OkStatus();
+    Add(-amount);
+    if (whole_ != nullptr && fits_whole) {
+      return Exhausted(
+          "this token or certificate is at its limit of {} {} (--client-percent of {}); try later, "
+          "or raise the limit",
+          limit_, what_, flag_);
+    }
     return Exhausted("the server is at its limit of {} {} ({}); try later, or raise the limit",
-                     limit_, what_, flag_);
+                     whole_ == nullptr ? limit_ : whole_->limit_, what_, flag_);
   }
 
   // For what must not be refused: giving back, and what was already saved.
-  void Add(int64_t amount) { used_ += amount; }
+  void Add(int64_t amount) {
+    used_ += amount;
+    if (whole_ != nullptr) whole_->used_ += amount;
+  }
 
   int64_t used() const { return used_; }
 
  private:
+  bool AddWithin(int64_t amount) { return used_.fetch_add(amount) + amount <= limit_; }
+
   std::string_view what_;
   std::string_view flag_;
   int64_t limit_;
+  Quota* whole_ = nullptr;
   std::atomic<int64_t> used_ = 0;
 };
 
 struct Budget {
   static constexpr int64_t kUnlimited = std::numeric_limits<int64_t>::max();
 
-  explicit Budget(int64_t max_series = kUnlimited, int64_t max_bytes = kUnlimited)
+  explicit Budget(int64_t max_series = kUnlimited, int64_t max_bytes = kUnlimited,
+                  int64_t max_sessions = kUnlimited)
       : series("series", "--max-series", max_series),
-        bytes("bytes of state", "--max-state-bytes", max_bytes) {}
+        bytes("bytes of state", "--max-state-bytes", max_bytes),
+        sessions("named sessions", "--max-sessions", max_sessions) {}
+  Budget(Budget& whole, int percent)
+      : series(whole.series, percent),
+        bytes(whole.bytes, percent),
+        sessions(whole.sessions, percent),
+        dispose(whole.dispose) {}
 
   Quota series;
   Quota bytes;
+  Quota sessions;
+  // Is given whatever would be slow to free, so that it can be freed on another thread.
+  std::function<void(std::shared_ptr<void>)> dispose = [](const std::shared_ptr<void>&) {};
 };
 
 // An amount that counts against a quota while this exists.

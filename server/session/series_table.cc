@@ -3,9 +3,27 @@
 #include "leadlag/engine/engine.h"
 
 namespace leadlag::session {
+namespace {
+
+// Freeing this many takes about a millisecond.
+constexpr size_t kManySeries = 10'000;
+
+template <typename T>
+std::shared_ptr<void> Boxed(T& source) {
+  return std::make_shared<T>(std::move(source));
+}
+
+}  // namespace
 
 SeriesTable::SeriesTable(const StateShape& shape, Budget& budget)
-    : shape_(shape), count_(budget.series), bytes_(budget.bytes) {}
+    : shape_(shape), budget_(budget), count_(budget.series), bytes_(budget.bytes) {}
+
+SeriesTable::~SeriesTable() {
+  if ((size() + change_count()) * shape_.channels < kManySeries) return;
+  budget_.dispose(Boxed(series_));
+  budget_.dispose(Boxed(changed_keys_));
+  if (in_order_) budget_.dispose(Boxed(*in_order_));
+}
 
 int64_t SeriesTable::BytesOf(const StateShape& shape, size_t count, size_t key_bytes) {
   constexpr size_t kOverhead = 32;  // The hash table's slot, and the allocator's rounding.
@@ -23,10 +41,13 @@ void SeriesTable::Recount() {
 // NOLINTNEXTLINE(performance-unnecessary-value-param): both are moved.
 void SeriesTable::Put(std::string key, Series series) {
   key_bytes_ += key.size();
-  series_.emplace(std::move(key), std::move(series));
+  Map::value_type& entry = *series_.emplace(std::move(key), std::move(series)).first;
+  // The hint suits a table that is being loaded.
+  if (in_order_) in_order_->insert(in_order_->end(), &entry);
 }
 
 void SeriesTable::Remove(const std::string& key) {
+  if (in_order_) in_order_->erase(key);
   if (series_.erase(key) != 0) key_bytes_ -= key.size();
 }
 
@@ -48,8 +69,8 @@ absl::StatusOr<Series*> SeriesTable::Insert(std::string_view key,
   return series;
 }
 
-void SeriesTable::Load(std::string key, engine::SeriesState state, int64_t now_ns) {
-  Put(std::move(key), {std::move(state), now_ns});
+void SeriesTable::Load(std::string key, engine::SeriesState state, int64_t last_used_ns) {
+  Put(std::move(key), {std::move(state), last_used_ns});
   Recount();
 }
 
@@ -75,6 +96,14 @@ void SeriesTable::ForEach(const std::function<void(const std::string&, Series&)>
     auto& [key, series] = *next++;
     visit(key, series);
   }
+  if (size() < series_.capacity() / 16) series_.rehash(0);
+}
+
+void SeriesTable::Rewrite(const std::function<void(const std::string&, Series&)>& change) {
+  ++rewrites_;
+  const bool tracks_changes = std::exchange(tracks_changes_, false);
+  ForEach(change);
+  tracks_changes_ = tracks_changes;
 }
 
 absl::Status SeriesTable::Reshape(const StateShape& shape) {
@@ -83,16 +112,45 @@ absl::Status SeriesTable::Reshape(const StateShape& shape) {
   return absl::OkStatus();
 }
 
-std::vector<SeriesChange> SeriesTable::TakeChanges() {
-  std::vector<SeriesChange> changes;
-  changes.reserve(changed_keys_.size());
-  for (const std::string& key : changed_keys_) {
-    Series* const series = Find(key);
-    changes.push_back({key, series == nullptr ? "" : EncodeState(shape_, series->state)});
-    if (series != nullptr) series->changed = false;
-  }
-  changed_keys_.clear();
-  return changes;
+void SeriesTable::KeepInOrder(bool tracks_changes) {
+  in_order_.emplace();
+  tracks_changes_ = tracks_changes;
+}
+
+void SeriesTable::VisitFrom(
+    const std::string& from,
+    absl::FunctionRef<bool(const std::string&, const Series&)> visit) const {
+  auto at = in_order_->lower_bound(from);
+  while (at != in_order_->end() && visit((*at)->first, (*at)->second)) ++at;
+}
+
+SeriesChange SeriesTable::Take(const std::string& key, Series* series) const {
+  if (series == nullptr) return {key};
+  series->changed = false;
+  return {key, EncodeState(shape_, series->state), series->last_used_ns};
+}
+
+SeriesSlice SeriesTable::TakeChanges(const std::string& from, size_t limit) {
+  SeriesSlice slice;
+  const auto first = changed_keys_.lower_bound(from);
+  auto at = first;
+  for (; at != changed_keys_.end() && slice.changes.size() < limit; ++at)
+    slice.changes.push_back(Take(*at, Find(*at)));
+  if (at != changed_keys_.end()) slice.next_key = *at;
+  changed_keys_.erase(first, at);
+  return slice;
+}
+
+SeriesSlice SeriesTable::TakeAll(const std::string& from, size_t limit) {
+  SeriesSlice slice;
+  auto at = in_order_->lower_bound(from);
+  for (; at != in_order_->end() && slice.changes.size() < limit; ++at)
+    slice.changes.push_back(Take((*at)->first, &(*at)->second));
+  if (at != in_order_->end()) slice.next_key = (*at)->first;
+  changed_keys_.erase(
+      changed_keys_.lower_bound(from),
+      slice.next_key ? changed_keys_.lower_bound(*slice.next_key) : changed_keys_.end());
+  return slice;
 }
 
 void SeriesTable::PutBack(const std::vector<SeriesChange>& changes) {
@@ -101,13 +159,23 @@ void SeriesTable::PutBack(const std::vector<SeriesChange>& changes) {
 
 void SeriesTable::Begin() { savepoint_ = {NextBatchNumber(), shape_}; }
 
+void SeriesTable::Commit() {
+  if (savepoint_ && savepoint_->earlier.size() * shape_.channels >= kManySeries) {
+    budget_.dispose(Boxed(*savepoint_));
+  }
+  savepoint_.reset();
+}
+
 void SeriesTable::RollBack() {
   if (!savepoint_) return;
   for (auto earlier = savepoint_->earlier.rbegin(); earlier != savepoint_->earlier.rend();
        ++earlier) {
     auto& [key, series] = *earlier;
     Remove(key);
-    if (series) Put(std::move(key), *std::move(series));
+    if (!series) continue;
+    // The key may have been taken since, and it does no harm to record it twice.
+    series->changed = false;
+    Put(std::move(key), *std::move(series));
   }
   shape_ = savepoint_->shape;
   savepoint_.reset();

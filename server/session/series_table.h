@@ -10,8 +10,9 @@
 #include <utility>
 #include <vector>
 
-#include "absl/container/flat_hash_set.h"
+#include "absl/container/btree_set.h"
 #include "absl/container/node_hash_map.h"
+#include "absl/functional/function_ref.h"
 #include "leadlag/engine/state.h"
 #include "server/session/quota.h"
 #include "server/session/state_codec.h"
@@ -20,6 +21,7 @@ namespace leadlag::session {
 
 struct Series {
   engine::SeriesState state;
+  // By the clock that Session::Process is given.
   int64_t last_used_ns = 0;
   // While a batch is being checked, the offset that the series' next block will have.
   uint64_t planned_offset = 0;
@@ -33,12 +35,21 @@ struct SeriesChange {
   std::string key;
   // Empty if the series is gone.
   std::string state;
+  int64_t last_used_ns = 0;
+};
+
+// Some series, in order of key.
+struct SeriesSlice {
+  std::vector<SeriesChange> changes;
+  // Where the next slice starts, unless this is the last.
+  std::optional<std::string> next_key;
 };
 
 // Not thread-safe. A Series stays where it is until it is erased.
 class SeriesTable {
  public:
   SeriesTable(const StateShape& shape, Budget& budget);
+  ~SeriesTable();
 
   const StateShape& shape() const { return shape_; }
   size_t size() const { return series_.size(); }
@@ -51,35 +62,63 @@ class SeriesTable {
   // `key` is new.
   absl::StatusOr<Series*> Insert(std::string_view key, const engine::SeriesState& state);
   // The same for a saved series, which no limit may turn away and which has not changed.
-  void Load(std::string key, engine::SeriesState state, int64_t now_ns);
+  void Load(std::string key, engine::SeriesState state, int64_t last_used_ns);
   void Erase(std::string_view key);
 
   // Call before changing a series' state.
   void Touch(std::string_view key, Series& series) {
+    ++touches_;
     if (savepoint_ || (tracks_changes_ && !series.changed)) Record(key, series);
   }
 
   // `visit` may change or erase the series that it is given, and no other.
   void ForEach(const std::function<void(const std::string&, Series&)>& visit);
 
+  // The same, for a change to them all. It counts as one rewrite, not as a change to each.
+  void Rewrite(const std::function<void(const std::string&, Series&)>& change);
+
   // Makes room for states of another shape; the caller then converts them.
   absl::Status Reshape(const StateShape& shape);
 
   uint64_t NextBatchNumber() { return ++batches_; }
 
-  // From now on, TakeChanges has something to say.
-  void TrackChanges() { tracks_changes_ = true; }
-  std::vector<SeriesChange> TakeChanges();
+  // Each rises with every such change.
+  uint64_t touches() const { return touches_; }
+  uint64_t rewrites() const { return rewrites_; }
+
+  // For a named session, while it has no series. All below needs it.
+  void KeepInOrder(bool tracks_changes);
+  // Visits the series from `from` on, in order of key, until `visit` returns false.
+  void VisitFrom(const std::string& from,
+                 absl::FunctionRef<bool(const std::string&, const Series&)> visit) const;
+
+  size_t change_count() const { return changed_keys_.size(); }
+  // Up to `limit` of the changed series, or of all of them, from `from` on. They count as saved.
+  SeriesSlice TakeChanges(const std::string& from, size_t limit);
+  SeriesSlice TakeAll(const std::string& from, size_t limit);
   // For changes that could not be written after all.
   void PutBack(const std::vector<SeriesChange>& changes);
 
   // Savepoints do not nest.
   bool HasSavepoint() const { return savepoint_.has_value(); }
   void Begin();
-  void Commit() { savepoint_.reset(); }
+  void Commit();
   void RollBack();
 
  private:
+  using Map = absl::node_hash_map<std::string, Series>;
+
+  struct ByKey {
+    using is_transparent = void;
+    static const std::string& KeyOf(const std::string& key) { return key; }
+    static const std::string& KeyOf(const Map::value_type* entry) { return entry->first; }
+    absl::weak_ordering operator()(const auto& left, const auto& right) const {
+      const int order = KeyOf(left).compare(KeyOf(right));
+      if (order == 0) return absl::weak_ordering::equivalent;
+      return order < 0 ? absl::weak_ordering::less : absl::weak_ordering::greater;
+    }
+  };
+
   struct Savepoint {
     uint64_t number;
     StateShape shape;
@@ -92,15 +131,20 @@ class SeriesTable {
   void Put(std::string key, Series series);
   static int64_t BytesOf(const StateShape& shape, size_t count, size_t key_bytes);
   void Recount();
+  SeriesChange Take(const std::string& key, Series* series) const;
 
   StateShape shape_;
-  absl::node_hash_map<std::string, Series> series_;
+  Budget& budget_;
+  Map series_;
+  std::optional<absl::btree_set<Map::value_type*, ByKey>> in_order_;
   size_t key_bytes_ = 0;
   Reservation count_;
   Reservation bytes_;
   uint64_t batches_ = 0;
+  uint64_t touches_ = 0;
+  uint64_t rewrites_ = 0;
   bool tracks_changes_ = false;
-  absl::flat_hash_set<std::string> changed_keys_;
+  absl::btree_set<std::string> changed_keys_;
   std::optional<Savepoint> savepoint_;
 };
 

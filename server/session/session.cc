@@ -16,15 +16,25 @@ namespace leadlag::session {
 namespace {
 
 constexpr char kWrongOffsetPayload[] = "leadlag/wrong-offset";
+// A century, which keeps differences of times within an int64.
+constexpr double kLongestIdleSeconds = 3.2e9;
 
 absl::Status AtBlock(size_t index, const Block& block, const absl::Status& status) {
   return Within(fmt::format("blocks[{}], key {}", index, Quoted(block.key)), status);
 }
 
-absl::Status RefuseOffset(const Block& block, const WrongOffset& wrong) {
-  absl::Status status = AtBlock(wrong.block, block,
-                                Unmet("offset is {}, but the series is at {}; go on from there",
-                                      block.offset.value_or(0), wrong.expected));
+// `current` is the series' offset before the batch.
+absl::Status RefuseOffset(const Block& block, const WrongOffset& wrong, uint64_t current) {
+  std::string truth = fmt::format("the series is at {}; go on from there", current);
+  if (!block.state.empty()) {
+    truth = fmt::format("the block's state is at {}; the series is at {}", wrong.expected, current);
+  } else if (wrong.expected != current) {
+    truth = fmt::format(
+        "should be {} after this batch's earlier blocks; none was taken, so the series is at {}",
+        wrong.expected, current);
+  }
+  absl::Status status =
+      AtBlock(wrong.block, block, Unmet("offset is {}, but {}", block.offset.value_or(0), truth));
   status.SetPayload(kWrongOffsetPayload, absl::Cord(absl::string_view(
                                              reinterpret_cast<const char*>(&wrong), sizeof wrong)));
   return status;
@@ -101,6 +111,11 @@ absl::Status Session::CheckBlock(const Block& block) const {
         "a step_seconds",
         block.times_ns.size(), block.samples.size() / channels);
   }
+  if (block.idle_seconds && (block.state.empty() || !block.samples.empty())) {
+    return Invalid("idle_seconds is set, but goes only with a state and no samples");
+  }
+  if (!(block.idle_seconds.value_or(0) >= 0))
+    return Invalid("idle_seconds is {}, but must be 0 or more", *block.idle_seconds);
   if (!tuning_.options.refuse_missing) return absl::OkStatus();
   const auto missing =
       std::ranges::find_if_not(block.samples, [](double x) { return std::isfinite(x); });
@@ -142,7 +157,8 @@ absl::Status Session::FindTargets(std::span<const Block> blocks, std::vector<Ser
     } else if (series != nullptr) {
       offset = series->planned_in_batch == batch ? series->planned_offset : series->state.offset;
     }
-    if (block.offset && *block.offset != offset) return RefuseOffset(block, {i, offset});
+    if (block.offset && *block.offset != offset)
+      return RefuseOffset(block, {i, offset}, series == nullptr ? 0 : series->state.offset);
     if (series == nullptr) continue;
     series->planned_in_batch = batch;
     series->planned_offset =
@@ -170,13 +186,21 @@ absl::Status Session::Process(std::span<const Block> blocks, int64_t now_ns,
       continue;
     }
     Series& series = *targets[i];
-    table_->Touch(block.key, series);
+    if (!block.samples.empty() || !block.state.empty()) {
+      table_->Touch(block.key, series);
+      series.last_used_ns = now_ns;
+    }
     if (!block.state.empty()) series.state = *DecodeState(shape(), block.state);
-    if (!block.samples.empty() || !block.state.empty()) series.last_used_ns = now_ns;
+    if (block.idle_seconds)
+      series.last_used_ns -= ToNanoseconds(std::min(*block.idle_seconds, kLongestIdleSeconds));
     const uint64_t offset = series.state.offset;
     engine::Filter(filter().plan, tuning_.rules, series.state, block.samples, block.times_ns,
                    marks);
-    LEADLAG_RETURN_IF_ERROR(answer({i, offset, marks, series.state}));
+    BlockResult result = {i, offset, marks, series.state};
+    if (block.samples.empty() && tuning_.options.series_idle_seconds) {
+      result.idle_seconds = std::max(0.0, 1e-9 * static_cast<double>(now_ns - series.last_used_ns));
+    }
+    LEADLAG_RETURN_IF_ERROR(answer(result));
   }
   return absl::OkStatus();
 }
@@ -203,7 +227,7 @@ absl::Status Session::Retune(SharedFilter filter) {
     tuning_bytes_.ForceResize(tuning_.Bytes());
     return room;
   }
-  table_->ForEach([&](const std::string& key, Series& series) {
+  table_->Rewrite([&](const std::string& key, Series& series) {
     table_->Touch(key, series);
     engine::Retune(tuning_.filter->plan, tuning.filter->plan, series.state);
   });
@@ -234,30 +258,45 @@ size_t Session::Reset(std::span<const std::string_view> keys, bool drop) {
 
 size_t Session::ResetAll(bool drop) {
   const size_t count = table_->size();
-  table_->ForEach([&](const std::string& key, Series& series) { ResetOne(key, series, drop); });
+  table_->Rewrite([&](const std::string& key, Series& series) { ResetOne(key, series, drop); });
   return count;
 }
 
 absl::Status Session::Atomically(absl::FunctionRef<absl::Status()> work) {
   if (table_->HasSavepoint()) return work();
-  Tuning before = tuning_;
-  table_->Begin();
+  Begin();
   absl::Status status = work();
-  if (status.ok()) {
-    table_->Commit();
-  } else {
-    table_->RollBack();
-    tuning_ = std::move(before);
-    tuning_bytes_.ForceResize(tuning_.Bytes());
-  }
+  End(status.ok());
   return status;
 }
 
-void Session::ExpireIdleSeries(int64_t now_ns) {
-  if (!tuning_.options.series_idle_seconds) return;
-  const int64_t idle_ns = ToNanoseconds(*tuning_.options.series_idle_seconds);
+void Session::Begin() {
+  earlier_tuning_ = tuning_;
+  table_->Begin();
+}
+
+void Session::End(bool keep) {
+  if (keep) {
+    table_->Commit();
+  } else {
+    table_->RollBack();
+    tuning_ = *std::move(earlier_tuning_);
+    tuning_bytes_.ForceResize(tuning_.Bytes());
+    last_sweep_ns_.reset();
+  }
+  earlier_tuning_.reset();
+}
+
+bool Session::IsSweepDue(int64_t now_ns) const {
+  const std::optional<double> idle_seconds = tuning_.options.series_idle_seconds;
   // A sweep visits every series, so it runs at most eight times in one idle time.
-  if (now_ns - last_sweep_ns_ < idle_ns / 8) return;
+  return idle_seconds &&
+         (!last_sweep_ns_ || now_ns - *last_sweep_ns_ >= ToNanoseconds(*idle_seconds) / 8);
+}
+
+void Session::ExpireIdleSeries(int64_t now_ns) {
+  if (!IsSweepDue(now_ns)) return;
+  const int64_t idle_ns = ToNanoseconds(*tuning_.options.series_idle_seconds);
   last_sweep_ns_ = now_ns;
   table_->ForEach([&](const std::string& key, const Series& series) {
     if (now_ns - series.last_used_ns > idle_ns) table_->Erase(key);

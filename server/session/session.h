@@ -25,6 +25,7 @@ struct Block {
   std::span<const int64_t> times_ns;
   std::optional<uint64_t> offset;
   std::string_view state;
+  std::optional<double> idle_seconds;
 };
 
 struct BlockResult {
@@ -33,6 +34,8 @@ struct BlockResult {
   uint64_t offset;
   const engine::Marks& marks;
   const engine::SeriesState& state;
+  // For a block with no samples, where idle series are dropped.
+  std::optional<double> idle_seconds;
 };
 
 struct WrongOffset {
@@ -76,6 +79,13 @@ class Session {
   // that to the outer one.
   absl::Status Atomically(absl::FunctionRef<absl::Status()> work);
 
+  // The two halves of Atomically, for work whose fate is known only later.
+  void Begin();
+  void End(bool keep);
+
+  // Whether the next Process will visit every series, to drop the idle ones.
+  bool IsSweepDue(int64_t now_ns) const;
+
   const design::CompiledFilter& filter() const { return *tuning_.filter; }
   const StateShape& shape() const { return tuning_.shape; }
   const std::shared_ptr<SeriesTable>& table() const { return table_; }
@@ -105,7 +115,9 @@ class Session {
   Tuning tuning_;
   Reservation tuning_bytes_;
   std::shared_ptr<SeriesTable> table_;
-  int64_t last_sweep_ns_ = 0;
+  // Between Begin and End.
+  std::optional<Tuning> earlier_tuning_;
+  std::optional<int64_t> last_sweep_ns_;
 };
 
 }  // namespace leadlag::session

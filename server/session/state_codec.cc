@@ -1,5 +1,6 @@
 #include "server/session/state_codec.h"
 
+#include <algorithm>
 #include <cstring>
 
 #include "base/checksum.h"
@@ -78,6 +79,15 @@ absl::Status Damaged(std::string_view how) {
   return Invalid("the state is damaged ({}); send it exactly as it was received", how);
 }
 
+StateShape ReadShape(Reader& reader) {
+  StateShape shape;
+  shape.timed = reader.Next<uint8_t>() != 0;
+  shape.order = reader.Next<uint8_t>();
+  shape.channels = reader.Next<uint16_t>();
+  shape.fingerprint = reader.Next<uint64_t>();
+  return shape;
+}
+
 absl::Status CheckHeader(const StateShape& shape, Reader& reader) {
   if (const auto format = reader.Next<uint8_t>(); format != kFormat) {
     if (format == 0) return Damaged("there is no format 0");
@@ -86,11 +96,7 @@ absl::Status CheckHeader(const StateShape& shape, Reader& reader) {
         "to {}; upgrade the server",
         format, kFormat);
   }
-  StateShape saved;
-  saved.timed = reader.Next<uint8_t>() != 0;
-  saved.order = reader.Next<uint8_t>();
-  saved.channels = reader.Next<uint16_t>();
-  saved.fingerprint = reader.Next<uint64_t>();
+  const StateShape saved = ReadShape(reader);
   if (saved == shape) return absl::OkStatus();
   if (saved.channels != shape.channels) {
     return Unmet("the state is from another filter: it has {} channels, and this one {}",
@@ -158,6 +164,15 @@ absl::StatusOr<engine::SeriesState> DecodeState(const StateShape& shape, std::st
   }
   if (!reader.EndedExactly()) return Damaged("it has the wrong length");
   return series;
+}
+
+std::optional<int64_t> LastTimeOf(std::string_view bytes) {
+  Reader reader(bytes.substr(std::min(bytes.size(), kMagic.size() + sizeof kFormat)));
+  const StateShape shape = ReadShape(reader);
+  if (shape.order > engine::kMaxOrder) return std::nullopt;
+  const absl::StatusOr<engine::SeriesState> series = DecodeState(shape, bytes);
+  return series.ok() && series->clock.started ? std::optional(series->clock.last_time_ns)
+                                              : std::nullopt;
 }
 
 }  // namespace leadlag::session

@@ -1,3 +1,4 @@
-leadlag_folder(transport SUBFOLDERS auth
+leadlag_folder(transport SUBFOLDERS auth network
   USES leadlag_service gRPC::grpc++
-  PRIVATE leadlag_standard_proto absl::synchronization gRPC::grpc OpenSSL::SSL prometheus-cpp::pull)
+  PRIVATE leadlag_standard_proto absl::synchronization gRPC::grpc OpenSSL::SSL prometheus-cpp::core
+          PkgConfig::MICROHTTPD ZLIB::ZLIB)

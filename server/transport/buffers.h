@@ -3,12 +3,16 @@
 
 #include <grpcpp/support/byte_buffer.h>
 
+#include "absl/status/statusor.h"
 #include "server/service/bytes.h"
 
 namespace leadlag::rpc {
 
-// Empties the buffer.
-Bytes TakeBytes(grpc::ByteBuffer& buffer);
+bool IsCompressed(const grpc::ByteBuffer& buffer);
+
+// Empties the buffer, and expands a compressed message, but not beyond `limit` bytes. gRPC itself
+// would expand it whole before it looked at the size.
+absl::StatusOr<Bytes> TakeBytes(grpc::ByteBuffer& buffer, size_t limit);
 
 grpc::ByteBuffer ToBuffer(const Bytes& bytes);
 

@@ -25,8 +25,8 @@ Outcome Report(HealthCheckResponse::ServingStatus status) {
 
 Outcome Watch(const Caller& caller, const HealthCheckRequest& request) {
   if (!IsKnown(request.service())) return Report(HealthCheckResponse::SERVICE_UNKNOWN);
-  return Report(caller.backend.draining ? HealthCheckResponse::NOT_SERVING
-                                        : HealthCheckResponse::SERVING);
+  return Report(caller.backend.unhealthy ? HealthCheckResponse::NOT_SERVING
+                                         : HealthCheckResponse::SERVING);
 }
 
 Outcome Check(const Caller& caller, const HealthCheckRequest& request) {
@@ -34,7 +34,7 @@ Outcome Check(const Caller& caller, const HealthCheckRequest& request) {
   return Error(absl::StatusCode::kNotFound, "there is no service {}", Quoted(request.service()));
 }
 
-// Health changes only once, when the drain interrupts the call.
+// Health changes only once, when a stop interrupts the call.
 class WatchHandler : public PlainHandler<HealthCheckRequest> {
  public:
   explicit WatchHandler(Caller caller) : PlainHandler(std::move(caller), &Watch) {}

@@ -1,15 +1,15 @@
 #include "server/transport/metrics.h"
 
 #include <prometheus/counter.h>
-#include <prometheus/exposer.h>
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
+#include <prometheus/text_serializer.h>
 
 #include <array>
 #include <utility>
 #include <vector>
 
-#include "base/errors.h"
+#include "server/service/log.h"
 
 namespace leadlag::rpc {
 namespace {
@@ -23,41 +23,21 @@ constexpr std::array<std::array<const char*, 2>, static_cast<size_t>(Event::kCou
     {"leadlag_cache_hits_total", "Designs that were found in the cache."},
     {"leadlag_cache_misses_total", "Designs that had to be worked out."},
     {"leadlag_store_failures_total", "Writes to the session database that failed."},
+    {"leadlag_evicted_streams_total", "Calls that were ended because their client did not read."},
+    {"leadlag_refused_connections_total", "Connections that were closed at a limit."},
 }};
 
-prometheus::MetricFamily Gauge(std::string name, std::string help, int64_t value) {
+prometheus::MetricFamily Gauge(std::string name, std::string help, double value) {
   prometheus::ClientMetric metric;
-  metric.gauge.value = static_cast<double>(value);
+  metric.gauge.value = value;
   return {std::move(name), std::move(help), prometheus::MetricType::Gauge, {metric}};
 }
 
-class Readings : public prometheus::Collectable {
- public:
-  Readings(const Counters& counters, std::function<Levels()> read)
-      : counters_(counters), read_(std::move(read)) {}
-
-  std::vector<prometheus::MetricFamily> Collect() const override {
-    const Levels levels = read_();
-    std::vector<prometheus::MetricFamily> families = {
-        Gauge("leadlag_open_streams", "Streams that are open.", levels.open_streams),
-        Gauge("leadlag_sessions", "Named sessions, open or not.", levels.named_sessions),
-        Gauge("leadlag_series", "Series in all sessions.", levels.series),
-        Gauge("leadlag_state_bytes", "Memory that counts against --max-state-bytes.",
-              levels.state_bytes),
-        Gauge("leadlag_queued_designs", "Designs that wait for a thread.", levels.queued_designs),
-    };
-    for (size_t i = 0; i < kEvents.size(); ++i) {
-      prometheus::ClientMetric metric;
-      metric.counter.value = static_cast<double>(counters_.Of(static_cast<Event>(i)));
-      families.push_back({kEvents[i][0], kEvents[i][1], prometheus::MetricType::Counter, {metric}});
-    }
-    return families;
-  }
-
- private:
-  const Counters& counters_;
-  std::function<Levels()> read_;
-};
+prometheus::MetricFamily Counter(std::string name, std::string help, uint64_t value) {
+  prometheus::ClientMetric metric;
+  metric.counter.value = static_cast<double>(value);
+  return {std::move(name), std::move(help), prometheus::MetricType::Counter, {metric}};
+}
 
 }  // namespace
 
@@ -74,8 +54,6 @@ struct Metrics::Parts {
           .Name("leadlag_request_duration_seconds")
           .Help("The time from reading a request to having its response.")
           .Register(*registry);
-  std::shared_ptr<Readings> readings;
-  std::unique_ptr<prometheus::Exposer> exposer;
 };
 
 Metrics::Metrics(const Counters& counters) : parts_(new Parts{counters}) {}
@@ -98,19 +76,29 @@ RequestRecorder Metrics::RecorderFor(const std::string& method) {
   };
 }
 
-absl::StatusOr<int> Metrics::Serve(const std::string& address,
-                                   std::function<Levels()> read_levels) {
-  try {
-    parts_->exposer = std::make_unique<prometheus::Exposer>(address, 1);
-  } catch (const std::exception& error) {
-    return Unmet("cannot serve metrics on {}: {}", address, error.what());
+std::string Metrics::Render(const Levels& levels) const {
+  std::vector<prometheus::MetricFamily> families = parts_->registry->Collect();
+  for (size_t i = 0; i < kEvents.size(); ++i) {
+    families.push_back(
+        Counter(kEvents[i][0], kEvents[i][1], parts_->counters.Of(static_cast<Event>(i))));
   }
-  parts_->readings = std::make_shared<Readings>(parts_->counters, std::move(read_levels));
-  parts_->exposer->RegisterCollectable(parts_->registry);
-  parts_->exposer->RegisterCollectable(parts_->readings);
-  return parts_->exposer->GetListeningPorts().front();
+  families.insert(
+      families.end(),
+      {
+          Counter("leadlag_dropped_log_lines_total",
+                  "Lines lost because the log was not being read.", DroppedLogLines()),
+          Gauge("leadlag_open_streams", "Streams that are open.", levels.open_streams),
+          Gauge("leadlag_sessions", "Named sessions, open or not.", levels.named_sessions),
+          Gauge("leadlag_series", "Series in all sessions.", levels.series),
+          Gauge("leadlag_state_bytes", "Memory that counts against --max-state-bytes.",
+                levels.state_bytes),
+          Gauge("leadlag_queued_designs", "Designs that wait for a thread.", levels.queued_designs),
+          Gauge("leadlag_connections", "Connections that are open.", levels.connections),
+          Gauge("leadlag_oldest_unsaved_change_seconds",
+                "The age of the oldest change to a named session that is not yet on disk.",
+                levels.unsaved_seconds),
+      });
+  return prometheus::TextSerializer().Serialize(families);
 }
-
-void Metrics::StopServing() { parts_->exposer.reset(); }
 
 }  // namespace leadlag::rpc

@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "absl/status/statusor.h"
+#include "absl/status/status.h"
 #include "server/service/counters.h"
 
 namespace leadlag::rpc {
@@ -18,6 +18,8 @@ struct Levels {
   int64_t series = 0;
   int64_t state_bytes = 0;
   int64_t queued_designs = 0;
+  int64_t connections = 0;
+  double unsaved_seconds = 0;
 };
 
 using RequestRecorder = std::function<void(absl::StatusCode code, double seconds)>;
@@ -30,9 +32,8 @@ class Metrics {
 
   RequestRecorder RecorderFor(const std::string& method);
 
-  // Serves /metrics until StopServing, and returns the port.
-  absl::StatusOr<int> Serve(const std::string& address, std::function<Levels()> read_levels);
-  void StopServing();
+  // In Prometheus' text format.
+  std::string Render(const Levels& levels) const;
 
  private:
   struct Parts;

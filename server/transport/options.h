@@ -23,6 +23,9 @@ struct ServerOptions {
   TlsFiles tls;
   std::string token_file;
 
+  int64_t max_connections = 50'000;
+  // How much of a limit one owner, connection or host may have.
+  int client_percent = 90;
   int64_t max_grpc_bytes = int64_t{2} << 30;
   double keepalive_seconds = 60;
   double drain_seconds = 10;

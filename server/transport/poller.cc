@@ -6,14 +6,17 @@
 #include "server/transport/call.h"
 
 namespace leadlag::rpc {
+namespace {
 
-Poller::Poller(std::unique_ptr<grpc::ServerCompletionQueue> queue, int threads, const Gate& gate,
-               Backend& backend)
-    : queue_(std::move(queue)), thread_count_(threads), gate_(gate), backend_(backend) {}
+constexpr int kAwaitingCalls = 8;
 
-void Poller::Start(const std::vector<Route>& routes) {
-  route_count_ = static_cast<int>(routes.size());
-  for (const Route& route : routes) Accept(route);
+}  // namespace
+
+Poller::Poller(std::unique_ptr<grpc::ServerCompletionQueue> queue, int threads, const Front& front)
+    : queue_(std::move(queue)), thread_count_(threads), front_(front) {}
+
+void Poller::Start() {
+  for (int i = 0; i < kAwaitingCalls; ++i) Accept();
   threads_awake_ = thread_count_;
   for (int i = 0; i < thread_count_; ++i) threads_.emplace_back(&Poller::Poll, this);
 }
@@ -48,7 +51,7 @@ void Poller::RestWhileSpare() {
 }
 
 void Poller::OnCallsChanged() {
-  const int calls = static_cast<int>(calls_.size()) - route_count_;
+  const int calls = static_cast<int>(calls_.size()) - kAwaitingCalls;
   threads_needed_ = stopping_ ? thread_count_ : std::clamp(calls, 1, thread_count_);
   if (threads_awake_ < threads_needed_) more_needed_.notify_all();
   if (stopping_ && calls_.empty() && !std::exchange(closed_, true)) queue_->Shutdown();
@@ -70,18 +73,17 @@ void Poller::RunPosted() {
   for (const std::function<void()>& task : tasks) task();
 }
 
-void Poller::EndQuietStreams(std::chrono::steady_clock::time_point quiet_since,
-                             const absl::Status& status) {
-  // A call takes `mutex_` while it holds its own.
-  std::unique_lock lock(mutex_);
-  const auto calls = calls_;
-  lock.unlock();
+std::vector<std::shared_ptr<Call>> Poller::Calls() {
+  const std::lock_guard lock(mutex_);
+  std::vector<std::shared_ptr<Call>> calls;
+  calls.reserve(calls_.size());
   // NOLINTNEXTLINE(bugprone-nondeterministic-pointer-iteration-order): any order will do.
-  for (const auto& [address, call] : calls) call->InterruptIfQuietSince(quiet_since, status);
+  for (const auto& [address, call] : calls_) calls.push_back(call);
+  return calls;
 }
 
-void Poller::Accept(const Route& route) {
-  const auto call = std::make_shared<Call>(*this, route);
+void Poller::Accept() {
+  const auto call = std::make_shared<Call>(*this);
   {
     const std::lock_guard lock(mutex_);
     calls_.emplace(call.get(), call);

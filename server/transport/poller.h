@@ -6,9 +6,9 @@
 
 #include <grpcpp/alarm.h>
 #include <grpcpp/completion_queue.h>
+#include <grpcpp/generic/async_generic_service.h>
 
 #include <atomic>
-#include <chrono>
 #include <condition_variable>
 #include <functional>
 #include <memory>
@@ -18,6 +18,7 @@
 #include <vector>
 
 #include "server/transport/auth/gate.h"
+#include "server/transport/network/connections.h"
 #include "server/transport/routes.h"
 
 namespace leadlag::rpc {
@@ -31,29 +32,35 @@ using Completion = std::function<void(bool ok)>;
 // contend for it.
 inline constexpr int kMostThreadsPerQueue = 4;
 
+// What all of a server's calls go through.
+struct Front {
+  grpc::AsyncGenericService& service;
+  const Routes& routes;
+  const Gate& gate;
+  Connections& connections;
+  int64_t streams_per_connection;
+  Backend& backend;
+};
+
 // Thread-safe, but for Start and Stop.
 class Poller {
  public:
-  Poller(std::unique_ptr<grpc::ServerCompletionQueue> queue, int threads, const Gate& gate,
-         Backend& backend);
+  Poller(std::unique_ptr<grpc::ServerCompletionQueue> queue, int threads, const Front& front);
 
-  void Start(const std::vector<Route>& routes);
+  void Start();
   // Waits for the calls to end. Must follow the server's shutdown, and precede its destruction.
   void Stop();
 
   // Runs `task` on one of the poller's threads.
   void Post(std::function<void()> task);
 
-  // Ends every stream that has had no request since `quiet_since`.
-  void EndQuietStreams(std::chrono::steady_clock::time_point quiet_since,
-                       const absl::Status& status);
+  std::vector<std::shared_ptr<Call>> Calls();
 
   // For calls.
-  void Accept(const Route& route);
+  void Accept();
   void Forget(Call* call);
   grpc::ServerCompletionQueue* queue() { return queue_.get(); }
-  const Gate& gate() const { return gate_; }
-  Backend& backend() { return backend_; }
+  const Front& front() const { return front_; }
 
  private:
   void Poll();
@@ -64,13 +71,11 @@ class Poller {
 
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   const int thread_count_;
-  const Gate& gate_;
-  Backend& backend_;
+  const Front front_;
 
   std::mutex mutex_;
-  // One for each route is waiting for a client.
+  // A few are waiting for a client.
   std::unordered_map<Call*, std::shared_ptr<Call>> calls_;
-  int route_count_ = 0;
   bool stopping_ = false;
   bool closed_ = false;
 

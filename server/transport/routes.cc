@@ -33,15 +33,7 @@ std::vector<const ServiceDescriptor*> RoutedServices() {
 
 }  // namespace
 
-int RawService::Add(std::string path) {
-  // A method with no handler of gRPC's is taken from the completion queue.
-  AddMethod(new grpc::internal::RpcServiceMethod(paths_.emplace_back(std::move(path)).c_str(),
-                                                 grpc::internal::RpcMethod::BIDI_STREAMING,
-                                                 nullptr));
-  return static_cast<int>(paths_.size()) - 1;
-}
-
-Routes::Routes(Metrics& metrics) {
+Routes::Routes(Metrics& metrics) : unknown_{.record = metrics.RecorderFor("unknown")} {
   const std::map<std::string, HandlerFactory> handlers = {
       {"Design", &MakeDesignHandler},
       {"Analyze", &MakeAnalyzeHandler},
@@ -55,17 +47,23 @@ Routes::Routes(Metrics& metrics) {
       {"Watch", &MakeHealthWatchHandler},
   };
   for (const ServiceDescriptor* descriptor : RoutedServices()) {
-    RawService* const service = services.emplace_back(std::make_unique<RawService>()).get();
     for (int i = 0; i < descriptor->method_count(); ++i) {
       const google::protobuf::MethodDescriptor& method = *descriptor->method(i);
       const std::string& name = method.name();
-      all.push_back({service, service->Add("/" + descriptor->full_name() + "/" + name),
-                     method.server_streaming(),
-                     method.server_streaming() && !method.client_streaming(),
-                     descriptor->full_name() == "grpc.health.v1.Health", handlers.at(name),
-                     metrics.RecorderFor(name)});
+      by_path_["/" + descriptor->full_name() + "/" + name] = {
+          method.input_type(),
+          method.server_streaming(),
+          method.server_streaming() && !method.client_streaming(),
+          descriptor->full_name() == "grpc.health.v1.Health",
+          handlers.at(name),
+          metrics.RecorderFor(name)};
     }
   }
+}
+
+const Route& Routes::Find(const std::string& path) const {
+  const auto found = by_path_.find(path);
+  return found == by_path_.end() ? unknown_ : found->second;
 }
 
 std::vector<std::string> ServiceNames() {

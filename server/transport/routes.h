@@ -1,11 +1,9 @@
 // The RPCs that the server offers, each taken as a stream of raw messages.
 #pragma once
 
-#include <grpcpp/impl/service_type.h>
-#include <grpcpp/support/async_stream.h>
+#include <google/protobuf/descriptor.h>
 
-#include <deque>
-#include <memory>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -14,22 +12,9 @@
 
 namespace leadlag::rpc {
 
-using RawStream = grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
-
 // On the wire, a unary call is a stream with one message each way.
-class RawService : public grpc::Service {
- public:
-  // Returns the method's index.
-  int Add(std::string path);
-  using grpc::Service::RequestAsyncBidiStreaming;
-
- private:
-  std::deque<std::string> paths_;
-};
-
 struct Route {
-  RawService* service;
-  int index;
+  const google::protobuf::Descriptor* request_type;
   bool is_stream;
   // It stays open after its one request.
   bool is_watch;
@@ -39,11 +24,17 @@ struct Route {
   RequestRecorder record;
 };
 
-struct Routes {
+class Routes {
+ public:
   explicit Routes(Metrics& metrics);
 
-  std::vector<std::unique_ptr<RawService>> services;
-  std::vector<Route> all;
+  // By a path such as /leadlag.v1.DesignService/Design. With no such method, a route that has no
+  // handler.
+  const Route& Find(const std::string& path) const;
+
+ private:
+  std::map<std::string, Route> by_path_;
+  Route unknown_;
 };
 
 // The full names of every service, health included.

@@ -30,8 +30,8 @@ class Server {
   const std::string& address() const;
   std::shared_ptr<grpc::Channel> InProcessChannel();
 
-  // Turns health to not serving, refuses new calls, lets open ones end within the drain time, and
-  // stops. Fails if the sessions could not be saved.
+  // Turns health to not serving and, after the delay, refuses new calls. Lets open ones end within
+  // the drain time, and stops. Fails if the sessions could not be saved.
   absl::Status Drain();
 
  private:

@@ -9,6 +9,7 @@ foreach(program capacity echo_server load_client)
   target_link_libraries(${program} PRIVATE leadlag_allocator leadlag_test_server absl::synchronization)
 endforeach()
 
+target_sources(capacity PRIVATE capacity_neighbours.cc)
 target_link_libraries(echo_server PRIVATE leadlag_transport)
 
 add_custom_target(benchmarks)

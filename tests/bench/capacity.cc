@@ -1,5 +1,7 @@
-// What one server can hold and bear: capacity SECONDS, the length of the last part. Answers are
-// checked against closed forms.
+// What one server can hold and bear: capacity SECONDS [PART...], with the length of the long run.
+// Answers are checked against closed forms.
+#include "tests/bench/capacity.h"
+
 #include <atomic>
 #include <chrono>
 #include <complex>
@@ -16,11 +18,7 @@
 namespace leadlag::testing {
 namespace {
 
-double Megabytes(int64_t bytes) { return static_cast<double>(bytes) / 1e6; }
-
-void Check(bool is_right) {
-  if (!is_right) throw std::runtime_error("a wrong answer");
-}
+int misses = 0;
 
 void ManyStreams(int count) {
   const TestServer server;
@@ -163,17 +161,50 @@ void Churn(double seconds) {
       seconds, levels);
 }
 
+void Run(double seconds, const Words& wanted) {
+  const std::vector<std::pair<std::string, std::function<void()>>> parts = {
+      {"streams",
+       [] {
+         for (const int streams : {1000, 10'000}) ManyStreams(streams);
+       }},
+      {"series",
+       [] {
+         for (const bool timed : {false, true}) {
+           for (const int series : {100'000, 1'000'000}) ManySeries(series, timed);
+         }
+       }},
+      {"noise", &NoisyNeighbours},
+      {"saving", &SavingBesideSmallSessions},
+      {"opening", &CheapBesideCostly},
+      {"requests", &SmallRequests},
+      {"memory", &LargeSessionsMemory},
+      {"churn", [=] { Churn(seconds); }},
+  };
+  for (const std::string& name : wanted) {
+    if (std::ranges::count(parts, name, [](const auto& part) { return part.first; }) == 0)
+      throw std::runtime_error("there is no part " + name);
+  }
+  for (const auto& [name, part] : parts) {
+    if (wanted.empty() || std::ranges::count(wanted, name) > 0) part();
+  }
+}
+
 }  // namespace
+
+void Report(std::string_view what, double figure, double bound, std::string_view unit) {
+  const bool is_met = figure < bound;
+  if (!is_met) ++misses;
+  std::cout << fmt::format("{}: {:.3g} {}; target under {}, {}\n", what, figure, unit, bound,
+                           is_met ? "met" : "MISSED");
+}
+
 }  // namespace leadlag::testing
 
 // NOLINTNEXTLINE(bugprone-exception-escape): a failure should end it loudly.
 int main(int argc, char** argv) {
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   std::cout << std::unitbuf;
-  for (const int streams : {1000, 10'000}) leadlag::testing::ManyStreams(streams);
-  for (const bool timed : {false, true}) {
-    for (const int series : {100'000, 1'000'000}) leadlag::testing::ManySeries(series, timed);
-  }
-  leadlag::testing::NoisyNeighbours();
-  leadlag::testing::Churn(std::stod(argv[argc - 1]));
+  leadlag::testing::Run(argc > 1 ? std::stod(argv[1]) : 600,
+                        {argv + std::min(argc, 2), argv + argc});
+  return leadlag::testing::misses == 0 ? 0 : 1;
 }

@@ -21,6 +21,7 @@ namespace {
 
 using Message = v1::FilterRequest;
 
+// Only this benchmark uses grpc::internal: a generated service cannot answer with its request.
 class EchoService : public grpc::Service {
  public:
   explicit EchoService(bool sync) {

@@ -11,8 +11,6 @@ namespace {
 
 using ::testing::FieldsAre;
 
-const Words kSum =
-    kLeadlag + Words{"filter", "--tf", "1/s", "--dt", "1", "--method", "backward-euler"};
 const Words kIntegrate = kLeadlag + Words{"filter", "--tf", "1/s"};
 
 std::string Ones(size_t count) {
@@ -170,55 +168,6 @@ TEST(FilterCommandTest, RefusesALongLineWithoutWaitingForItsEnd) {
   process.Write(std::string((1 << 20) + 1, '1'));
   EXPECT_EQ(process.Wait(), 1);
   EXPECT_THAT(process.Errors(), HasSubstr("line 1: it is longer than the limit of 1 MiB"));
-}
-
-TEST(FilterCommandTest, CarriesOnFromAStateFile) {
-  const Scratch scratch;
-  const Words command = kSum + Words{"--key", "k", "--state", scratch.Path("state")};
-  EXPECT_EQ(RunToEnd(command, "k,v\na,1\nb,2\n").out, "k,v\na,1\nb,2\n");
-  EXPECT_EQ(RunToEnd(command, "k,v\na,1\n").out, "k,v\na,2\n");
-  const std::string saved = ReadFile(scratch.Path("state"));
-  EXPECT_EQ(RunToEnd(command, "").status, 0);
-  EXPECT_EQ(RunToEnd(command + Words{"-o", "/dev/full"}, "k,v\na,1\n").status, 1);
-  EXPECT_THAT(RunToEnd(command, "k,w\na,1\n"),
-              FieldsAre(1, "", HasSubstr("is for the columns \"v\"")));
-  EXPECT_THAT(RunToEnd(kLeadlag + Words{"filter", "--lag", "1", "--dt", "1", "--state",
-                                        scratch.Path("state")},
-                       "1\n"),
-              FieldsAre(1, "", HasSubstr("from another filter")));
-  EXPECT_EQ(ReadFile(scratch.Path("state")), saved);
-  EXPECT_EQ(RunToEnd(command, "k,v\nb,1\n").out, "k,v\nb,3\n");
-  scratch.Write("state", saved.substr(0, saved.size() - 1));
-  EXPECT_THAT(RunToEnd(command, "k,v\na,1\n"), FieldsAre(1, "", HasSubstr("damaged")));
-}
-
-// Each was made by format 1, from the same line. Never write them again.
-TEST(FilterCommandTest, OpensStateFilesOfFormatOne) {
-  const std::vector<std::tuple<std::string, Words, std::string, std::string>> cases = {
-      {"table", {"--key", "k,l"}, "k,l,v\na,b,5\n", "k,l,v\na,b,10\n"},
-      {"jsonl",
-       {"--key", "k"},
-       "{\"k\":\"a\",\"v\":{\"x\":5}}\n",
-       "{\"k\":\"a\",\"v\":{\"x\":10}}\n"},
-      {"influx", {}, "m,b=1,a=2 v=5\n", "m,b=1,a=2 v=10\n"},
-  };
-  for (const auto& [name, flags, input, output] : cases) {
-    const Scratch scratch;
-    const std::string state =
-        scratch.Write("state", ReadFile(DataPath("format1/" + name + ".statefile")));
-    EXPECT_EQ(RunToEnd(kSum + flags + Words{"--state", state}, input).out, output);
-  }
-}
-
-TEST(FilterCommandTest, RidesOutARestart) {
-  TestServer server;
-  const Process process(kSum + Words{"--server", server.address()});
-  for (int sum = 1; sum <= 3; ++sum) {
-    process.Write("1\n");
-    ASSERT_EQ(process.ReadLine(), std::to_string(sum));
-    server.Stop(SIGKILL);
-    server.Start();
-  }
 }
 
 TEST(SessionsCommandTest, ListsShowsAndDeletes) {

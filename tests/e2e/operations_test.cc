@@ -1,4 +1,4 @@
-// Flags, limits, logs and metrics.
+// Flags, logs and metrics.
 #include <google/protobuf/struct.pb.h>
 #include <google/protobuf/util/json_util.h>
 
@@ -9,19 +9,12 @@
 #include "base/errors.h"
 #include "tests/support/matchers.h"
 #include "tests/support/raw_call.h"
+#include "tests/support/relay.h"
 
 namespace leadlag::testing {
 namespace {
 
 using ::testing::FieldsAre;
-
-const Words kMetrics = {"--metrics-listen", "127.0.0.1:0"};
-
-std::string Scrape(const TestServer& server) { return HttpGet(server.AwaitLog("metrics at ")); }
-
-void AwaitMetric(const TestServer& server, const std::string& line) {
-  Await(line, [&] { return Scrape(server).find("\n" + line + "\n") != std::string::npos; });
-}
 
 TEST(StartUpTest, FailsWithTheCause) {
   const TestServer server;
@@ -42,47 +35,6 @@ TEST(StartUpTest, BothProgramsGiveTheirVersion) {
     EXPECT_THAT(RunToEnd(program + Words{"--version"}),
                 FieldsAre(0, ::testing::ContainsRegex("leadlag.* [0-9]+\\.[0-9]+"), ""));
   }
-}
-
-TEST(LimitTest, EachIsNamedAndIsGivenBack) {
-  const TestServer server({"--max-streams", "2", "--max-sessions", "1", "--max-series", "2",
-                           "--max-state-bytes", "100kB"});
-  const client::Client client = server.Client();
-  const auto first = Must(client.Open(OpenOf(kSumming, "session { name: 'a' }")));
-  EXPECT_THAT(client.Open(OpenOf(kSumming, "session { name: 'b' }")),
-              Fails(kResourceExhausted, "--max-sessions"));
-  EXPECT_THAT(client.Open(OpenOf(kSumming + "channels: 1024")),
-              Fails(kResourceExhausted, "--max-state-bytes"));
-  const auto second = Must(client.Open(OpenOf(kSumming)));
-  EXPECT_THAT(client.Open(OpenOf(kSumming)), Fails(kResourceExhausted, "--max-streams"));
-  Add(*first, 1, "x");
-  Add(*second, 1, "y");
-  EXPECT_THAT(first->Filter(BatchOf({1}, "z")), Fails(kResourceExhausted, "--max-series"));
-  Must(second->Close());
-  EXPECT_EQ(Add(*Must(client.Open(OpenOf(kSumming))), 1), 1);
-}
-
-TEST(LimitTest, DesignsQueueWithinABoundAndLeaveWhenCancelled) {
-  const TestServer server(kMetrics + Words{"--threads", "1", "--max-queued-designs", "1"});
-  const auto stream = Must(server.Client().Open(OpenOf(kSumming)));
-  std::vector<std::unique_ptr<RawCall>> calls;
-  for (int i = 0; i < 8; ++i) {
-    calls.push_back(std::make_unique<RawCall>(server, "/leadlag.v1.DesignService/Analyze"));
-    const std::string costly =
-        fmt::format("system {{ classic {{ order: 32 lowpass_hz: {} }} }} rate_hz: 1e9", i + 1);
-    calls.back()->Write(Proto<v1::AnalyzeRequest>(costly).SerializeAsString());
-  }
-  EXPECT_THAT(calls.back()->Read<v1::AnalyzeResponse>(),
-              Fails(kResourceExhausted, "--max-queued-designs"));
-  EXPECT_EQ(Add(*stream, 1), 1);
-  calls.clear();
-  AwaitMetric(server, "leadlag_queued_designs 0");
-  EXPECT_THAT(Scrape(server),
-              HasSubstr(R"(leadlag_requests_total{code="CANCELLED",method="Analyze"})"));
-  const auto hurried =
-      Proto<v1::AnalyzeRequest>("system { classic { order: 32 lowpass_hz: 1 } } rate_hz: 1e9");
-  EXPECT_THAT(server.Client({.timeout_seconds = 0.05}).Analyze(hurried),
-              Fails(kDeadlineExceeded, ""));
 }
 
 TEST(ThreadsTest, CallsThatEndAtAnyMomentAreAllReleased) {
@@ -146,12 +98,60 @@ TEST(MetricsTest, CountWhatHappened) {
   EXPECT_THAT(metrics, Not(HasSubstr("secret")));
 }
 
+TEST(MetricsTest, IdleConnectionsHoldUpNoScrape) {
+  const TestServer server(kMetrics);
+  const std::string url = server.AwaitLog("metrics at ");
+  std::vector<int> idle(50);
+  for (int& descriptor : idle) descriptor = ConnectTo(server.AwaitLog("metrics at http://"));
+  EXPECT_EQ(Metric(server, "leadlag_series"), 0);
+  // The scrape did not have to wait for any of them to be dropped.
+  for (const int descriptor : idle) {
+    EXPECT_TRUE(IsStillOpen(descriptor));
+    close(descriptor);
+  }
+  EXPECT_THAT(HttpGet(url + "-not"), HasSubstr("are at /metrics"));
+}
+
+TEST(MetricsTest, BothPortsCanBeOnIpv6) {
+  if (ReadFile("/proc/net/if_inet6").find(" lo") == std::string::npos)
+    GTEST_SKIP() << "there is no ::1";
+  Process server(kLeadlagServer + Words{"--listen", "[::1]:0", "--metrics-listen", "[::1]:0",
+                                        "--max-streams", "2", "--client-percent", "50"});
+  const client::Client client = Must(client::Client::Connect(AwaitWord(server, "listening on ")));
+  const auto stream = Must(client.Open(OpenOf(kSumming)));
+  EXPECT_THAT(client.Open(OpenOf(kSumming)), Fails(kResourceExhausted, "this connection"));
+  EXPECT_THAT(HttpGet(AwaitWord(server, "metrics at ")), HasSubstr("\nleadlag_open_streams 1\n"));
+}
+
+TEST(LogTest, NothingWaitsForItToBeRead) {
+  // Its standard error is the pipe, which is read only at the start and at the end.
+  Process server(Words{"sh", "-c", "exec \"$@\" 2>&1", "sh"} + kLeadlagServer + kMetrics +
+                 Words{"--listen", "127.0.0.1:0"});
+  const std::string url = WordAfter("metrics at ", server.ReadLine());
+  const client::Client client =
+      Must(client::Client::Connect(WordAfter("listening on ", server.ReadLine())));
+  for (int i = 0; i < 3000; ++i) Must(Must(client.Open(OpenOf(kSumming)))->Close());
+  EXPECT_THAT(HttpGet(url), ::testing::ContainsRegex("\nleadlag_dropped_log_lines_total [1-9]"));
+  server.Signal(SIGTERM);
+  EXPECT_EQ(server.Wait(), 0);
+}
+
+TEST(HealthCommandTest, DoesNotGoThroughAProxyToThisMachine) {
+  const TestServer server;
+  // Nothing listens where the proxy is said to be.
+  const std::string proxy = "http://" + TestServer().address();
+  EXPECT_THAT(RunToEnd(Words{"env", "-i", "http_proxy=" + proxy, "https_proxy=" + proxy} +
+                       kLeadlag + Words{"health", "--server", server.address()}),
+              FieldsAre(0, "SERVING\n", ""));
+}
+
 TEST(LogTest, HasOneEscapedLineForEachOpeningAndEnd) {
   TestServer server({"--log-format", "json"});
   const auto stream =
       Must(server.Client().Open(OpenOf(kSumming, R"(session { name: 'a"\\\n\x1b[2J{}%s' })")));
   for (int i = 0; i < 20; ++i) Add(*stream, NAN);
   Must(stream->Close());
+  server.AwaitLog("session 1 ended");
   const std::vector<std::string> lines = absl::StrSplit(server.Log(), '\n', absl::SkipEmpty());
   std::vector<std::string> messages;
   for (const std::string& line : lines) {

@@ -126,6 +126,7 @@ TEST_F(SecurityTest, EveryRpcButHealthNeedsATokenAndACertificate) {
   }
   EXPECT_TRUE(server.Client(As("")).Health().ok());
   ExpectSessionIsPrivate(server, As("alice", kAlice), As("alice", kBob));
+  server.AwaitLog("token:alice");
   EXPECT_THAT(server.Log(), AllOf(HasSubstr("token:alice"), Not(HasSubstr("0123456789abcdef"))));
 }
 

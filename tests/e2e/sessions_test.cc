@@ -41,6 +41,25 @@ TEST(NamedSessionTest, ReopensByNameAlone) {
   EXPECT_EQ(Add(*stream, 1, "k"), 6);
 }
 
+TEST(NamedSessionTest, LimitsAndIdleTimesCanBeChanged) {
+  const Scratch scratch;
+  TestServer server({"--state-dir", scratch.path()});
+  auto stream = Must(server.Client().Open(OpenOf(kSumming + "max_series: 1", kNamed)));
+  Add(*stream, 5, "a");
+  EXPECT_THAT(stream->Filter(BatchOf({1}, "b")), Fails(kResourceExhausted, "max_series of 1"));
+  Must(stream->Close());
+  stream = Must(
+      server.Client().Open(OpenOf(kSumming + "max_series: 2 series_idle_seconds: 900", kNamed)));
+  EXPECT_TRUE(stream->opened().limits_changed());
+  Must(stream->Close());
+  server.Stop(SIGTERM);
+  server.Start();
+  stream = Must(server.Client().Open(Proto<v1::Open>(kNamed)));
+  EXPECT_EQ(stream->opened().config().series_idle_seconds(), 900);
+  EXPECT_EQ(Add(*stream, 1, "a"), 6);
+  EXPECT_EQ(Add(*stream, 1, "b"), 1);
+}
+
 TEST(NamedSessionTest, TheFirstHolderIsToldOfATakeOverOrADeletion) {
   const TestServer server;
   RawCall first(server);
@@ -140,7 +159,7 @@ TEST(StoreTest, AFullDiskRefusesADurableBatchWhole) {
   for (int i = 0; i < 20'000; ++i) many.MergeFrom(BatchOf({1}, std::to_string(i)));
   EXPECT_THAT(call.Ask(RequestOf(many)).status().ToString(),
               AllOf(HasSubstr("refused"), HasSubstr("sessions.db")));
-  EXPECT_THAT(server.Log(), HasSubstr("sessions are not being saved"));
+  server.AwaitLog("sessions are not being saved");
   EXPECT_EQ(Sum(call.Ask(kOne)), 2);
 }
 
@@ -159,10 +178,27 @@ TEST(StoreTest, OpensADatabaseOfFormatOne) {
               Near({4.978706836786394}, 1e-13));
 }
 
+// Made by a server of format 2. Never write it again.
+TEST(StoreTest, OpensADatabaseOfFormatTwo) {
+  const Scratch scratch;
+  std::filesystem::copy(DataPath("format2/sessions.db"), scratch.path());
+  const TestServer server(kMetrics + Words{"--state-dir", scratch.path()});
+  EXPECT_EQ(Metric(server, "leadlag_series"), 2);
+  const auto sums = Must(server.Client().Open(Proto<v1::Open>("session { name: 'sums' }")));
+  EXPECT_EQ(Add(*sums, 1, "a"), 7);
+  EXPECT_EQ(Add(*sums, 1, "é"), 11);
+}
+
 TEST(DrainTest, AnswersWhatIsOutstandingAndThenSaysToMove) {
   const Scratch scratch;
-  TestServer server(
-      {"--state-dir", scratch.path(), "--drain-delay-seconds", "60", "--drain-seconds", "60"});
+  TestServer server({"--state-dir", scratch.path(), "--drain-seconds", "60"});
+  // This keeps the server up, since its response is never read.
+  RawCall stuck(server);
+  Must(stuck.Open(kSumming));
+  const std::jthread writer([&] {
+    while (stuck.Write(RequestOf(BatchOf(std::vector<double>(400'000))).SerializeAsString())) {
+    }
+  });
   RawCall call(server);
   Must(call.Open(kSumming, kNamed));
   for (int i = 0; i < 100; ++i) call.Write(Proto<v1::FilterRequest>(kOne).SerializeAsString());
@@ -172,6 +208,25 @@ TEST(DrainTest, AnswersWhatIsOutstandingAndThenSaysToMove) {
   EXPECT_THAT(RawCall(server).Open(kSumming), Fails(kUnavailable, "stopping"));
   for (int i = 1; i <= 100; ++i) ASSERT_EQ(Sum(call.Read()), i);
   EXPECT_THAT(call.Read(), Fails(kUnavailable, "reconnect"));
+  server.Stop(SIGKILL);
+}
+
+TEST(DrainTest, OnlyHealthChangesDuringTheDelay) {
+  TestServer server({"--drain-delay-seconds", "100", "--drain-seconds", "100"});
+  RawCall quiet(server);
+  Must(quiet.Open(kSumming));
+  RawCall watch(server, "/grpc.health.v1.Health/Watch");
+  watch.Write("");
+  Must(watch.Read<grpc::health::v1::HealthCheckResponse>());
+  server.process().Signal(SIGTERM);
+  EXPECT_EQ(Must(watch.Read<grpc::health::v1::HealthCheckResponse>()).status(),
+            grpc::health::v1::HealthCheckResponse::NOT_SERVING);
+  EXPECT_THAT(server.Client().Health(), Fails(kUnavailable, "is not serving"));
+  // Longer than a drain leaves a quiet stream.
+  std::this_thread::sleep_for(std::chrono::milliseconds(400));
+  RawCall late(server);
+  EXPECT_FALSE(Must(late.Open(kSumming)).draining());
+  EXPECT_EQ(Sum(quiet.Ask(kOne)), 1);
   server.Stop(SIGKILL);
 }
 

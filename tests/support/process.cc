@@ -114,6 +114,19 @@ int64_t Process::Memory(const std::string& field) const {
   return 1024 * std::stoll(status.substr(status.find(field + ":") + field.size() + 1));
 }
 
+std::string WordAfter(const std::string& start, const std::string& text) {
+  if (text.find(start) == std::string::npos)
+    throw std::runtime_error("no " + start + " in: " + text);
+  const size_t at = text.find(start) + start.size();
+  return text.substr(at, text.find_first_of(" \n\"", at) - at);
+}
+
+std::string AwaitWord(Process& process, const std::string& start) {
+  Await(start + " in the log",
+        [&] { return process.Errors().find(start) != std::string::npos || !process.IsRunning(); });
+  return WordAfter(start, process.Errors());
+}
+
 Finished RunToEnd(const Words& command, const std::string& input) {
   Process process(command);
   std::thread writer([&] {

@@ -52,6 +52,10 @@ class Process {
   int status_ = -1;
 };
 
+std::string WordAfter(const std::string& start, const std::string& text);
+// The word after `start` in the process's errors, once it is there.
+std::string AwaitWord(Process& process, const std::string& start);
+
 struct Finished {
   int status;
   std::string out;

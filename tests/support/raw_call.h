@@ -3,8 +3,8 @@
 
 #include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
+#include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
-#include <grpcpp/support/sync_stream.h>
 
 #include <memory>
 #include <string>
@@ -15,34 +15,44 @@ namespace leadlag::testing {
 
 inline const std::string kFilterMethod = "/leadlag.v1.FilterService/Filter";
 
+// One thread at a time may use it, but any may cancel it.
 class RawCall {
  public:
-  explicit RawCall(const client::Endpoint& endpoint, std::string method = kFilterMethod)
-      : method_(std::move(method)) {
+  explicit RawCall(const client::Endpoint& endpoint, const std::string& method = kFilterMethod,
+                   grpc_compression_algorithm compression = GRPC_COMPRESS_NONE) {
     endpoint.Prepare(context_, "");
-    stream_.reset(
-        grpc::internal::ClientReaderWriterFactory<grpc::ByteBuffer, grpc::ByteBuffer>::Create(
-            endpoint.channel.get(), {method_.c_str(), grpc::internal::RpcMethod::BIDI_STREAMING},
-            &context_));
+    if (compression != GRPC_COMPRESS_NONE) context_.set_compression_algorithm(compression);
+    stream_ = grpc::GenericStub(endpoint.channel).PrepareCall(&context_, method, &queue_);
+    stream_->StartCall(this);
+    Wait();
   }
 
-  explicit RawCall(const TestServer& server, std::string method = kFilterMethod)
-      : RawCall(Must(client::Endpoint::Dial(server.address(), {})), std::move(method)) {}
+  explicit RawCall(const TestServer& server, const std::string& method = kFilterMethod,
+                   grpc_compression_algorithm compression = GRPC_COMPRESS_NONE)
+      : RawCall(Must(client::Endpoint::Dial(server.address(), {})), method, compression) {}
 
-  ~RawCall() { Cancel(); }
+  ~RawCall() {
+    Cancel();
+    queue_.Shutdown();
+    Wait();
+  }
 
   bool Write(const std::string& bytes) {
     const grpc::Slice slice(bytes);
-    return stream_->Write({&slice, 1});
+    stream_->Write({&slice, 1}, this);
+    return Wait();
   }
 
   // A failure is the status that ended the call; a clean end is OUT_OF_RANGE.
   template <typename Response = v1::FilterResponse>
   absl::StatusOr<Response> Read() {
     grpc::ByteBuffer bytes;
-    if (!stream_->Read(&bytes)) {
-      const absl::Status status = client::FromGrpc(stream_->Finish());
-      return status.ok() ? absl::OutOfRangeError("ended") : status;
+    stream_->Read(&bytes, this);
+    if (!Wait()) {
+      grpc::Status status;
+      stream_->Finish(&status, this);
+      Wait();
+      return status.ok() ? absl::OutOfRangeError("ended") : client::FromGrpc(status);
     }
     Response response;
     Must(client::FromGrpc(grpc::SerializationTraits<Response>::Deserialize(&bytes, &response)));
@@ -51,7 +61,11 @@ class RawCall {
 
   // A refusal is a failure too.
   absl::StatusOr<v1::FilterResponse> Ask(const v1::FilterRequest& request) {
-    Write(request.SerializeAsString());
+    return AskBytes(request.SerializeAsString());
+  }
+
+  absl::StatusOr<v1::FilterResponse> AskBytes(const std::string& bytes) {
+    Write(bytes);
     absl::StatusOr<v1::FilterResponse> response = Read();
     if (!response.ok() || !response->has_refusal()) return response;
     return absl::Status(static_cast<absl::StatusCode>(response->refusal().code()),
@@ -69,10 +83,26 @@ class RawCall {
   void Cancel() { context_.TryCancel(); }
 
  private:
-  std::string method_;
+  bool Wait() {
+    void* tag = nullptr;
+    bool ok = false;
+    return queue_.Next(&tag, &ok) && ok;
+  }
+
+  grpc::CompletionQueue queue_;
   grpc::ClientContext context_;
-  std::unique_ptr<grpc::ClientReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>> stream_;
+  std::unique_ptr<grpc::GenericClientAsyncReaderWriter> stream_;
 };
+
+// A FilterRequest whose batch has so many empty blocks, made without building them.
+inline std::string EmptyBlocks(size_t count) {
+  std::string blocks;
+  for (size_t i = 0; i < count; ++i) blocks.append("\x0A\0", 2);
+  v1::FilterRequest request;
+  request.GetReflection()->MutableUnknownFields(&request)->AddLengthDelimited(
+      v1::FilterRequest::kBatchFieldNumber, blocks);
+  return request.SerializeAsString();
+}
 
 inline v1::FilterRequest RequestOf(v1::Batch batch) {
   v1::FilterRequest request;

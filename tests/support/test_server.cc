@@ -33,16 +33,6 @@ int TestServer::Stop(int signal) {
   return process_->Wait();
 }
 
-std::string TestServer::AwaitLog(const std::string& text) const {
-  Await(text + " in the log",
-        [&] { return Log().find(text) != std::string::npos || !process_->IsRunning(); });
-  const std::string log = Log();
-  if (log.find(text) == std::string::npos)
-    throw std::runtime_error(fmt::format("the server ended with {}: {}", process_->Wait(), log));
-  const size_t start = log.find(text) + text.size();
-  return log.substr(start, log.find_first_of(" \n\"", start) - start);
-}
-
 v1::Batch BatchOf(const std::vector<double>& samples, const std::string& key,
                   const std::vector<int64_t>& times_ns) {
   v1::Batch batch;
@@ -62,6 +52,30 @@ std::vector<double> SamplesOf(const v1::BatchOutput& output) {
 
 std::string HttpGet(const std::string& url) {
   return RunToEnd({"curl", "--silent", "--noproxy", "*", url}).out;
+}
+
+std::string Scrape(const TestServer& server) { return HttpGet(server.AwaitLog("metrics at ")); }
+
+double Metric(const TestServer& server, const std::string& name) {
+  const std::string text = Scrape(server);
+  const size_t at = text.find("\n" + name + " ");
+  if (at == std::string::npos) throw std::runtime_error("there is no metric " + name);
+  return std::stod(text.substr(at + name.size() + 2));
+}
+
+void AwaitMetric(const TestServer& server, const std::string& line) {
+  Await(line, [&] { return Scrape(server).find("\n" + line + "\n") != std::string::npos; });
+}
+
+v1::Batch ScatteredBatch(int first, int count, double sample) {
+  v1::Batch batch;
+  for (int i = first; i < first + count; ++i) {
+    v1::Block& block = *batch.add_blocks();
+    // An odd factor permutes the 32-bit numbers.
+    block.set_key(fmt::format("sensor-{:08x}", static_cast<uint32_t>(i) * 0x9E3779B1U));
+    block.add_samples(sample);
+  }
+  return batch;
 }
 
 }  // namespace leadlag::testing

@@ -29,7 +29,7 @@ class TestServer {
   Process& process() const { return *process_; }
   std::string Log() const { return process_->Errors(); }
   // The word after `text` in the log, once it is there.
-  std::string AwaitLog(const std::string& text) const;
+  std::string AwaitLog(const std::string& text) const { return AwaitWord(*process_, text); }
   client::Client Client(client::Options options = {}) const {
     return Must(client::Client::Connect(address_, std::move(options)));
   }
@@ -62,6 +62,9 @@ v1::Batch BatchOf(const std::vector<double>& samples, const std::string& key = "
                   const std::vector<int64_t>& times_ns = {});
 std::vector<double> SamplesOf(const v1::BatchOutput& output);
 
+inline const Words kSum =
+    kLeadlag + Words{"filter", "--tf", "1/s", "--dt", "1", "--method", "backward-euler"};
+
 // Adds one sample to a running sum.
 inline double Add(client::Stream& stream, double sample, const std::string& key = "") {
   return Must(stream.Filter({&sample, 1}, key))[0];
@@ -69,5 +72,14 @@ inline double Add(client::Stream& stream, double sample, const std::string& key 
 
 // The body of the answer to a GET.
 std::string HttpGet(const std::string& url);
+
+inline const Words kMetrics = {"--metrics-listen", "127.0.0.1:0"};
+std::string Scrape(const TestServer& server);
+// By a name such as leadlag_series, with any labels.
+double Metric(const TestServer& server, const std::string& name);
+void AwaitMetric(const TestServer& server, const std::string& line);
+
+// A sample for each of `count` series, numbered from `first`, whose keys are in no order.
+v1::Batch ScatteredBatch(int first, int count, double sample);
 
 }  // namespace leadlag::testing

@@ -5,7 +5,7 @@ BUILD_PACKAGES=(
   g++ cmake ninja-build pkg-config ccache mold
   libgrpc++-dev protobuf-compiler-grpc protobuf-compiler libprotobuf-dev grpc-proto libabsl-dev
   libspdlog-dev libfmt-dev libmpfr-dev libhwy-dev libjemalloc-dev libcli11-dev libfast-float-dev
-  libsqlite3-dev libsqlitecpp-dev libssl-dev libxxhash-dev rapidjson-dev
+  libsqlite3-dev libsqlitecpp-dev libssl-dev libmicrohttpd-dev libxxhash-dev rapidjson-dev
   prometheus-cpp-dev libcivetweb-dev civetweb libcurl4-openssl-dev zlib1g-dev
 )
 TEST_PACKAGES=(libgtest-dev libgmock-dev librapidcheck-dev openssl curl libxml2-utils)

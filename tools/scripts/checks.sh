@@ -8,6 +8,12 @@ task_failover() {
   LEADLAG_FAILOVER=${1:-} build/tests/failover_test
 }
 
+task_kills() {
+  configure_tests build
+  compile build e2e_test
+  LEADLAG_KILLS=${1:-1000} build/tests/e2e_test --gtest_filter='ChaosTest.*'
+}
+
 task_sanitize() {
   configure_tests build-asan -DLEADLAG_SANITIZE=address,undefined
   compile build-asan {design,engine,session,cli}_test fuzz_targets
@@ -52,5 +58,5 @@ task_bench() {
 task_capacity() {
   configure_benchmarks
   compile build benchmarks
-  build/tests/bench/capacity "${1:-600}"
+  build/tests/bench/capacity "$@"
 }

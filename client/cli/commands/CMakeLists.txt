@@ -1,1 +1,1 @@
-leadlag_folder(commands SUBFOLDERS flags USES leadlag_plot leadlag_client leadlag_transport)
+leadlag_folder(commands SUBFOLDERS filter flags USES leadlag_plot leadlag_client leadlag_transport)

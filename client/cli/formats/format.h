@@ -24,6 +24,8 @@ class Format {
 
   // One for each channel of a series. Empty where they have none.
   virtual std::vector<std::string> ChannelNames() const { return {""}; }
+  // What reads the samples' times, if it needs to know what came before.
+  virtual TimeReader* times() { return nullptr; }
 };
 
 // Null if the sample has no data yet and there is more to come. `options` must outlive the result.

@@ -24,6 +24,8 @@ class Output {
   absl::Status Commit();
 
   bool IsTerminal() const;
+  // Whether nothing shows until Commit.
+  bool IsAllAtOnce() const { return !target_.empty(); }
 
  private:
   Output() = default;

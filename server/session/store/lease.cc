@@ -2,37 +2,65 @@
 
 #include <utility>
 
+#include "server/session/store/saver.h"
+
 namespace leadlag::session {
 
-void NamedSession::Evict(const absl::Status& reason) {
-  if (!evict) return;
-  ++turn;
-  last_eviction = reason;
-  std::exchange(evict, nullptr)(reason);
+Lease::Lease(std::shared_ptr<NamedSession> named, uint64_t turn, Lineage lineage, bool resumed,
+             Saver* saver)
+    : named_(std::move(named)),
+      turn_(turn),
+      lineage_(std::move(lineage)),
+      resume_token_(lineage_.Token()),
+      resumed_(resumed),
+      saver_(saver) {}
+
+Lease::~Lease() { named_->Release(turn_); }
+
+bool Lease::IsBusy() const {
+  const NamedSession::Lock lock(named_->mutex, std::try_to_lock);
+  return !lock || named_->waiter;
 }
 
-void NamedSession::MarkUsed() {
-  record.last_used_ns = WallClockNs();
-  unsaved = true;
-}
-
-Lease::Lease(std::shared_ptr<NamedSession> named, bool resumed)
-    : named_(std::move(named)), turn_(named_->turn), resumed_(resumed) {}
-
-Lease::~Lease() {
-  const std::lock_guard lock(named_->mutex);
-  if (named_->turn != turn_) return;
-  named_->evict = nullptr;
+absl::StatusOr<NamedSession::Lock> Lease::Lock() {
+  NamedSession::Lock lock = named_->LockWhenFree();
+  LEADLAG_RETURN_IF_ERROR(named_->CheckTurn(turn_));
   named_->MarkUsed();
+  return lock;
 }
 
-bool Lease::IsBusy() const { return !std::unique_lock(named_->mutex, std::try_to_lock); }
+absl::Status Lease::RunLocked(Work work) {
+  const SeriesTable& table = *named_->table;
+  const uint64_t changes = table.touches() + table.rewrites();
+  LEADLAG_RETURN_IF_ERROR(work(named_->record.config));
+  if (table.touches() + table.rewrites() != changes) lineage_.RecordWrite(named_->record.writers);
+  return absl::OkStatus();
+}
 
 absl::Status Lease::Run(Work work) {
-  const std::lock_guard lock(named_->mutex);
-  if (named_->turn != turn_) return named_->last_eviction;
-  named_->MarkUsed();
-  return work(named_->record.config);
+  LEADLAG_ASSIGN_OR_RETURN(const NamedSession::Lock lock, Lock());
+  return RunLocked(work);
+}
+
+Lease::Pending Lease::SaveBacklog() {
+  LEADLAG_ASSIGN_OR_RETURN(NamedSession::Lock lock, Lock());
+  return saver_->Hurry(named_, std::move(lock), {Waiter::Wants::kBacklog});
+}
+
+Lease::Pending Lease::RunDurably(Session& session, Work work) {
+  LEADLAG_ASSIGN_OR_RETURN(NamedSession::Lock lock, Lock());
+  const auto finish = [&session, &record = named_->record, earlier = named_->record](bool saved) {
+    session.End(saved);
+    if (saved) return;
+    record.config = earlier.config;
+    record.writers = earlier.writers;
+  };
+  session.Begin();
+  if (absl::Status status = RunLocked(work); !status.ok()) {
+    finish(false);
+    return status;
+  }
+  return saver_->Hurry(named_, std::move(lock), {Waiter::Wants::kRequest, finish});
 }
 
 }  // namespace leadlag::session

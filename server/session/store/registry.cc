@@ -6,116 +6,132 @@
 
 #include "base/checks.h"
 #include "base/limits.h"
+#include "server/session/clock.h"
 
 namespace leadlag::session {
 namespace {
 
-constexpr std::chrono::milliseconds kWriteBehindPeriod(500);
+// With the write itself, a change to a small session is on disk within half a second.
+constexpr std::chrono::milliseconds kWriteBehindPeriod(400);
+// A crash forgets at most this many periods of a session's idle time.
+constexpr int kPeriodsPerUptime = 25;
+constexpr size_t kMostExpiredAtOnce = 2000;
 
-// These two need the session's mutex.
-SessionUpdate TakeUpdate(NamedSession& named) {
-  named.unsaved = false;
-  named.record.shape = named.table->shape();
-  return {named.record, named.table->TakeChanges()};
-}
-
-void PutBack(NamedSession& named, const SessionUpdate& update) {
-  named.unsaved = true;
-  named.table->PutBack(update.changes);
-}
-
-SessionSummary Summarize(NamedSession& named, const Page& page) {
-  const std::lock_guard lock(named.mutex);
-  SessionSummary summary = {named.record, named.table->size(), named.evict != nullptr};
-  if (page.size == 0) return summary;
-  std::map<std::string_view, const engine::SeriesState*> first;
-  named.table->ForEach([&](const std::string& key, const Series& series) {
-    if (key < page.from || (first.size() == page.size && key > first.rbegin()->first)) return;
-    first.emplace(key, &series.state);
-    if (first.size() > page.size) first.erase(std::prev(first.end()));
+// The session is locked.
+SessionSummary Summarize(const NamedSession& named, const Page& page) {
+  SessionSummary summary = {named.record, named.last_used_ns, named.table->size(),
+                            named.HoldingStream().has_value()};
+  named.table->VisitFrom(page.from, [&](const std::string& key, const Series& series) {
+    if (summary.series.size() == page.size) return false;
+    summary.series.push_back({key, series.state.offset});
+    if (series.state.clock.started)
+      summary.series.back().last_time_ns = series.state.clock.last_time_ns;
+    return true;
   });
-  for (const auto& [key, state] : first) {
-    summary.series.push_back({std::string(key), state->offset});
-    if (state->clock.started) summary.series.back().last_time_ns = state->clock.last_time_ns;
-  }
   return summary;
 }
 
-absl::Status CheckResumable(const NamedSession& named, const Attachment& attachment,
-                            const Session& session) {
-  const std::string name = Quoted(named.record.name);
-  if (named.table->shape() != session.shape()) {
-    return Unmet(
-        "session {} has a different filter; open it with no config and retune it, or "
-        "delete it",
-        name);
-  }
-  LEADLAG_RETURN_IF_ERROR(attachment.check_config(named.record.config));
-  if (named.evict && !attachment.take_over) {
-    return Error(absl::StatusCode::kAlreadyExists,
-                 "session {} is open on another stream; set take_over to end that one", name);
-  }
-  return absl::OkStatus();
+absl::Status CheckReturn(const NamedSession& named, const Lineage& lineage) {
+  const bool is_held = named.HoldingStream().value_or(lineage.stream()) != lineage.stream();
+  if (!is_held && lineage.HasSeen(named.record.writers)) return absl::OkStatus();
+  return Error(absl::StatusCode::kAborted,
+               "session {} was {} by another stream while this one was cut off, and is left as it "
+               "is; open it afresh to go on from what it holds",
+               Quoted(named.record.name), is_held ? "opened" : "changed");
+}
+
+absl::Status FirstFailure(const std::vector<std::shared_ptr<Receipt>>& receipts) {
+  absl::Status status;
+  for (const std::shared_ptr<Receipt>& receipt : receipts) status.Update(receipt->Wait());
+  return status;
 }
 
 }  // namespace
 
-Registry::Registry(RegistryOptions options, Budget& budget)
-    : options_(std::move(options)),
-      budget_(budget),
-      count_("named sessions", "--max-sessions", options_.max_sessions) {}
+Registry::Registry(RegistryOptions options, BudgetOf budget_of)
+    : options_(std::move(options)), budget_of_(std::move(budget_of)) {}
 
-absl::StatusOr<std::unique_ptr<Registry>> Registry::Open(RegistryOptions options, Budget& budget) {
-  std::unique_ptr<Registry> registry(new Registry(std::move(options), budget));
+absl::StatusOr<std::unique_ptr<Registry>> Registry::Open(RegistryOptions options,
+                                                         BudgetOf budget_of) {
+  std::unique_ptr<Registry> registry(new Registry(std::move(options), std::move(budget_of)));
   if (!registry->options_.state_directory.empty()) LEADLAG_RETURN_IF_ERROR(registry->Load());
   registry->worker_ = std::thread(&Registry::WorkBehind, registry.get());
   return registry;
 }
 
 Registry::~Registry() {
-  if (!worker_.joinable()) return;
-  {
-    const std::lock_guard lock(stop_mutex_);
-    stopping_ = true;
+  if (worker_.joinable()) {
+    {
+      const std::lock_guard lock(stop_mutex_);
+      stopping_ = true;
+    }
+    stop_signal_.notify_one();
+    worker_.join();
+    Flush().IgnoreError();  // on_write has been told.
+    if (durable() && !sessions_.empty()) saver_->RecordUptime();
+    saver_.reset();
   }
-  stop_signal_.notify_one();
-  worker_.join();
-  Flush().IgnoreError();  // on_write has been told.
+  for (const auto& [name, named] : sessions_) named->budget.sessions.Add(-1);
 }
 
 absl::Status Registry::Load() {
-  LEADLAG_ASSIGN_OR_RETURN(store_, Store::Open(options_.state_directory));
-  const auto on_session = [&](SessionRecord record) {
-    auto named = std::make_shared<NamedSession>(budget_);
-    named->table = std::make_shared<SeriesTable>(record.shape, budget_);
-    named->table->TrackChanges();
-    named->config_bytes.ForceResize(static_cast<int64_t>(record.config.size()));
-    named->record = std::move(record);
-    count_.Add(1);
-    sessions_[named->record.name] = named;
+  LEADLAG_ASSIGN_OR_RETURN(std::unique_ptr<Store> store, Store::Open(options_.state_directory));
+  const auto on_session = [&](SessionRow row) {
+    Budget& budget = budget_of_(row.record.owner);
+    const auto named = std::make_shared<NamedSession>(
+        row.record, std::make_shared<SeriesTable>(row.record.shape, budget), budget);
+    named->table->KeepInOrder(/*tracks_changes=*/true);
+    named->config_bytes.ForceResize(static_cast<int64_t>(row.record.config.size()));
+    named->progress.series_id = std::move(row.series_id);
+    named->last_used_ns = row.last_used_ns;
+    named->idle_from_ns = row.idle_from_ns.value_or(SteadyClockNs());
+    budget.sessions.Add(1);
+    sessions_[row.record.name] = named;
   };
-  const auto on_series = [&, now_ns = SteadyClockNs()](const std::string& session, std::string key,
-                                                       std::string_view bytes) -> absl::Status {
-    const auto found = sessions_.find(session);
-    if (found == sessions_.end()) return Invalid("there is no such session");
-    SeriesTable& table = *found->second->table;
-    LEADLAG_ASSIGN_OR_RETURN(engine::SeriesState state, DecodeState(table.shape(), bytes));
-    table.Load(std::move(key), std::move(state), now_ns);
+  const auto on_series = [&](const std::string& session, SeriesChange series) -> absl::Status {
+    SeriesTable& table = *sessions_.at(session)->table;
+    LEADLAG_ASSIGN_OR_RETURN(engine::SeriesState state, DecodeState(table.shape(), series.state));
+    table.Load(std::move(series.key), std::move(state), series.last_used_ns);
     return absl::OkStatus();
   };
-  return store_->Read(on_session, on_series);
+  LEADLAG_ASSIGN_OR_RETURN(std::vector<std::string> unused_ids, store->Load(on_session, on_series));
+  saver_ = std::make_unique<Saver>(std::move(store), std::move(unused_ids), options_.on_write);
+  return absl::OkStatus();
 }
 
 void Registry::WorkBehind() {
   std::unique_lock lock(stop_mutex_);
   auto next = std::chrono::steady_clock::now() + kWriteBehindPeriod;
-  while (!stop_signal_.wait_until(lock, next, [&] { return stopping_; })) {
+  for (uint64_t period = 1; !stop_signal_.wait_until(lock, next, [&] { return stopping_; });
+       ++period) {
     lock.unlock();
     next = std::chrono::steady_clock::now() + kWriteBehindPeriod;
-    Expire(WallClockNs());
-    Flush().IgnoreError();  // on_write has been told, and the changes wait for the next round.
+    if (durable()) saver_->Add(Select(&NamedSession::IsUnsaved));
+    const auto is_idle = [](const NamedSession& named) { return !named.HoldingStream(); };
+    if (durable() && period % kPeriodsPerUptime == 0 && !Select(is_idle).empty())
+      saver_->RecordUptime();
+    Expire(SteadyClockNs());
     lock.lock();
   }
+}
+
+Saver::Sessions Registry::Select(absl::FunctionRef<bool(const NamedSession&)> is_wanted) const {
+  const std::lock_guard map_lock(map_mutex_);
+  Saver::Sessions wanted;
+  for (const auto& [name, named] : sessions_) {
+    if (is_wanted(*named)) wanted.push_back(named);
+  }
+  return wanted;
+}
+
+double Registry::UnsavedSeconds() const {
+  if (!durable()) return 0;
+  const int64_t now_ns = SteadyClockNs();
+  int64_t oldest_ns = now_ns;
+  for (const std::shared_ptr<NamedSession>& named : Select(&NamedSession::IsUnsaved)) {
+    oldest_ns = std::min(oldest_ns, named->UnsavedSince().value_or(now_ns));
+  }
+  return 1e-9 * static_cast<double>(now_ns - oldest_ns);
 }
 
 absl::StatusOr<std::shared_ptr<NamedSession>> Registry::Find(const Claim& claim) const {
@@ -123,6 +139,7 @@ absl::StatusOr<std::shared_ptr<NamedSession>> Registry::Find(const Claim& claim)
     return Invalid("the session's name has {} bytes, but must have 1 to {}", claim.name.size(),
                    kMaxNameBytes);
   }
+  const std::lock_guard map_lock(map_mutex_);
   const auto found = sessions_.find(claim.name);
   if (found == sessions_.end()) {
     return Error(absl::StatusCode::kNotFound, "there is no session {} on this server",
@@ -136,133 +153,165 @@ absl::StatusOr<std::shared_ptr<NamedSession>> Registry::Find(const Claim& claim)
   return found->second;
 }
 
-absl::StatusOr<std::unique_ptr<Lease>> Registry::Attach(const Claim& claim, Attachment attachment,
+absl::StatusOr<Registry::Locked> Registry::FindAndLock(const Claim& claim) const {
+  while (true) {
+    LEADLAG_ASSIGN_OR_RETURN(std::shared_ptr<NamedSession> named, Find(claim));
+    NamedSession::Lock lock = named->LockWhenFree();
+    if (!named->deleted) return Locked{std::move(named), std::move(lock)};
+  }
+}
+
+absl::StatusOr<std::unique_ptr<Lease>> Registry::Attach(const Claim& claim,
+                                                        const Attachment& attachment,
                                                         Session& session) {
   LEADLAG_RETURN_IF_ERROR(
       CheckPositive("session.idle_seconds", attachment.idle_seconds.value_or(1)));
-  const std::lock_guard map_lock(map_mutex_);
-  absl::StatusOr<std::shared_ptr<NamedSession>> found = Find(claim);
-  const bool resumed = found.ok();
-  if (!resumed && !absl::IsNotFound(found.status())) return found.status();
-  const std::shared_ptr<NamedSession> named =
-      resumed ? *found : std::make_shared<NamedSession>(budget_);
-
-  const std::lock_guard lock(named->mutex);
-  if (resumed) {
-    LEADLAG_RETURN_IF_ERROR(CheckResumable(*named, attachment, session));
-    named->Evict(Error(absl::StatusCode::kAborted, "session {} was taken over by another stream",
-                       Quoted(claim.name)));
-    session.Adopt(named->table);
-  } else {
-    LEADLAG_RETURN_IF_ERROR(
-        named->config_bytes.Resize(static_cast<int64_t>(attachment.config.size())));
-    LEADLAG_RETURN_IF_ERROR(count_.Take(1));
-    named->record = {claim.name, claim.owner, std::move(attachment.config), session.shape(),
-                     options_.default_idle_seconds};
-    named->table = session.table();
-    if (durable()) named->table->TrackChanges();
-    sessions_[claim.name] = named;
+  std::optional<Lineage> returning;
+  if (!attachment.resume_token.empty()) {
+    if (attachment.take_over)
+      return Invalid("give session.take_over or session.resume_token, not both");
+    LEADLAG_ASSIGN_OR_RETURN(returning, Lineage::Resume(attachment.resume_token));
   }
-  named->record.idle_seconds = attachment.idle_seconds.value_or(named->record.idle_seconds);
-  named->evict = std::move(attachment.evict);
+  while (true) {
+    const absl::StatusOr<Locked> found = FindAndLock(claim);
+    if (found.ok()) return Resume(*found, attachment, returning, session);
+    if (!absl::IsNotFound(found.status())) return found.status();
+    LEADLAG_ASSIGN_OR_RETURN(std::unique_ptr<Lease> lease,
+                             Create(claim, attachment, returning, session));
+    if (lease != nullptr) return lease;
+  }
+}
+
+absl::StatusOr<std::unique_ptr<Lease>> Registry::Create(const Claim& claim,
+                                                        const Attachment& attachment,
+                                                        const std::optional<Lineage>& returning,
+                                                        const Session& session) {
+  Budget& budget = budget_of_(claim.owner);
+  const auto named = std::make_shared<NamedSession>(
+      SessionRecord{claim.name, claim.owner, attachment.config, session.shape(),
+                    attachment.idle_seconds.value_or(options_.default_idle_seconds)},
+      session.table(), budget);
+  LEADLAG_RETURN_IF_ERROR(
+      named->config_bytes.Resize(static_cast<int64_t>(attachment.config.size())));
+  named->table->KeepInOrder(/*tracks_changes=*/durable());
+  named->progress.series_id = NewSeriesId();
   named->MarkUsed();
-  return std::make_unique<Lease>(named, resumed);
-}
+  Lineage lineage = returning ? *returning : Lineage(Writers());
+  const uint64_t turn =
+      named->ChangeHolder(Holder{lineage.stream(), attachment.evict}, absl::OkStatus());
 
-absl::Status Registry::Written(absl::Status status) const {
-  options_.on_write(status);
-  return status;
-}
-
-absl::Status Registry::RunDurably(Lease& lease, Session& session, Lease::Work work) {
-  const std::lock_guard write_lock(write_mutex_);
-  NamedSession& named = *lease.named_;
-  return lease.Run([&](std::string& config) {
-    std::string config_before = config;
-    absl::Status status = session.Atomically([&]() -> absl::Status {
-      LEADLAG_RETURN_IF_ERROR(work(config));
-      const SessionUpdate update = TakeUpdate(named);
-      absl::Status written = Written(store_->Write({&update, 1}));
-      if (!written.ok()) PutBack(named, update);
-      return written;
-    });
-    if (!status.ok()) config = std::move(config_before);
-    return status;
-  });
-}
-
-std::vector<std::shared_ptr<NamedSession>> Registry::Snapshot() const {
   const std::lock_guard map_lock(map_mutex_);
-  std::vector<std::shared_ptr<NamedSession>> all;
-  all.reserve(sessions_.size());
-  for (const auto& [name, named] : sessions_) all.push_back(named);
-  return all;
+  if (sessions_.contains(claim.name)) return nullptr;
+  LEADLAG_RETURN_IF_ERROR(budget.sessions.Take(1));
+  sessions_[claim.name] = named;
+  return std::make_unique<Lease>(named, turn, std::move(lineage), /*resumed=*/false, saver_.get());
+}
+
+absl::StatusOr<std::unique_ptr<Lease>> Registry::Resume(const Locked& locked,
+                                                        const Attachment& attachment,
+                                                        const std::optional<Lineage>& returning,
+                                                        Session& session) {
+  NamedSession& named = *locked.named;
+  const std::string name = Quoted(named.record.name);
+  if (returning) LEADLAG_RETURN_IF_ERROR(CheckReturn(named, *returning));
+  if (named.table->shape() != session.shape()) {
+    return Unmet(
+        "session {} has a different filter; open it with no config and retune it, or delete it",
+        name);
+  }
+  LEADLAG_ASSIGN_OR_RETURN(const bool replaces_config,
+                           attachment.check_config(named.record.config));
+  if (named.HoldingStream() && !attachment.take_over && !returning) {
+    return Error(absl::StatusCode::kAlreadyExists,
+                 "session {} is open on another stream; set take_over to end that one", name);
+  }
+  Lineage lineage = returning ? *returning : Lineage(named.record.writers);
+  if (replaces_config) {
+    named.record.config = attachment.config;
+    named.config_bytes.ForceResize(static_cast<int64_t>(attachment.config.size()));
+    lineage.RecordWrite(named.record.writers);
+  }
+  // A stream's own call ends in a way that it will try again, in case that call was the newer one.
+  const uint64_t turn = named.ChangeHolder(
+      Holder{lineage.stream(), attachment.evict},
+      returning
+          ? Error(absl::StatusCode::kUnavailable, "session {} was resumed on another call", name)
+          : Error(absl::StatusCode::kAborted, "session {} was taken over by another stream", name));
+  session.Adopt(named.table);
+  named.record.idle_seconds = attachment.idle_seconds.value_or(named.record.idle_seconds);
+  named.MarkUsed();
+  return std::make_unique<Lease>(locked.named, turn, std::move(lineage), /*resumed=*/true,
+                                 saver_.get());
 }
 
 absl::Status Registry::Flush() {
   if (!durable()) return absl::OkStatus();
-  const std::lock_guard write_lock(write_mutex_);
-  std::vector<std::shared_ptr<NamedSession>> sources;
-  std::vector<SessionUpdate> updates;
-  for (const std::shared_ptr<NamedSession>& named : Snapshot()) {
-    const std::lock_guard lock(named->mutex);
-    if (!named->unsaved) continue;
-    sources.push_back(named);
-    updates.push_back(TakeUpdate(*named));
+  std::vector<std::shared_ptr<Receipt>> receipts;
+  for (const std::shared_ptr<NamedSession>& named : Select(&NamedSession::IsUnsaved)) {
+    NamedSession::Lock lock = named->LockWhenFree();
+    if (!named->deleted)
+      receipts.push_back(saver_->Hurry(named, std::move(lock), {Waiter::Wants::kBacklog}));
   }
-  if (updates.empty()) return absl::OkStatus();
-  absl::Status status = Written(store_->Write(updates));
-  for (size_t i = 0; i < sources.size() && !status.ok(); ++i) {
-    const std::lock_guard lock(sources[i]->mutex);
-    PutBack(*sources[i], updates[i]);
-  }
-  return status;
+  return FirstFailure(receipts);
 }
 
 std::vector<SessionSummary> Registry::List(const std::string& owner, const Page& page) const {
-  const std::lock_guard map_lock(map_mutex_);
   std::vector<SessionSummary> list;
-  for (auto at = sessions_.lower_bound(page.from); at != sessions_.end() && list.size() < page.size;
-       ++at) {
-    if (at->second->record.owner == owner) list.push_back(Summarize(*at->second, {}));
+  for (std::string from = page.from; list.size() < page.size;) {
+    std::unique_lock map_lock(map_mutex_);
+    const auto next =
+        std::find_if(sessions_.lower_bound(from), sessions_.end(),
+                     [&](const auto& entry) { return entry.second->record.owner == owner; });
+    if (next == sessions_.end()) break;
+    const std::shared_ptr<NamedSession> named = next->second;
+    map_lock.unlock();
+    from = named->record.name + '\0';
+    const NamedSession::Lock lock(named->mutex);
+    if (!named->deleted) list.push_back(Summarize(*named, {}));
   }
   return list;
 }
 
 absl::StatusOr<SessionSummary> Registry::Get(const Claim& claim, const Page& series) const {
-  std::unique_lock map_lock(map_mutex_);
-  LEADLAG_ASSIGN_OR_RETURN(const std::shared_ptr<NamedSession> named, Find(claim));
-  map_lock.unlock();
-  return Summarize(*named, series);
+  LEADLAG_ASSIGN_OR_RETURN(const Locked locked, FindAndLock(claim));
+  return Summarize(*locked.named, series);
 }
 
-absl::Status Registry::Remove(NamedSession& named) {
-  if (durable()) LEADLAG_RETURN_IF_ERROR(Written(store_->Delete(named.record.name)));
-  named.Evict(
-      Error(absl::StatusCode::kAborted, "session {} was deleted", Quoted(named.record.name)));
-  sessions_.erase(named.record.name);
-  count_.Add(-1);
-  return absl::OkStatus();
+std::shared_ptr<Receipt> Registry::Remove(Locked locked) {
+  NamedSession& named = *locked.named;
+  const Waiter waiter = {
+      Waiter::Wants::kDeletion, [this, &named](bool saved) {
+        if (!saved) return;
+        named.deleted = true;
+        named.ChangeHolder(std::nullopt, Error(absl::StatusCode::kAborted, "session {} was deleted",
+                                               Quoted(named.record.name)));
+        named.budget.sessions.Add(-1);
+        const std::lock_guard map_lock(map_mutex_);
+        sessions_.erase(named.record.name);
+      }};
+  if (durable()) return saver_->Hurry(locked.named, std::move(locked.lock), waiter);
+  named.waiter = waiter;
+  named.EndWait(std::move(locked.lock), absl::OkStatus());
+  return waiter.receipt;
 }
 
 absl::Status Registry::Delete(const Claim& claim) {
-  const std::lock_guard write_lock(write_mutex_);
-  const std::lock_guard map_lock(map_mutex_);
-  LEADLAG_ASSIGN_OR_RETURN(const std::shared_ptr<NamedSession> named, Find(claim));
-  const std::lock_guard lock(named->mutex);
-  return Remove(*named);
+  LEADLAG_ASSIGN_OR_RETURN(Locked locked, FindAndLock(claim));
+  return Remove(std::move(locked))->Wait();
 }
 
-void Registry::Expire(int64_t wall_ns) {
-  const std::lock_guard write_lock(write_mutex_);
-  for (const std::shared_ptr<NamedSession>& named : Snapshot()) {
-    const std::lock_guard map_lock(map_mutex_);
+void Registry::Expire(int64_t now_ns) {
+  std::vector<std::shared_ptr<Receipt>> receipts;
+  for (const std::shared_ptr<NamedSession>& named :
+       Select([](const NamedSession& each) { return !each.HoldingStream(); })) {
     // A session that is locked is in use.
-    const std::unique_lock lock(named->mutex, std::try_to_lock);
-    if (!lock || named->evict) continue;
-    const int64_t idle_ns = wall_ns - std::max(named->record.last_used_ns, opened_ns_);
-    if (idle_ns > ToNanoseconds(named->record.idle_seconds)) Remove(*named).IgnoreError();
+    NamedSession::Lock lock(named->mutex, std::try_to_lock);
+    if (!lock || named->waiter || named->deleted || named->HoldingStream()) continue;
+    if (now_ns - named->idle_from_ns <= ToNanoseconds(named->record.idle_seconds)) continue;
+    receipts.push_back(Remove({named, std::move(lock)}));
+    if (receipts.size() == kMostExpiredAtOnce) break;
   }
+  FirstFailure(receipts).IgnoreError();  // on_write has been told, and they are tried again.
 }
 
 }  // namespace leadlag::session

@@ -13,16 +13,15 @@
 #include <vector>
 
 #include "server/session/store/lease.h"
-#include "server/session/store/store.h"
+#include "server/session/store/saver.h"
 
 namespace leadlag::session {
 
 struct RegistryOptions {
   // Empty for sessions that live in memory only.
   std::string state_directory;
-  int64_t max_sessions = Budget::kUnlimited;
   double default_idle_seconds = 7 * 24 * 3600;
-  // Called after each write to the database, from any thread.
+  // Is told, from any thread, when a write to the database fails and when all is well.
   std::function<void(const absl::Status&)> on_write = [](const absl::Status&) {};
 };
 
@@ -35,12 +34,14 @@ struct Claim {
 struct Attachment {
   bool take_over = false;
   std::optional<double> idle_seconds;
-  // Kept for a new session.
   std::string config;
-  // Says whether an existing session with this stored configuration may be resumed.
-  std::function<absl::Status(const std::string&)> check_config;
+  // Says whether an existing session with this stored configuration may be resumed, and if so
+  // whether `config` is to replace it.
+  std::function<absl::StatusOr<bool>(const std::string&)> check_config;
   // Called, from any thread, if the session is taken over or deleted.
   std::function<void(const absl::Status&)> evict;
+  // From the lease that this stream had before, if any.
+  std::string resume_token;
 };
 
 struct SeriesSummary {
@@ -51,6 +52,7 @@ struct SeriesSummary {
 
 struct SessionSummary {
   SessionRecord record;
+  int64_t last_used_ns = 0;
   size_t series_count = 0;
   bool attached = false;
   std::vector<SeriesSummary> series;
@@ -65,51 +67,58 @@ struct Page {
 // Thread-safe. Calls may wait for the disk, so they do not belong on a polling thread.
 class Registry {
  public:
-  // Loads every saved session. `budget` must outlive the registry, and the registry its leases.
-  static absl::StatusOr<std::unique_ptr<Registry>> Open(RegistryOptions options, Budget& budget);
+  using BudgetOf = std::function<Budget&(const std::string& owner)>;
+
+  // Loads every saved session. The budgets must outlive the registry, and the registry its leases.
+  static absl::StatusOr<std::unique_ptr<Registry>> Open(RegistryOptions options,
+                                                        BudgetOf budget_of);
   ~Registry();
 
-  bool durable() const { return store_ != nullptr; }
-  int64_t size() const { return count_.used(); }
+  bool durable() const { return saver_ != nullptr; }
+  // The age of the oldest change that is not on disk; 0 if there is none, or no disk.
+  double UnsavedSeconds() const;
 
   // Makes `session` work on the named session's series, or gives the name to its own.
-  absl::StatusOr<std::unique_ptr<Lease>> Attach(const Claim& claim, Attachment attachment,
+  absl::StatusOr<std::unique_ptr<Lease>> Attach(const Claim& claim, const Attachment& attachment,
                                                 Session& session);
-
-  // Like Lease::Run, but what `work` did is on disk when this returns, or else is taken back.
-  absl::Status RunDurably(Lease& lease, Session& session, Lease::Work work);
 
   std::vector<SessionSummary> List(const std::string& owner, const Page& page) const;
   absl::StatusOr<SessionSummary> Get(const Claim& claim, const Page& series) const;
   absl::Status Delete(const Claim& claim);
 
-  // Both also happen by themselves, twice a second.
+  // Both also happen by themselves. `now_ns` is by the steady clock.
   absl::Status Flush();
-  void Expire(int64_t wall_ns);
+  void Expire(int64_t now_ns);
 
  private:
-  Registry(RegistryOptions options, Budget& budget);
+  struct Locked {
+    std::shared_ptr<NamedSession> named;
+    NamedSession::Lock lock;
+  };
+
+  Registry(RegistryOptions options, BudgetOf budget_of);
 
   absl::Status Load();
   void WorkBehind();
-  std::vector<std::shared_ptr<NamedSession>> Snapshot() const;
-  // These need `map_mutex_`; Remove also needs `write_mutex_` and the session's own.
+  Saver::Sessions Select(absl::FunctionRef<bool(const NamedSession&)> is_wanted) const;
   absl::StatusOr<std::shared_ptr<NamedSession>> Find(const Claim& claim) const;
-  absl::Status Remove(NamedSession& named);
-  absl::Status Written(absl::Status status) const;
+  absl::StatusOr<Locked> FindAndLock(const Claim& claim) const;
+  // Null if another has just taken the name.
+  absl::StatusOr<std::unique_ptr<Lease>> Create(const Claim& claim, const Attachment& attachment,
+                                                const std::optional<Lineage>& returning,
+                                                const Session& session);
+  absl::StatusOr<std::unique_ptr<Lease>> Resume(const Locked& locked, const Attachment& attachment,
+                                                const std::optional<Lineage>& returning,
+                                                Session& session);
+  std::shared_ptr<Receipt> Remove(Locked locked);
 
   RegistryOptions options_;
-  Budget& budget_;
-  Quota count_;
-  // Time that the server was down does not count as idle.
-  const int64_t opened_ns_ = WallClockNs();
+  BudgetOf budget_of_;
 
-  // Taken in this order, and before any session's. Holding the first from reading a session's
-  // changes until they are written keeps an older write from following a newer one.
-  std::mutex write_mutex_;
+  // Nobody waits for a session's lock while holding this.
   mutable std::mutex map_mutex_;
-  std::unique_ptr<Store> store_;
   std::map<std::string, std::shared_ptr<NamedSession>> sessions_;
+  std::unique_ptr<Saver> saver_;
 
   std::mutex stop_mutex_;
   std::condition_variable stop_signal_;

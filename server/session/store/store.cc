@@ -3,20 +3,23 @@
 #include <SQLiteCpp/SQLiteCpp.h>
 #include <sqlite3.h>
 
+#include <algorithm>
 #include <filesystem>
+#include <set>
 #include <utility>
 
 #include "base/limits.h"
+#include "server/session/clock.h"
 #include "server/session/options.h"
 
 namespace leadlag::session {
 namespace {
 
-constexpr int kFormat = 1;
+constexpr int kFormat = 2;
 // "LLAG".
 constexpr int kApplicationId = 1280065863;
 
-constexpr char kSchema[] = R"sql(
+constexpr char kFormat1[] = R"sql(
   PRAGMA application_id = 1280065863;
   PRAGMA user_version = 1;
   CREATE TABLE sessions (
@@ -28,6 +31,22 @@ constexpr char kSchema[] = R"sql(
     PRIMARY KEY (session, key)) WITHOUT ROWID;
 )sql";
 
+// `{}` is the time, which serves as the last use of series that have none. A session from format 1
+// has one writer, whose numbers are 0.
+constexpr std::string_view kFormat1To2 = R"sql(
+  PRAGMA user_version = 2;
+  ALTER TABLE sessions ADD COLUMN series_id BLOB;
+  ALTER TABLE sessions ADD COLUMN writers BLOB;
+  ALTER TABLE sessions ADD COLUMN idle_from_uptime_ns INTEGER;
+  UPDATE sessions SET series_id = name, writers = zeroblob(16), idle_from_uptime_ns = 0;
+  ALTER TABLE series ADD COLUMN last_used_ns INTEGER DEFAULT {};
+  CREATE TABLE unused (series_id BLOB PRIMARY KEY) WITHOUT ROWID;
+  CREATE TABLE server (uptime_ns INTEGER NOT NULL);
+  INSERT INTO server VALUES (0);
+)sql";
+
+constexpr char kDropUnused[] = "DELETE FROM unused WHERE series_id = ?";
+
 // Users' text is stored as blobs, which SQLite neither reads nor converts.
 void Bind(SQLite::Statement& statement, int index, const std::string& bytes) {
   statement.bindNoCopy(index, bytes.data(), static_cast<int>(bytes.size()));
@@ -35,6 +54,15 @@ void Bind(SQLite::Statement& statement, int index, const std::string& bytes) {
 void Bind(SQLite::Statement& statement, int index, double value) { statement.bind(index, value); }
 void Bind(SQLite::Statement& statement, int index, std::integral auto value) {
   statement.bind(index, static_cast<int64_t>(value));
+}
+
+void Bind(SQLite::Statement& statement, int index, std::optional<int64_t> value) {
+  value ? statement.bind(index, *value) : statement.bind(index);
+}
+
+// Any stored time is cut to this, so that differences fit in an int64.
+int64_t TimeIn(const SQLite::Column& column) {
+  return std::clamp<int64_t>(column.getInt64(), -(int64_t{1} << 61), int64_t{1} << 62);
 }
 
 template <typename... Values>
@@ -71,87 +99,160 @@ absl::Status Store::Prepare() {
   if (verdict != "ok") return Damaged(Quoted(verdict));
   const int tables = database_->execAndGet("SELECT count(*) FROM sqlite_schema").getInt();
   const int application = database_->execAndGet("PRAGMA application_id").getInt();
-  const int format = database_->execAndGet("PRAGMA user_version").getInt();
+  format_ = database_->execAndGet("PRAGMA user_version").getInt();
   const bool is_new = tables == 0 && application == 0;
   if (!is_new && application != kApplicationId) {
     return Unmet("{} is another program's database; choose another --state-dir", path_);
   }
-  if (!is_new && format != kFormat) {
+  if (!is_new && (format_ < 1 || format_ > kFormat)) {
     return Unmet(
         "{} is from a newer version: it has format {}, and this server reads up to {}; "
         "upgrade the server",
-        path_, format, kFormat);
+        path_, format_, kFormat);
   }
   database_->exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL");
-  return is_new ? Transaction([&] { database_->exec(kSchema); }) : absl::OkStatus();
+  if (is_new) format_ = 0;
+  return absl::OkStatus();
 }
 
-absl::Status Store::Read(const SessionVisitor& on_session, const SeriesVisitor& on_series) {
-  return Try([&] {
-    SQLite::Statement sessions(
+void Store::Upgrade() {
+  if (format_ < 1) database_->exec(kFormat1);
+  if (format_ < 2) database_->exec(fmt::format(kFormat1To2, WallClockNs()));
+}
+
+absl::StatusOr<std::map<std::string, std::string>> Store::ReadSessions(
+    const SessionVisitor& visit) {
+  std::map<std::string, std::string> names;
+  SQLite::Statement sessions(
+      *database_,
+      "SELECT name, owner, config, fingerprint, filter_order, channels, timed, idle_seconds, "
+      "last_used_ns, series_id, writers, idle_from_uptime_ns FROM sessions");
+  const auto bytes = [&](int column) { return sessions.getColumn(column).getString(); };
+  const auto number = [&](int column) { return sessions.getColumn(column).getInt64(); };
+  while (sessions.executeStep()) {
+    const StateShape shape = {static_cast<uint64_t>(number(3)), static_cast<size_t>(number(4)),
+                              static_cast<size_t>(number(5)), number(6) != 0};
+    const double idle_seconds = sessions.getColumn(7).getDouble();
+    const std::optional<Writers> writers = DecodeWriters(bytes(10));
+    if (shape.order > kMaxOrder || shape.channels > kMaxChannels || !(idle_seconds > 0) ||
+        !writers || !names.emplace(bytes(9), bytes(0)).second) {
+      return Damaged(fmt::format("session {} makes no sense", Quoted(bytes(0))));
+    }
+    SessionRow row = {
+        {bytes(0), bytes(1), bytes(2), shape, idle_seconds, *writers}, bytes(9), number(8)};
+    if (!sessions.isColumnNull(11))
+      row.idle_from_ns = TimeIn(sessions.getColumn(11)) - uptime_offset_ns_;
+    visit(std::move(row));
+  }
+  return names;
+}
+
+absl::StatusOr<std::vector<std::string>> Store::Load(const SessionVisitor& on_session,
+                                                     const SeriesVisitor& on_series) {
+  std::set<std::string> unused;
+  LEADLAG_RETURN_IF_ERROR(Try([&]() -> absl::Status {
+    SQLite::Transaction transaction(*database_);
+    Upgrade();
+    uptime_offset_ns_ =
+        TimeIn(database_->execAndGet("SELECT uptime_ns FROM server")) - SteadyClockNs();
+    // A stream had these when the server was lost.
+    SQLite::Statement release(
         *database_,
-        "SELECT name, owner, config, fingerprint, filter_order, channels, timed, "
-        "idle_seconds, last_used_ns FROM sessions");
-    while (sessions.executeStep()) {
-      const auto bytes = [&](int column) { return sessions.getColumn(column).getString(); };
-      const auto number = [&](int column) { return sessions.getColumn(column).getInt64(); };
-      const StateShape shape = {static_cast<uint64_t>(number(3)), static_cast<size_t>(number(4)),
-                                static_cast<size_t>(number(5)), number(6) != 0};
-      const double idle_seconds = sessions.getColumn(7).getDouble();
-      if (shape.order > kMaxOrder || shape.channels > kMaxChannels || !(idle_seconds > 0)) {
-        return Damaged(fmt::format("session {} makes no sense", Quoted(bytes(0))));
-      }
-      on_session({bytes(0), bytes(1), bytes(2), shape, idle_seconds, number(8)});
+        "UPDATE sessions SET idle_from_uptime_ns = ? WHERE idle_from_uptime_ns IS NULL");
+    Run(release, SteadyClockNs() + uptime_offset_ns_);
+    LEADLAG_ASSIGN_OR_RETURN(const auto names, ReadSessions(on_session));
+    for (SQLite::Statement ids(*database_, "SELECT series_id FROM unused"); ids.executeStep();) {
+      if (!names.contains(ids.getColumn(0).getString()))
+        unused.insert(ids.getColumn(0).getString());
     }
-    SQLite::Statement series(*database_, "SELECT session, key, state FROM series");
+
+    const int64_t wall_offset_ns = WallClockNs() - SteadyClockNs();
+    SQLite::Statement series(*database_, "SELECT session, key, state, last_used_ns FROM series");
+    const auto bytes = [&](int column) { return series.getColumn(column).getString(); };
     while (series.executeStep()) {
-      const auto bytes = [&](int column) { return series.getColumn(column).getString(); };
-      const absl::Status status = on_series(bytes(0), bytes(1), bytes(2));
+      const std::string id = bytes(0);
+      if (unused.contains(id)) continue;
+      const auto name = names.find(id);
+      if (name == names.end())
+        return Damaged(fmt::format("series {} has no session", Quoted(bytes(1))));
+      const absl::Status status = on_series(
+          name->second, {bytes(1), bytes(2), TimeIn(series.getColumn(3)) - wall_offset_ns});
       if (status.ok()) continue;
-      return Damaged(fmt::format("series {} of session {}: {}", Quoted(bytes(1)), Quoted(bytes(0)),
-                                 MessageOf(status)));
+      return Damaged(fmt::format("series {} of session {}: {}", Quoted(bytes(1)),
+                                 Quoted(name->second), MessageOf(status)));
     }
+    transaction.commit();
     return absl::OkStatus();
-  });
+  }));
+  return std::vector(unused.begin(), unused.end());
 }
 
-absl::Status Store::Write(std::span<const SessionUpdate> updates) {
+absl::Status Store::Write(std::span<const SessionUpdate* const> updates) {
   return Transaction([&] {
-    SQLite::Statement put_session(*database_,
-                                  "REPLACE INTO sessions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)");
-    SQLite::Statement put_series(*database_, "REPLACE INTO series VALUES (?, ?, ?)");
+    SQLite::Statement put_uptime(*database_, "UPDATE server SET uptime_ns = ?");
+    SQLite::Statement put_session(
+        *database_, "REPLACE INTO sessions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)");
+    SQLite::Statement drop_session(*database_, "DELETE FROM sessions WHERE name = ?");
+    SQLite::Statement put_series(*database_, "REPLACE INTO series VALUES (?, ?, ?, ?)");
     SQLite::Statement drop_series(*database_, "DELETE FROM series WHERE session = ? AND key = ?");
-    for (const auto& [record, changes] : updates) {
-      const StateShape& shape = record.shape;
-      Run(put_session, record.name, record.owner, record.config, shape.fingerprint, shape.order,
-          shape.channels, shape.timed, record.idle_seconds, record.last_used_ns);
-      for (const SeriesChange& change : changes) {
+    SQLite::Statement put_unused(*database_, "INSERT OR IGNORE INTO unused VALUES (?)");
+    SQLite::Statement drop_unused(*database_, kDropUnused);
+    Run(put_uptime, SteadyClockNs() + uptime_offset_ns_);
+    const int64_t wall_offset_ns = WallClockNs() - SteadyClockNs();
+    for (const SessionUpdate* const update : updates) {
+      if (update->deleted_name) {
+        Run(drop_session, *update->deleted_name);
+      } else if (update->row) {
+        auto [record, series_id, last_used_ns, idle_from_ns] = *update->row;
+        if (idle_from_ns) *idle_from_ns += uptime_offset_ns_;
+        const StateShape& shape = record.shape;
+        Run(put_session, record.name, record.owner, record.config, shape.fingerprint, shape.order,
+            shape.channels, shape.timed, record.idle_seconds, last_used_ns, series_id,
+            EncodeWriters(record.writers), idle_from_ns);
+        Run(drop_unused, series_id);
+      } else {
+        Run(put_unused, update->series_id);
+      }
+      for (const std::string& id : update->unused_ids) Run(put_unused, id);
+      for (const SeriesChange& change : update->changes) {
         if (change.state.empty()) {
-          Run(drop_series, record.name, change.key);
+          Run(drop_series, update->series_id, change.key);
         } else {
-          Run(put_series, record.name, change.key, change.state);
+          Run(put_series, update->series_id, change.key, change.state,
+              change.last_used_ns + wall_offset_ns);
         }
       }
     }
   });
 }
 
-absl::Status Store::Delete(const std::string& name) {
-  return Transaction([&] {
-    SQLite::Statement series(*database_, "DELETE FROM series WHERE session = ?");
-    SQLite::Statement session(*database_, "DELETE FROM sessions WHERE name = ?");
-    Run(series, name);
-    Run(session, name);
-  });
+absl::Status Store::Purge(std::vector<std::string>& unused_ids, size_t limit) {
+  size_t left = unused_ids.size();
+  LEADLAG_RETURN_IF_ERROR(Transaction([&] {
+    SQLite::Statement drop_series(*database_,
+                                  "DELETE FROM series WHERE session = ?1 AND key IN (SELECT key "
+                                  "FROM series WHERE session = ?1 LIMIT ?2)");
+    SQLite::Statement drop_unused(*database_, kDropUnused);
+    for (; left > 0 && limit > 0; --left, --limit) {
+      limit -= Run(drop_series, unused_ids[left - 1], limit);
+      if (limit == 0) break;
+      Run(drop_unused, unused_ids[left - 1]);
+    }
+  }));
+  unused_ids.resize(left);
+  return absl::OkStatus();
 }
 
 absl::Status Store::Transaction(absl::FunctionRef<void()> work) {
-  return Try([&] {
+  absl::Status status = Try([&] {
     SQLite::Transaction transaction(*database_);
     work();
     transaction.commit();
     return absl::OkStatus();
   });
+  // On a full disk, the log's space may be enough for smaller writes.
+  if (!status.ok()) database_->tryExec("PRAGMA wal_checkpoint(TRUNCATE)");
+  return status;
 }
 
 absl::Status Store::Damaged(std::string_view how) const {

@@ -3,7 +3,9 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -12,6 +14,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "server/session/series_table.h"
+#include "server/session/store/writers.h"
 
 namespace SQLite {
 class Database;
@@ -26,15 +29,33 @@ struct SessionRecord {
   std::string config;
   StateShape shape;
   double idle_seconds = 0;
+  Writers writers;
+};
+
+struct SessionRow {
+  SessionRecord record;
+  // What its series are stored under.
+  std::string series_id;
   // Since 1970.
   int64_t last_used_ns = 0;
+  // Unless a stream has it.
+  std::optional<int64_t> idle_from_ns;
 };
 
 struct SessionUpdate {
-  SessionRecord record;
+  // With none, the series are a draft, which no session uses yet.
+  std::optional<SessionRow> row;
+  std::string series_id;
   std::vector<SeriesChange> changes;
+  // Set in place of all those.
+  std::optional<std::string> deleted_name;
+  // Their series are left for Purge.
+  std::vector<std::string> unused_ids;
 };
 
+// Idle times go in and come out by the steady clock. A series' is stored by the wall clock, and a
+// session's by one that runs only while a server has the database.
+//
 // Not thread-safe. Holds the database's lock for as long as it exists.
 class Store {
  public:
@@ -44,26 +65,35 @@ class Store {
   Store(const Store&) = delete;
   Store& operator=(const Store&) = delete;
 
-  // Gives every session, and then every series.
-  using SessionVisitor = std::function<void(SessionRecord)>;
-  using SeriesVisitor = std::function<absl::Status(const std::string& session, std::string key,
-                                                   std::string_view state)>;
-  absl::Status Read(const SessionVisitor& on_session, const SeriesVisitor& on_series);
+  // Comes first. Gives every session, and then every series, and returns the unused ids. An older
+  // format is brought up to date, if all that succeeds.
+  using SessionVisitor = std::function<void(SessionRow)>;
+  using SeriesVisitor = std::function<absl::Status(const std::string& session, SeriesChange)>;
+  absl::StatusOr<std::vector<std::string>> Load(const SessionVisitor& on_session,
+                                                const SeriesVisitor& on_series);
 
-  // Each is one transaction, on disk when it returns.
-  absl::Status Write(std::span<const SessionUpdate> updates);
-  absl::Status Delete(const std::string& name);
+  // One transaction, on disk when it returns.
+  absl::Status Write(std::span<const SessionUpdate* const> updates);
+  // Deletes up to `limit` series, and takes each id that has none left off the end of the list.
+  absl::Status Purge(std::vector<std::string>& unused_ids, size_t limit);
 
  private:
   explicit Store(std::string path);
 
   absl::Status Prepare();
+  void Upgrade();
+  // Gives each session's name, by the id of its series.
+  absl::StatusOr<std::map<std::string, std::string>> ReadSessions(const SessionVisitor& visit);
   // Gives SQLiteCpp's exceptions as statuses.
   absl::Status Try(absl::FunctionRef<absl::Status()> work) const;
   absl::Status Transaction(absl::FunctionRef<void()> work);
   absl::Status Damaged(std::string_view how) const;
 
   std::string path_;
+  // 0 for a new database.
+  int format_ = 0;
+  // The uptime, less the steady clock.
+  int64_t uptime_offset_ns_ = 0;
   std::unique_ptr<SQLite::Database> database_;
 };
 

@@ -22,6 +22,10 @@ class Gate {
   // if client certificates are required, else empty. Owners are stored with sessions.
   absl::StatusOr<std::string> Identify(const grpc::ServerContext& context) const;
 
+  bool HasSeveralOwners() const {
+    return tokens_ ? tokens_->HasSeveralNames() : needs_certificate_;
+  }
+
  private:
   bool needs_certificate_ = false;
   std::optional<Tokens> tokens_;

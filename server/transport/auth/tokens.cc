@@ -60,4 +60,9 @@ std::optional<std::string> Tokens::NameOf(std::string_view token) const {
   return match == nullptr ? std::nullopt : std::optional(match->name);
 }
 
+bool Tokens::HasSeveralNames() const {
+  return std::ranges::any_of(entries_,
+                             [&](const Entry& entry) { return entry.name != entries_[0].name; });
+}
+
 }  // namespace leadlag::rpc

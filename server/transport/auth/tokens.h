@@ -20,6 +20,8 @@ class Tokens {
   // Takes the same time whichever token matches, and however nearly.
   std::optional<std::string> NameOf(std::string_view token) const;
 
+  bool HasSeveralNames() const;
+
  private:
   using Digest = std::array<unsigned char, 32>;
   struct Entry {

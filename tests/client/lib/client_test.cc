@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "tests/support/matchers.h"
+#include "tests/support/relay.h"
 #include "tests/support/signals.h"
 #include "tests/support/test_server.h"
 
@@ -90,6 +91,41 @@ TEST(ClientTest, ResumesWithTheSameBits) {
           << signal << naming;
     }
   }
+}
+
+v1::Open NamedSum() { return OpenOf(kSumming, "session { name: 'n' take_over: true }"); }
+
+TEST(ClientTest, ComesBackOverItsOwnLostCallButNotOverAnothersLiveOne) {
+  const TestServer server;
+  Relay relay(server.address());
+  const auto first = Must(Must(client::Client::Connect(relay.address())).Open(NamedSum()));
+  Add(*first, 1);
+  relay.BreakAll(Relay::Break::kClientEndOnly);
+  EXPECT_EQ(Add(*first, 1), 2);
+
+  relay.BreakAll(Relay::Break::kClientEndOnly);
+  const auto second = Must(server.Client().Open(NamedSum()));
+  EXPECT_THAT(first->Filter(BatchOf({1})), Fails(kAborted, "was opened by another stream"));
+  EXPECT_EQ(Add(*second, 10), 12);
+  EXPECT_EQ(second->reconnections(), 0);
+}
+
+TEST(ClientTest, ComesBackToAnOlderCopyOfItsSession) {
+  const Scratch scratch;
+  TestServer server({"--state-dir", scratch.Path("live")});
+  Add(*Must(server.Client().Open(NamedSum())), 1);
+  server.Stop(SIGTERM);
+  std::filesystem::copy(scratch.Path("live"), scratch.Path("old"));
+  server.Start();
+  Add(*Must(server.Client().Open(NamedSum())), 10);
+  const auto stream = Must(server.Client().Open(NamedSum()));
+  EXPECT_EQ(Add(*stream, 100), 111);
+  // As if it had moved to a replica that had the session two streams ago.
+  server.Stop(SIGKILL);
+  std::filesystem::remove_all(scratch.Path("live"));
+  std::filesystem::rename(scratch.Path("old"), scratch.Path("live"));
+  server.Start();
+  EXPECT_EQ(Add(*stream, 1000), 1111);
 }
 
 TEST(ClientTest, GivesUpWithAClearError) {

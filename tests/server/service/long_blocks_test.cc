@@ -96,7 +96,7 @@ TEST(LongBlocksTest, AStreamAnswersThemAndRefusesThemAsItDoesShortOnes) {
   v1::Batch batch = BatchOf(ones, "a");
   batch.MergeFrom(BatchOf(ones, "a"));
   batch.mutable_blocks(1)->set_offset(1);
-  EXPECT_THAT(call.Ask(RequestOf(batch)), Fails(kFailedPrecondition, "the series is at 3072"));
+  EXPECT_THAT(call.Ask(RequestOf(batch)), Fails(kFailedPrecondition, "should be 3072"));
 
   batch.mutable_blocks(1)->clear_offset();
   const v1::BlockOutput second = Must(call.Ask(RequestOf(batch))).batch().blocks(1);

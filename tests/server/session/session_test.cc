@@ -33,7 +33,7 @@ TEST_F(SessionTest, ARefusedBatchChangesNothing) {
   const std::vector<std::tuple<std::vector<OwnedBlock>, absl::StatusCode, std::string>> cases = {
       {{{"a", {1, NAN}}}, kInvalidArgument, "blocks[2], key \"a\": samples[1] is nan"},
       {{{"a", {1}, {5}}}, kInvalidArgument, "fixed step"},
-      {{{"a", {1}, {}, 7}}, kFailedPrecondition, "offset is 7, but the series is at 2"},
+      {{{"a", {1}, {}, 7}}, kFailedPrecondition, "so the series is at 1"},
       {{{"a", {1}, {}, {}, "junk"}}, kInvalidArgument, "damaged"},
       {{{std::string(1025, 'k'), {1}}}, kInvalidArgument, "1025 bytes"},
       {{{"c", {1}}, {"d", {1}}}, kResourceExhausted, "max_series of 3"},
@@ -50,6 +50,13 @@ TEST_F(SessionTest, AWrongOffsetSaysWhatWasExpected) {
   const auto wrong =
       session::WrongOffsetOf(Process(*Make(), {{"a", {1, 1}}, {"a", {1}, {}, 0}}).status());
   EXPECT_THAT(wrong, ::testing::Optional(::testing::FieldsAre(1, 2)));
+  const auto session = Make();
+  Must(Process(*session, {{"a", {1}}}));
+  EXPECT_THAT(
+      Process(*session, {{"a", {1, 1}}, {"a", {1}, {}, 0}}),
+      Fails(
+          kFailedPrecondition,
+          "should be 3 after this batch's earlier blocks; none was taken, so the series is at 1"));
 }
 
 TEST_F(SessionTest, RefusesPartialFrames) {
@@ -95,6 +102,41 @@ TEST_F(SessionTest, IdleSeriesExpire) {
   EXPECT_EQ(SumOf(*session, "busy", 108 * kSecond), 1);
   EXPECT_EQ(SumOf(*session, "busy", 116 * kSecond), 1);
   EXPECT_EQ(SumOf(*session, "quiet", 116 * kSecond), 0);
+}
+
+TEST_F(SessionTest, ALargeTableIsFreedElsewhereAndCountsNoLonger) {
+  session::Budget budget;
+  std::vector<std::shared_ptr<void>> garbage;
+  budget.dispose = [&](std::shared_ptr<void> memory) { garbage.push_back(std::move(memory)); };
+  for (const int series : {10, 20'000}) {
+    EXPECT_THAT(garbage, IsEmpty());
+    const auto session = Must(Session::Create(Summing(), {}, budget));
+    for (int i = 0; i < series; ++i) SumOf(*session, std::to_string(i));
+  }
+  EXPECT_THAT(garbage, Not(IsEmpty()));
+  EXPECT_EQ(budget.bytes.used(), 0);
+}
+
+// Each start is at 358 degrees or at 0, and the input is then 3, so the short way is through 0.
+TEST_F(SessionTest, AnAngleLeavesItsStartByTheShortWay) {
+  const double decay = std::exp(-1);
+  const auto outputs = [&](const design::Spec& spec, const design::Start& start, double input) {
+    const auto session =
+        Must(Session::Create(Shared(spec), {.start = start, .angles = {{0, 360}}}, budget_));
+    return Must(Process(
+        *session, {{"", {input, input}, EvenTimes(spec.step_seconds ? 0 : 2, 1'000'000'000)}}))[0]
+        .samples;
+  };
+  const design::Spec held = Tf("1/(s+1)", 1, design::Method::kZoh);
+  const auto from_358 = Near({358, 3 - 5 * decay}, 1e-12);
+  EXPECT_THAT(outputs(held, design::Settled{{358}}, 3), from_358);
+  EXPECT_THAT(outputs(held, design::Histories{{{{358}, {-2}}}}, 3), from_358);
+  EXPECT_THAT(outputs(Tf("1/(s+1)"), design::Settled{{358}}, 3), from_358);
+  EXPECT_THAT(outputs(Tf("1/(s+1)"), design::InitialValues{{{358}}}, 3), from_358);
+  EXPECT_THAT(outputs(held, design::Rest(), 350), Near({0, 350 + 10 * decay}, 1e-12));
+  // A rate: the angle rose by 5 and then by 0.
+  EXPECT_THAT(outputs(Tf("s", 1, design::Method::kBackwardEuler), design::Settled{{358}}, 3),
+              Near({5, 0}, 1e-12));
 }
 
 TEST_F(SessionTest, SessionsShareTheServersLimitsAndGiveThemBack) {

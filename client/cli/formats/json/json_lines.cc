@@ -57,6 +57,8 @@ class JsonLinesReader : public Format {
     return absl::OkStatus();
   }
 
+  TimeReader* times() override { return &times_; }
+
   absl::Status Finish() override {
     step_check_.Finish();
     return absl::OkStatus();

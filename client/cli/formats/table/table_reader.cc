@@ -44,6 +44,8 @@ class TableReader : public Format {
     return absl::OkStatus();
   }
 
+  TimeReader* times() override { return &times_; }
+
   absl::Status Finish() override {
     step_check_.Finish();
     return open_row_.empty() ? absl::OkStatus() : UnclosedQuote();

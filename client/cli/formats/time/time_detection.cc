@@ -224,7 +224,10 @@ absl::StatusOr<TimeForm> DetectTimeForm(
     const ColumnSample& column, const ReadOptions& options, const Sample& sample,
     const std::function<std::string(std::string_view)>& cell_of) {
   TimeForm form = {.mark = column.mark, .format = options.time_format};
-  if (!form.format.empty()) return form;
+  if (!form.format.empty()) {
+    form.has_no_dates = IsTimeOfDayFormat(form.format);
+    return form;
+  }
   const std::vector<double> numbers = Numbers(column);
   const bool is_compact_date =
       !numbers.empty() && !options.time_unit_ns && AllDigits(column.cells[0]) &&
@@ -237,6 +240,7 @@ absl::StatusOr<TimeForm> DetectTimeForm(
     LEADLAG_ASSIGN_OR_RETURN(form.order, options.date_order
                                              ? *options.date_order
                                              : DetectOrder(column, options, sample, cell_of));
+    form.has_no_dates = !column.cells.empty() && SplitDateAndClock(column.cells[0]).date.empty();
     return form;
   }
   if (options.date_order) return Invalid("--date-order has no effect, since the times are numbers");

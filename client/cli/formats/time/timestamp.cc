@@ -159,8 +159,25 @@ bool IsCalendarTime(std::string_view cell) {
       [&](DateOrder order) { return TimeReader({.order = order}).Read(cell).has_value(); });
 }
 
+bool IsTimeOfDayFormat(const std::string& format) {
+  const auto write = [&](int64_t hours) {
+    return absl::FormatTime(format, absl::UnixEpoch() + absl::Hours(hours), absl::UTCTimeZone());
+  };
+  // 432 days later, every field of the date differs.
+  return write(0) == write(432 * 24) && write(0) != write(13);
+}
+
+std::optional<int64_t> TimeReader::OnLikeliestDay(int64_t clock_ns) {
+  absl::int128 ns = clock_ns;
+  if (last_bare_clock_ns_) ns += (*last_bare_clock_ns_ - ns + kDayNs / 2) / kDayNs * kDayNs;
+  return last_bare_clock_ns_ = Narrow(ns);
+}
+
 std::optional<int64_t> TimeReader::Read(std::string_view cell) {
-  if (!form_.format.empty()) return ParseAs(form_.format, cell);
+  if (!form_.format.empty()) {
+    const std::optional<int64_t> ns = ParseAs(form_.format, cell);
+    return ns && form_.has_no_dates ? OnLikeliestDay(*ns) : ns;
+  }
   if (!form_.unit_ns) return cell.size() <= kLongestTime ? ReadCalendar(cell) : std::nullopt;
   if (form_.mark != DecimalMark::kComma) {
     if (const std::optional<int64_t> ns = ScaleDecimal(cell, *form_.unit_ns)) return ns;
@@ -177,9 +194,7 @@ std::optional<int64_t> TimeReader::ReadCalendar(std::string_view cell) {
   if (date.empty()) {
     // Among dates, a bare time of day is a mistake.
     if (last_date_ns_) return std::nullopt;
-    absl::int128 ns = *clock_ns;
-    if (last_bare_clock_ns_) ns += (*last_bare_clock_ns_ - ns + kDayNs / 2) / kDayNs * kDayNs;
-    return last_bare_clock_ns_ = Narrow(ns);
+    return OnLikeliestDay(*clock_ns);
   }
   if (date != last_date_) {
     const std::optional<int64_t> date_ns = ParseDate(date, form_.order);

@@ -23,6 +23,8 @@ struct TimeForm {
   DateOrder order = DateOrder::kDayFirst;
   // If not empty, the only spelling, as for strptime.
   std::string format;
+  // The times are bare times of day.
+  bool has_no_dates = false;
 };
 
 // The nanoseconds in "ms", "seconds", "h" and the like.
@@ -43,6 +45,9 @@ std::optional<int64_t> ParseDate(std::string_view date, DateOrder order);
 // Whether the cell is a date, a time of day or both, in any order that we know.
 bool IsCalendarTime(std::string_view cell);
 
+// Whether a format, as for strptime, has a time of day and no date.
+bool IsTimeOfDayFormat(const std::string& format);
+
 // Reads one column's cells in order. Times of day with no date run on past midnight.
 class TimeReader {
  public:
@@ -50,8 +55,14 @@ class TimeReader {
 
   std::optional<int64_t> Read(std::string_view cell);
 
+  bool HasNoDates() const { return form_.has_no_dates; }
+  // Reads on as if the cell before had been at this time.
+  void ContinueFrom(int64_t time_ns) { last_bare_clock_ns_ = time_ns; }
+
  private:
   std::optional<int64_t> ReadCalendar(std::string_view cell);
+
+  std::optional<int64_t> OnLikeliestDay(int64_t clock_ns);
 
   TimeForm form_;
   // Dates seldom change from one row to the next, and spellings never do.

@@ -7,7 +7,8 @@
 //
 // If the server is lost, the stream reconnects, puts back each series' last state and sends again
 // whatever was not answered. Every output is delivered once, with the bits it would have had
-// anyway.
+// anyway. If another stream has opened or changed a named session meanwhile, this one fails with
+// ABORTED and leaves the session alone.
 #pragma once
 
 #include <cstddef>

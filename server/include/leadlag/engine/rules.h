@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <vector>
 
 namespace leadlag::engine {
@@ -31,6 +32,9 @@ struct Rules {
   // After this many late frames in a row, the next one resets the clock.
   uint32_t late_limit = 100;
   uint64_t max_gap_ns = std::numeric_limits<uint64_t>::max();
+  // Empty, or one for each channel: the angle that its start stands for. Its first input is
+  // unwrapped to be nearest to that.
+  std::vector<std::optional<double>> start_angles;
 };
 
 // Where something happened, as ascending indexes into one call's samples or frames.

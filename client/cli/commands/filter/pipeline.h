@@ -6,6 +6,7 @@
 #include <future>
 #include <string>
 
+#include "client/cli/commands/filter/keeper.h"
 #include "client/cli/formats/chunk.h"
 #include "client/cli/io/output.h"
 #include "client/cli/plot/signal_plot.h"
@@ -16,8 +17,8 @@ namespace leadlag::cli {
 class Pipeline {
  public:
   // `plot` may be null. `already_written` is text that the output may begin with, and has had.
-  Pipeline(client::Stream& stream, size_t channels, Output& output, SignalPlot* plot,
-           std::string already_written);
+  Pipeline(client::Stream& stream, Keeper& keeper, size_t channels, Output& output,
+           SignalPlot* plot, std::string already_written);
 
   absl::Status Push(Chunk chunk);
   // Writes all that has been pushed.
@@ -32,6 +33,7 @@ class Pipeline {
   absl::Status WriteRendered();
 
   client::Stream& stream_;
+  Keeper& keeper_;
   size_t channels_;
   Output& output_;
   SignalPlot* plot_;

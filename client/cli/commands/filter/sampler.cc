@@ -1,4 +1,4 @@
-#include "client/cli/commands/sampler.h"
+#include "client/cli/commands/filter/sampler.h"
 
 #include <algorithm>
 #include <utility>

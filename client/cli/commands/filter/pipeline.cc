@@ -1,4 +1,4 @@
-#include "client/cli/commands/pipeline.h"
+#include "client/cli/commands/filter/pipeline.h"
 
 #include <utility>
 
@@ -19,9 +19,10 @@ std::string Render(const Chunk& chunk, const v1::BatchOutput& answer) {
 
 }  // namespace
 
-Pipeline::Pipeline(client::Stream& stream, size_t channels, Output& output, SignalPlot* plot,
-                   std::string already_written)
+Pipeline::Pipeline(client::Stream& stream, Keeper& keeper, size_t channels, Output& output,
+                   SignalPlot* plot, std::string already_written)
     : stream_(stream),
+      keeper_(keeper),
       channels_(channels),
       output_(output),
       plot_(plot),
@@ -38,6 +39,7 @@ absl::Status Pipeline::Push(Chunk chunk) {
     block.mutable_samples()->Add(series.samples.begin(), series.samples.end());
     block.mutable_times_ns()->Add(series.times_ns.begin(), series.times_ns.end());
   }
+  LEADLAG_RETURN_IF_ERROR(keeper_.Prepare(batch));
   LEADLAG_RETURN_IF_ERROR(stream_.Send(std::move(batch)));
   in_flight_.push_back(std::move(chunk));
   if (in_flight_.size() <= kMostInFlight) return absl::OkStatus();
@@ -59,8 +61,9 @@ absl::Status Pipeline::RenderOldest(std::launch when) {
   Chunk chunk = std::move(in_flight_.front());
   in_flight_.pop_front();
   absl::StatusOr<v1::BatchOutput> answer = stream_.Receive();
-  // Whatever the server's code, the fault is no longer in how the command was used.
-  if (!answer.ok()) return Unmet("{}", MessageOf(answer.status()));
+  // By now the fault is not in how the command was used.
+  if (absl::IsInvalidArgument(answer.status())) return Unmet("{}", MessageOf(answer.status()));
+  LEADLAG_RETURN_IF_ERROR(answer.status());
   for (int i = 0; i < answer->blocks_size(); ++i) {
     const v1::BlockOutput& block = answer->blocks(i);
     if (plot_ != nullptr) plot_->Add(chunk.series()[i], SamplesOf(block));

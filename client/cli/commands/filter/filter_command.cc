@@ -1,16 +1,14 @@
 // leadlag filter
 #include <utility>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/str_join.h"
 #include "base/errors.h"
 #include "client/cli/commands/commands.h"
+#include "client/cli/commands/filter/keeper.h"
+#include "client/cli/commands/filter/pipeline.h"
+#include "client/cli/commands/filter/sampler.h"
 #include "client/cli/commands/flags/filter_flags.h"
 #include "client/cli/commands/flags/system_flags.h"
-#include "client/cli/commands/pipeline.h"
-#include "client/cli/commands/sampler.h"
 #include "client/cli/commands/service.h"
-#include "client/cli/commands/state_file.h"
 #include "client/cli/io/console.h"
 #include "client/cli/io/signals.h"
 
@@ -81,8 +79,8 @@ class FilterCommand : public Command {
     LEADLAG_ASSIGN_OR_RETURN(v1::FilterSpec filter, FilterSpecOf(system_, sampling_));
     LEADLAG_ASSIGN_OR_RETURN(open_, OpenOf(std::move(filter), series_, server_.server.given()));
     LEADLAG_ASSIGN_OR_RETURN(options_, ReadOptionsOf(files_, open_));
-    LEADLAG_ASSIGN_OR_RETURN(const Service service, Connect(server_, &series_.state_dir));
-    LEADLAG_RETURN_IF_ERROR(CheckFilter(service.client, open_.config().filter()));
+    LEADLAG_ASSIGN_OR_RETURN(service_, Connect(server_, &series_.state_dir));
+    LEADLAG_RETURN_IF_ERROR(CheckFilter(service_->client, open_.config().filter()));
     LEADLAG_RETURN_IF_ERROR(OpenFiles());
     CatchStopSignals();
     LEADLAG_ASSIGN_OR_RETURN(Opening opening, ReadOpening(*input_, options_, *output_));
@@ -94,20 +92,18 @@ class FilterCommand : public Command {
       // With no rows, the channels are unknown, so no saved session or state can be matched.
       open_.clear_session();
       open_.mutable_config()->clear_start();
-      state_output_.reset();
+      keeper_ = std::make_unique<Keeper>();
     }
     LEADLAG_ASSIGN_OR_RETURN(const std::unique_ptr<client::Stream> stream,
-                             service.client.Open(open_));
-    if (state_output_ != nullptr) LEADLAG_RETURN_IF_ERROR(Resume(*stream, names));
-
+                             keeper_->Open(service_->client, open_, names));
     SignalPlot plot(names, options_.step_seconds);
-    Pipeline pipeline(*stream, names.size(), *output_, plot_output_ == nullptr ? nullptr : &plot,
-                      opening.already_written);
-    {
-      Progress progress(input_->size(), output_->IsTerminal());
-      LEADLAG_RETURN_IF_ERROR(Pump(*input_, opening, pipeline, progress));
+    Pipeline pipeline(*stream, *keeper_, names.size(), *output_,
+                      plot_output_ == nullptr ? nullptr : &plot, opening.already_written);
+    if (absl::Status status = FilterAll(opening, pipeline, *stream); !status.ok()) {
+      const std::string advice = keeper_->Abandon();
+      if (advice.empty() || absl::IsAborted(status) || IsClosedPipe(status)) return status;
+      return Error(status.code(), "{}. {}", MessageOf(status), advice);
     }
-    LEADLAG_RETURN_IF_ERROR(stream->Close());
     LEADLAG_RETURN_IF_ERROR(Commit(*stream, plot));
     if (const std::string summary = pipeline.Summary(); !summary.empty()) Tell(summary);
     return absl::OkStatus();
@@ -124,29 +120,30 @@ class FilterCommand : public Command {
                        flag->name());
       }
     }
-    if (series_.state.given()) {
-      LEADLAG_ASSIGN_OR_RETURN(state_, ReadStateFile(series_.state.text()));
-      LEADLAG_ASSIGN_OR_RETURN(state_output_, Output::Open(series_.state.text()));
-    }
     if (files_.plot.given()) {
       LEADLAG_ASSIGN_OR_RETURN(plot_output_, Output::Open(files_.plot.text()));
     }
     LEADLAG_ASSIGN_OR_RETURN(output_, Output::Open(files_.output.text()));
+    if (series_.state.given()) {
+      LEADLAG_ASSIGN_OR_RETURN(keeper_, KeepInFile(series_.state.text()));
+    } else if (open_.has_session()) {
+      keeper_ = output_->IsAllAtOnce() ? KeepInSessionAtTheEnd() : KeepInSessionAsItGoes();
+    } else {
+      keeper_ = std::make_unique<Keeper>();
+    }
     return absl::OkStatus();
   }
 
-  absl::Status Resume(client::Stream& stream, const std::vector<std::string>& names) {
-    const std::string where = "the state file " + series_.state.text();
-    if (const std::string columns = absl::StrJoin(names, "\n"); columns.size() >= names.size()) {
-      if (!state_.columns.empty() &&
-          absl::AsciiStrToLower(state_.columns) != absl::AsciiStrToLower(columns)) {
-        return Unmet("{} is for the columns {}, but the input has {}", where,
-                     Quoted(state_.columns), Quoted(columns));
-      }
-      state_.columns = columns;
+  absl::Status FilterAll(Opening& opening, Pipeline& pipeline, client::Stream& stream) {
+    if (TimeReader* const times = opening.format->times();
+        times != nullptr && times->HasNoDates() && !options_.step_seconds) {
+      LEADLAG_ASSIGN_OR_RETURN(const std::optional<int64_t> last_ns, keeper_->LastTimeNs());
+      if (last_ns) times->ContinueFrom(*last_ns);
     }
-    const absl::Status status = stream.Filter(std::move(state_.states)).status();
-    return status.ok() ? status : Unmet("{}: {}", where, MessageOf(status));
+    Progress progress(input_->size(), output_->IsTerminal());
+    LEADLAG_RETURN_IF_ERROR(Pump(*input_, opening, pipeline, progress));
+    LEADLAG_RETURN_IF_ERROR(stream.Close());
+    return keeper_->CheckCanSave();
   }
 
   // The state goes last: it must never be ahead of the output.
@@ -156,11 +153,7 @@ class FilterCommand : public Command {
       return absl::OkStatus();
     }
     LEADLAG_RETURN_IF_ERROR(output_->Commit());
-    if (state_output_ != nullptr) {
-      state_.states = stream.SavedStates();
-      LEADLAG_RETURN_IF_ERROR(state_output_->Write(EncodeStateFile(state_)));
-      LEADLAG_RETURN_IF_ERROR(state_output_->Commit());
-    }
+    LEADLAG_RETURN_IF_ERROR(keeper_->Save(stream));
     if (plot_output_ == nullptr) return absl::OkStatus();
     LEADLAG_RETURN_IF_ERROR(plot_output_->Write(plot.Draw(DescribeSystem(system_))));
     return plot_output_->Commit();
@@ -173,12 +166,12 @@ class FilterCommand : public Command {
   SeriesFlags series_{this};
   ServerFlags server_{this};
 
+  std::optional<Service> service_;
   v1::Open open_;
   ReadOptions options_;
-  StateFile state_;
   std::unique_ptr<Input> input_;
   std::unique_ptr<Output> output_;
-  std::unique_ptr<Output> state_output_;
+  std::unique_ptr<Keeper> keeper_;
   std::unique_ptr<Output> plot_output_;
 };
 

@@ -12,14 +12,15 @@ namespace leadlag::cli {
 struct StateFile {
   // The names of the columns that the channels stand for, one a line, if they have names.
   std::string columns;
-  // Empty blocks, each with a key and a state.
+  // Empty blocks, each with a key and a state, and an idle time if that is kept.
   v1::Batch states;
 };
 
+// In format 1, unless there are idle times.
 std::string EncodeStateFile(const StateFile& file);
-absl::StatusOr<StateFile> DecodeStateFile(std::string_view bytes);
 
-// A file that does not exist, or is empty, has no states.
+// A file that does not exist, or is empty, has no states. Every block is given its idle time as of
+// now; where the file has none, that is the file's age.
 absl::StatusOr<StateFile> ReadStateFile(const std::string& path);
 
 }  // namespace leadlag::cli
