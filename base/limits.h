@@ -5,6 +5,9 @@
 
 namespace leadlag {
 
+// See FilterInfo.api_level.
+inline constexpr unsigned kApiLevel = 1;
+
 inline constexpr int kMaxMessageBytes = 4 << 20;
 inline constexpr size_t kMaxOrder = 32;
 inline constexpr size_t kMaxChannels = 1024;

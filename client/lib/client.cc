@@ -12,6 +12,7 @@
 
 #include "base/errors.h"
 #include "base/limits.h"
+#include "client/lib/api_level.h"
 #include "client/lib/split.h"
 
 namespace leadlag::client {
@@ -54,6 +55,15 @@ absl::StatusOr<Response> Call(const Endpoint& endpoint, const char* method,
   }
 }
 
+template <typename Response, typename Request>
+absl::StatusOr<Response> CallDesign(const Endpoint& endpoint, const char* method,
+                                    const Request& request) {
+  absl::StatusOr<Response> response = Call<Response>(endpoint, method, request);
+  if (!response.ok()) return ExplainRefusal(NewFeatureIn(request), response.status());
+  LEADLAG_RETURN_IF_ERROR(CheckApiLevel(NewFeatureIn(request), response->api_level()));
+  return response;
+}
+
 }  // namespace
 
 absl::StatusOr<Client> Client::Connect(const std::string& address, Options options) {
@@ -65,11 +75,11 @@ Client::Client(std::shared_ptr<grpc::Channel> channel, Options options)
     : endpoint_{std::move(channel), "the server", std::move(options)} {}
 
 absl::StatusOr<v1::DesignResponse> Client::Design(const v1::DesignRequest& request) const {
-  return Call<v1::DesignResponse>(endpoint_, "/leadlag.v1.DesignService/Design", request);
+  return CallDesign<v1::DesignResponse>(endpoint_, "/leadlag.v1.DesignService/Design", request);
 }
 
 absl::StatusOr<v1::AnalyzeResponse> Client::Analyze(const v1::AnalyzeRequest& request) const {
-  return Call<v1::AnalyzeResponse>(endpoint_, "/leadlag.v1.DesignService/Analyze", request);
+  return CallDesign<v1::AnalyzeResponse>(endpoint_, "/leadlag.v1.DesignService/Analyze", request);
 }
 
 absl::StatusOr<std::unique_ptr<Stream>> Client::Open(const v1::FilterConfig& config) const {
@@ -88,6 +98,7 @@ absl::StatusOr<v1::FilterBatchResponse> Client::FilterBatch(v1::FilterBatchReque
   batch.mutable_blocks()->Swap(request.mutable_blocks());
   v1::FilterBatchResponse response;
   v1::BatchOutput whole;
+  const std::string_view feature = NewFeatureIn(request.config().filter());
   std::unordered_map<std::string, std::string> states;
   for (Part& part : Split(std::move(batch), channels)) {
     request.mutable_blocks()->Swap(part.request.mutable_batch()->mutable_blocks());
@@ -95,15 +106,19 @@ absl::StatusOr<v1::FilterBatchResponse> Client::FilterBatch(v1::FilterBatchReque
       auto earlier = states.extract(block.key());
       if (earlier && block.state().empty()) block.set_state(std::move(earlier.mapped()));
     }
-    LEADLAG_ASSIGN_OR_RETURN(
-        response,
-        Call<v1::FilterBatchResponse>(endpoint_, "/leadlag.v1.FilterService/FilterBatch", request));
+    auto answer =
+        Call<v1::FilterBatchResponse>(endpoint_, "/leadlag.v1.FilterService/FilterBatch", request);
+    if (!answer.ok()) return ExplainRefusal(feature, answer.status());
+    response = *std::move(answer);
+    LEADLAG_RETURN_IF_ERROR(CheckApiLevel(feature, response.filter().api_level()));
     for (const v1::BlockOutput& block : response.blocks()) states[block.key()] = block.state();
     v1::BatchOutput output;
     output.mutable_blocks()->Swap(response.mutable_blocks());
+    output.mutable_warnings()->Swap(response.mutable_filter()->mutable_warnings());
     Join(std::move(output), part.continues, channels, whole);
   }
   response.mutable_blocks()->Swap(whole.mutable_blocks());
+  response.mutable_filter()->mutable_warnings()->Swap(whole.mutable_warnings());
   return response;
 }
 

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/errors.h"
+#include "client/lib/api_level.h"
 #include "client/lib/split.h"
 #include "proto/retune.h"
 
@@ -37,7 +38,12 @@ absl::StatusOr<v1::Opened> Link::Greet(const v1::Open& open) {
   v1::FilterRequest request;
   *request.mutable_open() = open;
   connection_->Write(Serialize(request));
-  LEADLAG_ASSIGN_OR_RETURN(const v1::FilterResponse response, connection_->Read());
+  const std::string_view feature = NewFeatureIn(config().filter());
+  const absl::StatusOr<v1::FilterResponse> answer = connection_->Read();
+  if (!answer.ok()) return ExplainRefusal(feature, answer.status());
+  const v1::FilterResponse& response = *answer;
+  LEADLAG_RETURN_IF_ERROR(CheckApiLevel(feature, response.opened().filter().api_level()));
+  AddWarnings(response.opened().filter().warnings(), warnings_);
   if (is_named()) {
     // From now on the stream may end only its own calls.
     open_.mutable_session()->set_take_over(false);
@@ -110,6 +116,7 @@ absl::StatusOr<v1::BatchOutput> Link::Exchange(v1::Batch batch) {
     LEADLAG_RETURN_IF_ERROR(StatusOf(response.refusal()));
     Join(std::move(*response.mutable_batch()), part.continues, channels(), whole);
   }
+  AddWarnings(whole.warnings(), warnings_);
   return whole;
 }
 
@@ -122,6 +129,9 @@ absl::Status Link::Close() {
   return status;
 }
 
-void Link::SetFilter(const v1::FilterSpec& filter) { ApplyRetune(filter, *open_.mutable_config()); }
+void Link::SetFilter(const v1::FilterSpec& filter, const v1::FilterInfo& info) {
+  ApplyRetune(filter, *open_.mutable_config());
+  warnings_ = info.warnings();
+}
 
 }  // namespace leadlag::client

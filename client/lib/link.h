@@ -28,7 +28,9 @@ class Link {
   absl::Status Close();
 
   // Later connections open with this filter.
-  void SetFilter(const v1::FilterSpec& filter);
+  void SetFilter(const v1::FilterSpec& filter, const v1::FilterInfo& info);
+  // All that have come since the open or the last retune, one of each kind.
+  google::protobuf::RepeatedPtrField<v1::Warning>& warnings() { return warnings_; }
 
   const v1::Opened& opened() const { return opened_; }
   const v1::FilterConfig& config() const { return open_.config(); }
@@ -49,6 +51,7 @@ class Link {
   SavedStates& saved_;
   std::function<v1::Batch()> states_;
   v1::Opened opened_;
+  google::protobuf::RepeatedPtrField<v1::Warning> warnings_;
   int connections_ = 0;
   std::unique_ptr<Connection> connection_;
   absl::Status failure_;

@@ -80,11 +80,20 @@ std::vector<Part> Split(v1::Batch batch, size_t channels) {
   return parts;
 }
 
+void AddWarnings(const google::protobuf::RepeatedPtrField<v1::Warning>& more,
+                 google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
+  for (const v1::Warning& warning : more) {
+    const auto is_alike = [&](const v1::Warning& known) { return known.kind() == warning.kind(); };
+    if (std::none_of(warnings.begin(), warnings.end(), is_alike)) *warnings.Add() = warning;
+  }
+}
+
 void Join(v1::BatchOutput part, bool continues, size_t channels, v1::BatchOutput& whole) {
   if (whole.blocks().empty()) {
     whole = std::move(part);
     return;
   }
+  AddWarnings(part.warnings(), *whole.mutable_warnings());
   for (v1::BlockOutput& block : *part.mutable_blocks()) {
     if (std::exchange(continues, false)) {
       Extend(block, channels, *whole.mutable_blocks()->rbegin());

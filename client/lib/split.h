@@ -19,6 +19,10 @@ struct Part {
 // the server to refuse.
 std::vector<Part> Split(v1::Batch batch, size_t channels);
 
+// Adds those whose kinds are not yet there.
+void AddWarnings(const google::protobuf::RepeatedPtrField<v1::Warning>& more,
+                 google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
+
 void Join(v1::BatchOutput part, bool continues, size_t channels, v1::BatchOutput& whole);
 
 }  // namespace leadlag::client

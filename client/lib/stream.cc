@@ -5,6 +5,7 @@
 
 #include "base/errors.h"
 #include "base/limits.h"
+#include "client/lib/api_level.h"
 #include "client/lib/link.h"
 #include "client/lib/saved_states.h"
 #include "client/lib/split.h"
@@ -87,7 +88,7 @@ class Stream::Impl {
     }));
     LEADLAG_RETURN_IF_ERROR(StatusOf(response.refusal()));
     states_.Update(fetched, link_.channels(), /*was_used=*/false);
-    if (request.has_retune()) link_.SetFilter(request.retune().filter());
+    if (request.has_retune()) link_.SetFilter(request.retune().filter(), response.retuned());
     if (!request.reset().drop()) return response;
     if (request.reset().all()) states_.Clear();
     for (const std::string& key : request.reset().keys()) states_.Erase(key);
@@ -99,7 +100,7 @@ class Stream::Impl {
     return link_.Close();
   }
 
-  const Link& link() const { return link_; }
+  Link& link() { return link_; }
   size_t outstanding() const { return outstanding_; }
   v1::Batch CommittedStates() { return states_.AsBlocks(/*with_states=*/true); }
 
@@ -177,6 +178,7 @@ class Stream::Impl {
     Join(std::move(*response.mutable_batch()), part.continues, link_.channels(), partial_);
     if (!part.is_last) return absl::OkStatus();
     states_.Update(partial_, link_.channels(), /*was_used=*/true);
+    AddWarnings(partial_.warnings(), link_.warnings());
     answers_.emplace_back(std::exchange(partial_, {}));
     return absl::OkStatus();
   }
@@ -213,6 +215,9 @@ absl::StatusOr<v1::BatchOutput> Stream::Receive() { return impl_->Receive(); }
 size_t Stream::outstanding() const { return impl_->outstanding(); }
 absl::Status Stream::Close() { return impl_->Close(); }
 v1::Batch Stream::SavedStates() { return impl_->CommittedStates(); }
+std::vector<v1::Warning> Stream::warnings() const {
+  return {impl_->link().warnings().begin(), impl_->link().warnings().end()};
+}
 int Stream::reconnections() const { return impl_->link().reconnections(); }
 
 absl::StatusOr<v1::BatchOutput> Stream::Filter(v1::Batch batch) {
@@ -235,6 +240,7 @@ absl::StatusOr<std::vector<double>> Stream::Filter(std::span<const double> sampl
 }
 
 absl::StatusOr<v1::FilterInfo> Stream::Retune(const v1::FilterSpec& filter) {
+  LEADLAG_RETURN_IF_ERROR(CheckApiLevel(NewFeatureIn(filter), opened().filter().api_level()));
   v1::FilterRequest request;
   *request.mutable_retune()->mutable_filter() = filter;
   LEADLAG_ASSIGN_OR_RETURN(const v1::FilterResponse response, impl_->Control(request));

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "server/analysis/default_method.h"
+#include "server/analysis/phase.h"
 #include "server/analysis/ranking.h"
 #include "server/design/sampled_response.h"
 #include "server/numerics/effort.h"
@@ -16,13 +18,16 @@ constexpr uint64_t kMostIntervals = 500;
 constexpr double kMostSamples = 1e15;
 
 absl::Status CheckReach(const Reach& reach, std::string_view field, double hz) {
-  return hz == 0 ? absl::OkStatus() : reach.CheckFrequency(field, hz);
+  // A step such as 0.1 is not exact, so neither is half its rate.
+  const bool is_nyquist = std::abs(hz - reach.nyquist_hz) <= 1e-15 * reach.nyquist_hz;
+  return hz == 0 || is_nyquist ? absl::OkStatus() : reach.CheckFrequency(field, hz);
 }
 
 absl::Status Check(const AnalysisOptions& options, const Reach& reach) {
+  LEADLAG_RETURN_IF_ERROR(CheckEnum("rank_by", options.rank_by, 2));
   if (options.band) {
     LEADLAG_RETURN_IF_ERROR(CheckReach(reach, "band.low_hz", options.band->low_hz));
-    LEADLAG_RETURN_IF_ERROR(reach.CheckFrequency("band.high_hz", options.band->high_hz));
+    LEADLAG_RETURN_IF_ERROR(CheckReach(reach, "band.high_hz", options.band->high_hz));
     if (options.band->low_hz >= options.band->high_hz) {
       return Invalid("band.low_hz is {}, but must be below high_hz, which is {}",
                      options.band->low_hz, options.band->high_hz);
@@ -45,11 +50,9 @@ absl::Status Check(const AnalysisOptions& options, const Reach& reach) {
 
 // `lag` is the group delay, in steps.
 void AddFrequency(const Complex& response, const Real& lag, double step_seconds,
-                  double near_degrees, Responses& responses) {
-  const double degrees = Atan2(response.im, response.re).ToDouble() * 180 / std::numbers::pi;
-  const double turns = std::round((near_degrees - degrees) / 360);
+                  double rough_degrees, Responses& responses) {
   responses.magnitude.push_back(Abs(response).ToDouble());
-  responses.phase_degrees.push_back(std::isfinite(turns) ? degrees + 360 * turns : degrees);
+  responses.phase_degrees.push_back(UnwrappedDegrees(response, rough_degrees));
   responses.group_delay_seconds.push_back(lag.ToDouble() * step_seconds);
 }
 
@@ -57,22 +60,34 @@ Complex LogDerivative(const Polynomial& p, const Complex& v) {
   return Evaluate(Derivative(p), v) / Evaluate(p, v);
 }
 
-void AddFrequencyResponses(const Problem& problem, const ExactRecurrence& recurrence,
-                           const std::vector<Probe>& probes, Analysis& analysis) {
-  const TransferFunction h = problem.InSteps();
-  // Each root at zero turns the phase by a quarter, however low the frequency.
-  double phase =
-      90 * (static_cast<double>(RootsAtZero(h.num)) - static_cast<double>(RootsAtZero(h.den)));
+// The real part of v p'(v) / p(v), for v on the unit circle. At a root, as tustin has at half the
+// rate, it is the limit from either side.
+Real DelayOf(Polynomial p, const Complex& v) {
+  int64_t size = INT64_MIN;
+  for (const Real& coefficient : p) size = std::max(size, coefficient.Exponent());
+  size_t multiplicity = 0;
+  for (; p.size() > 1 && Evaluate(p, v).Exponent() < size - WorkingBits() * 7 / 8; ++multiplicity)
+    p = Derivative(p);
+  return Whole(multiplicity) / 2 + (v * LogDerivative(p, v)).re / Whole(multiplicity + 1);
+}
+
+void AddFrequencyResponses(const Problem& problem, const RoundedRecurrence& rounded,
+                           const Landmarks& landmarks, const std::vector<Probe>& probes,
+                           Analysis& analysis) {
+  const TransferFunction h = problem.StatedInSteps();
+  const ExactRecurrence& recurrence = rounded.exact;
+  const RoughDiscretePhase rough =
+      WithFreshEffort([&] { return RoughDiscretePhase(problem, rounded); });
   for (size_t i = 0; i < probes.size() && !Effort::IsSpent(); ++i) {
     const Probe& probe = probes[i];
+    const Real lag = DelayOf(recurrence.b, probe.delay) -
+                     (probe.delay * LogDerivative(recurrence.a, probe.delay)).re;
+    AddFrequency(ResponseAt(probe, recurrence), lag, analysis.step_seconds,
+                 rough.Degrees(probe.frequency), analysis.discrete);
+    if (!problem.HasEquation()) continue;
     const Complex slope = LogDerivative(h.den, probe.s) - LogDerivative(h.num, probe.s);
-    AddFrequency(probe.continuous, slope.re, analysis.step_seconds, phase, analysis.continuous);
-    const double continuous = analysis.continuous.phase_degrees.back();
-    const Complex lag = probe.delay * (LogDerivative(recurrence.b, probe.delay) -
-                                       LogDerivative(recurrence.a, probe.delay));
-    AddFrequency(ResponseAt(probe, recurrence), lag.re, analysis.step_seconds,
-                 i == 0 ? continuous : analysis.discrete.phase_degrees.back(), analysis.discrete);
-    if (std::isfinite(continuous)) phase = continuous;
+    AddFrequency(probe.continuous, slope.re, analysis.step_seconds,
+                 RoughPhaseDegrees(landmarks, probe.frequency), analysis.continuous);
   }
 }
 
@@ -108,8 +123,8 @@ void AddTimeResponses(const Problem& problem, const ExactRecurrence& recurrence,
       ToDoubles(SampleDiscrete({num_in_z, Product(den_in_z, {-1, 1})}, spacing, count));
   analysis.discrete.impulse = ToDoubles(
       SampleDiscrete({Scaled(num_in_z, rate), TimesPowerOfX(den_in_z, 1)}, spacing, count));
-  const TransferFunction h = problem.InSteps();
-  if (h.num.size() > h.den.size()) return;
+  const TransferFunction h = problem.StatedInSteps();
+  if (h.num.size() > h.den.size() || !problem.HasEquation()) return;
   const Polynomial strict = Scaled(Divide(h.num, h.den).remainder, rate);
   analysis.continuous.step =
       ToDoubles(SampleContinuous({h.num, TimesPowerOfX(h.den, 1)}, spacing, count));
@@ -126,8 +141,12 @@ std::vector<double> InHertz(std::vector<double> frequencies, double step_seconds
 absl::StatusOr<Analysis> Analyze(const Spec& spec, const AnalysisOptions& options,
                                  const Cancelled& cancelled) {
   const Effort effort(cancelled);
-  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
+  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(spec));
   LEADLAG_RETURN_IF_ERROR(Check(options, problem.reach));
+  if (!problem.HasEquation() && (options.band || options.rank_by != RankBy::kError)) {
+    return Invalid(
+        "band or rank_by is set, but a recurrence that was given has no methods to rank");
+  }
   LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, DiscretizeAndRound(problem));
   // The continuous time responses halve the step as the holds do, and lose as much.
   Problem as_hold = problem;
@@ -150,13 +169,15 @@ absl::StatusOr<Analysis> Analyze(const Spec& spec, const AnalysisOptions& option
     analysis.frequencies_hz = InHertz(shown, step);
   }
   const std::vector<Probe> probes = MakeProbes(problem, shown);
-  AddFrequencyResponses(problem, recurrence.exact, probes, analysis);
+  AddFrequencyResponses(problem, recurrence, landmarks, probes, analysis);
   AddTimeResponses(
       problem, recurrence.exact,
       options.duration_seconds ? *options.duration_seconds / step : DefaultSamples(landmarks),
       analysis);
-  analysis.ranking =
-      RankMethods(problem, MakeProbes(problem, Sweep(landmarks, band, 200, 40)), probes);
+  if (problem.HasEquation()) {
+    analysis.ranking = RankMethods(problem, MakeProbes(problem, Sweep(landmarks, band, 200, 40)),
+                                   probes, options.rank_by);
+  }
   LEADLAG_RETURN_IF_ERROR(Effort::Status());
   return analysis;
 }

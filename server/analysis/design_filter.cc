@@ -1,10 +1,11 @@
-// DesignFilter: a recurrence, with all that can be said about it.
+// A spec's recurrence, alone or with all that can be said about it.
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
 #include <utility>
 
 #include "leadlag/design/design.h"
+#include "server/analysis/default_method.h"
 #include "server/analysis/warnings.h"
 #include "server/design/recurrence.h"
 #include "server/design/sections.h"
@@ -47,16 +48,24 @@ std::optional<Design> Factorize(const Problem& problem, const RoundedRecurrence&
   if (design.poles.size() != problem.Order()) return std::nullopt;
   design.sections =
       MakeSections(zeros, poles, recurrence.exact.b[problem.Order() - design.zeros.size()]);
-  design.continuous_poles = ListRoots(FindRoots(problem.h.den));
-  design.continuous_zeros = ListRoots(FindRoots(problem.h.num));
+  if (!problem.HasEquation()) return design;
+  design.continuous_poles = ListRoots(FindRoots(problem.stated.den));
+  design.continuous_zeros = ListRoots(FindRoots(problem.stated.num));
   return design;
 }
 
 }  // namespace
 
+absl::StatusOr<Recurrence> DesignRecurrence(const Spec& spec, const Cancelled& cancelled) {
+  const Effort effort(cancelled);
+  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(spec));
+  LEADLAG_ASSIGN_OR_RETURN(RoundedRecurrence recurrence, RoundWithinRange(problem));
+  return Recurrence{std::move(recurrence.b), std::move(recurrence.a)};
+}
+
 absl::StatusOr<Design> DesignFilter(const Spec& spec, const Cancelled& cancelled) {
   const Effort effort(cancelled);
-  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
+  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(spec));
   LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, RoundWithinRange(problem));
   LEADLAG_ASSIGN_OR_RETURN(
       Design design,
@@ -68,8 +77,17 @@ absl::StatusOr<Design> DesignFilter(const Spec& spec, const Cancelled& cancelled
   design.dc_gain = DcGain(problem, recurrence.exact);
   design.choice = problem.choice;
   design.step_seconds = problem.reach.step_seconds;
-  design.continuous = {ToDoubles(Reversed(problem.h.num)), ToDoubles(Reversed(problem.h.den))};
-  design.warnings = FindWarnings(problem, recurrence.exact, design);
+  if (problem.HasEquation()) {
+    design.continuous = {ToDoubles(Reversed(problem.stated.num)),
+                         ToDoubles(Reversed(problem.stated.den))};
+    design.within_one_db_up_to_hz = WithFreshEffort([&] {
+      const double hz =
+          GainComparison(problem, recurrence.exact, DiscretePoles(problem), StatedGain(problem))
+              .WithinOneDecibelUpTo();
+      return Effort::IsSpent() ? std::nullopt : std::optional(hz);
+    });
+  }
+  design.warnings = FindWarnings(spec, problem, recurrence, design);
   LEADLAG_RETURN_IF_ERROR(Effort::Status());
   return design;
 }

@@ -49,7 +49,7 @@ Interval Landmarks::DefaultBand() const {
 
 Landmarks FindLandmarks(const Problem& problem) {
   const Real factor = problem.step / (2 * Real::Pi());
-  return {ScaledRoots(problem.h.den, factor), ScaledRoots(problem.h.num, factor)};
+  return {ScaledRoots(problem.stated.den, factor), ScaledRoots(problem.stated.num, factor)};
 }
 
 std::vector<double> Sweep(const Landmarks& landmarks, Interval band, size_t linear,
@@ -78,7 +78,7 @@ std::vector<double> Sweep(const Landmarks& landmarks, Interval band, size_t line
 }
 
 std::vector<Probe> MakeProbes(const Problem& problem, const std::vector<double>& frequencies) {
-  const TransferFunction h = problem.InSteps();
+  const TransferFunction h = problem.StatedInSteps();
   const Real turn = 2 * Real::Pi();
   std::vector<Probe> probes;
   for (const double frequency : frequencies) {

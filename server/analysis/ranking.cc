@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "server/analysis/gain.h"
 #include "server/design/method_table.h"
 #include "server/numerics/effort.h"
 
@@ -13,12 +14,33 @@ double ErrorAt(const Probe& probe, const ExactRecurrence& recurrence) {
   return std::abs((ResponseAt(probe, recurrence) - probe.continuous).ToDouble());
 }
 
+void ScoreGain(const Problem& problem, const ExactRecurrence& recurrence,
+               const std::vector<Probe>& band, const std::vector<Probe>& shown,
+               MethodScore& score) {
+  const double peak = PeakGain(band);
+  const auto error_at = [&](const Probe& probe) {
+    return DecibelsApart(std::abs(ResponseAt(probe, recurrence).ToDouble()),
+                         std::abs(probe.continuous.ToDouble()), peak);
+  };
+  score.worst_gain_error_db = 0;
+  for (size_t i = 0; i < band.size() && !Effort::IsSpent(); ++i) {
+    if (const double error = error_at(band[i]);
+        band[i].continuous.re.IsFinite() && error > score.worst_gain_error_db) {
+      score.worst_gain_error_db = error;
+      score.worst_gain_frequency_hz = band[i].frequency / problem.reach.step_seconds;
+    }
+  }
+  for (size_t i = 0; i < shown.size() && !Effort::IsSpent(); ++i)
+    score.gain_errors_db.push_back(error_at(shown[i]));
+}
+
 MethodScore ScoreMethod(const Problem& problem, const std::vector<Probe>& band,
-                        const std::vector<Probe>& shown) {
+                        const std::vector<Probe>& shown, RankBy by) {
   const absl::StatusOr<RoundedRecurrence> recurrence = DiscretizeAndRound(problem);
   if (!recurrence.ok())
     return {.choice = problem.choice, .refusal = MessageOf(recurrence.status())};
   MethodScore score = ScoreRecurrence(problem, recurrence->exact, band);
+  if (by == RankBy::kGain) ScoreGain(problem, recurrence->exact, band, shown, score);
   score.stability = StabilityOf(DiscretePoles(problem));
   for (size_t i = 0; i < shown.size() && !Effort::IsSpent(); ++i) {
     score.errors.push_back(ErrorAt(shown[i], recurrence->exact));
@@ -43,17 +65,18 @@ MethodScore ScoreRecurrence(const Problem& problem, const ExactRecurrence& recur
 }
 
 std::vector<MethodScore> RankMethods(const Problem& problem, const std::vector<Probe>& band,
-                                     const std::vector<Probe>& shown) {
+                                     const std::vector<Probe>& shown, RankBy by) {
   std::vector<MethodScore> ranking;
-  Problem rival = problem;
-  rival.sigma_route = SigmaRoute::kRoots;
+  if (!problem.stages.empty()) ranking.push_back(ScoreMethod(problem, band, shown, by));
   for (size_t i = 0; i < kMethodNames.size(); ++i) {
     const auto method = static_cast<Method>(i);
-    rival.choice = {method, RowOf(method).takes_prewarp ? problem.choice.prewarp_hz : std::nullopt};
-    ranking.push_back(ScoreMethod(rival, band, shown));
+    const bool keeps_prewarp = RowOf(method).takes_prewarp && problem.choice.method == method;
+    const Problem rival = {keeps_prewarp ? problem.h : problem.stated, problem.stated, problem.step,
+                           problem.reach, keeps_prewarp ? problem.choice : Choice{method}};
+    ranking.push_back(ScoreMethod(rival, band, shown, by));
   }
   std::ranges::stable_sort(ranking, {}, [](const MethodScore& score) {
-    return std::pair(!score.refusal.empty(), score.worst_error);
+    return std::pair(!score.refusal.empty(), score.worst_gain_error_db.value_or(score.worst_error));
   });
   return ranking;
 }

@@ -1,4 +1,4 @@
-// The methods, ranked by their worst complex error.
+// The methods, ranked by their worst error.
 #pragma once
 
 #include <vector>
@@ -12,8 +12,9 @@ namespace leadlag::design {
 MethodScore ScoreRecurrence(const Problem& problem, const ExactRecurrence& recurrence,
                             const std::vector<Probe>& band);
 
-// Best first. Tustin has the problem's prewarp, if any. `shown` is where `errors` are wanted.
+// Best first. Tustin has the problem's prewarp, if any, and a cascade is ranked beside the methods
+// for its product. `shown` is where `errors` are wanted.
 std::vector<MethodScore> RankMethods(const Problem& problem, const std::vector<Probe>& band,
-                                     const std::vector<Probe>& shown);
+                                     const std::vector<Probe>& shown, RankBy by = RankBy::kError);
 
 }  // namespace leadlag::design

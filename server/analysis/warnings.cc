@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "server/analysis/advice.h"
 #include "server/analysis/ranking.h"
 #include "server/numerics/effort.h"
 #include "server/numerics/orthogonal_basis.h"
@@ -70,16 +71,18 @@ void WarnOfRounding(const std::vector<Probe>& probes, const ExactRecurrence& exa
   }
 }
 
-void WarnOfInstability(const Design& design, std::vector<Warning>& warnings) {
-  if (design.stability != Stability::kUnstable) return;
+Warning Unstable() {
+  return {WarningKind::kUnstable, "the filter is unstable: its output can grow without bound"};
+}
+
+Warning WarnOfInstability(const Problem& problem) {
   const bool is_methods_fault =
-      design.choice.method == Method::kForwardEuler &&
-      std::ranges::all_of(design.continuous_poles, [](auto pole) { return pole.real() < 0; });
-  warnings.push_back({WarningKind::kUnstable,
-                      is_methods_fault
-                          ? "the system is stable, but forward-euler is not at this step; shorten "
-                            "the step or use another method"
-                          : "the filter is unstable: its output can grow without bound"});
+      problem.choice.method == Method::kForwardEuler &&
+      std::ranges::all_of(FindLandmarks(problem).poles, [](auto pole) { return pole.real() < 0; });
+  if (!is_methods_fault) return Unstable();
+  return {WarningKind::kUnstable,
+          "the system is stable, but forward-euler is not at this step; shorten the step or use "
+          "another method"};
 }
 
 // The zeros of a stop band are left alone; a notch has a pole close by.
@@ -118,7 +121,7 @@ void WarnOfMethod(const Problem& problem, const ExactRecurrence& exact, const La
   const double peak = PeakGain(probes);
   WarnOfNotch(problem, exact, landmarks, peak, warnings);
   // A prewarp says which frequency matters, and there the method is exact.
-  if (problem.choice.prewarp_hz) return;
+  if (problem.choice.prewarp_hz || problem.choice.prewarp_edges) return;
   const double error = ScoreRecurrence(problem, exact, probes).worst_error;
   if (error <= kMethodTolerance * peak) return;
   for (const MethodScore& rival : RankMethods(problem, probes, {})) {
@@ -136,15 +139,41 @@ void WarnOfMethod(const Problem& problem, const ExactRecurrence& exact, const La
 
 }  // namespace
 
-std::vector<Warning> FindWarnings(const Problem& problem, const ExactRecurrence& exact,
-                                  const Design& design) {
+std::vector<Warning> FindHarm(const Spec& spec, const Problem& problem,
+                              const RoundedRecurrence& recurrence) {
+  const ScopedPrecision precision(recurrence.bits);
+  // A filter that is too hard to judge can still be run.
+  const std::optional<Assessment> assessment = WithFreshEffort([&] {
+    const Assessment found = Assess(problem, recurrence);
+    return Effort::IsSpent() ? std::nullopt : std::optional(found);
+  });
+  if (!assessment) return {};
+  if (assessment->stability == Stability::kUnstable) return {WarnOfInstability(problem)};
+  if (assessment->verdict.IsSound()) return {};
+  return {WarnOfUnsoundness(spec, problem, *assessment)};
+}
+
+std::vector<Warning> FindHarm(const TransferFunction& h) {
+  const bool grows = std::ranges::any_of(FindRoots(h.den), [](const Root& pole) {
+    return pole.value.re > 0 || (pole.value.re.IsZero() && pole.multiplicity > 1);
+  });
+  return grows ? std::vector{Unstable()} : std::vector<Warning>();
+}
+
+std::vector<Warning> FindWarnings(const Spec& spec, const Problem& problem,
+                                  const RoundedRecurrence& recurrence, const Design& design) {
+  const ExactRecurrence& exact = recurrence.exact;
   const Landmarks landmarks = FindLandmarks(problem);
-  std::vector<Warning> warnings;
-  WarnOfInstability(design, warnings);
+  std::vector<Warning> warnings = FindHarm(spec, problem, recurrence);
+  const bool does_harm = !warnings.empty();
   const std::vector<Probe> everywhere = MakeProbes(problem, Sweep(landmarks, {0, kHighest}, 0, 24));
   WarnOfRounding(everywhere, exact, design, warnings);
-  WarnOfMethod(problem, exact, landmarks, BandToJudge(problem, exact, landmarks, everywhere),
-               design, warnings);
+  // A default that is sound needs no second opinion.
+  if ((spec.method || spec.prewarp_hz || does_harm) && !problem.is_digital &&
+      problem.stages.empty()) {
+    WarnOfMethod(problem, exact, landmarks, BandToJudge(problem, exact, landmarks, everywhere),
+                 design, warnings);
+  }
   return warnings;
 }
 

@@ -8,8 +8,15 @@
 
 namespace leadlag::design {
 
-// `design` is complete but for its warnings.
-std::vector<Warning> FindWarnings(const Problem& problem, const ExactRecurrence& exact,
-                                  const Design& design);
+// For whoever runs the filter: that it is unstable, or else that it is not sound.
+std::vector<Warning> FindHarm(const Spec& spec, const Problem& problem,
+                              const RoundedRecurrence& recurrence);
+// The same for a timestamped filter, before its steps are known.
+std::vector<Warning> FindHarm(const TransferFunction& h);
+
+// Those, and what is of use to whoever takes its coefficients. `design` is complete but for its
+// warnings.
+std::vector<Warning> FindWarnings(const Spec& spec, const Problem& problem,
+                                  const RoundedRecurrence& recurrence, const Design& design);
 
 }  // namespace leadlag::design

@@ -8,10 +8,14 @@
 #include <utility>
 
 #include "base/limits.h"
+#include "server/analysis/advice.h"
+#include "server/analysis/default_method.h"
+#include "server/analysis/warnings.h"
 #include "server/compile/motion.h"
 #include "server/compile/realization.h"
 #include "server/design/recurrence.h"
 #include "server/numerics/effort.h"
+#include "server/system/parts.h"
 
 namespace leadlag::design {
 namespace {
@@ -65,9 +69,21 @@ absl::StatusOr<CompiledFilter> Assemble(Realization realization, Motion motion, 
   return filter;
 }
 
-absl::StatusOr<CompiledFilter> CompileFixedStep(const Spec& spec) {
-  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
-  LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, DiscretizeAndRound(problem));
+uint64_t FingerprintOfStage(const Problem& stage) {
+  return Fingerprint(stage.h, {stage.reach.step_seconds, static_cast<double>(stage.choice.method),
+                               stage.choice.prewarp_hz.value_or(0)});
+}
+
+// The order of a cascade's stages makes no difference.
+uint64_t FingerprintOf(const Problem& problem) {
+  std::vector<uint64_t> stages;
+  for (const Problem& stage : problem.Stages()) stages.push_back(FingerprintOfStage(stage));
+  std::ranges::sort(stages);
+  return stages.size() == 1 ? stages[0] : XXH64(stages.data(), stages.size() * sizeof(uint64_t), 0);
+}
+
+absl::StatusOr<CompiledFilter> CompileProblem(const Problem& problem,
+                                              const RoundedRecurrence& recurrence) {
   LEADLAG_ASSIGN_OR_RETURN(Realization realization, RealizeDiscrete(problem));
   engine::BlockPlan motion = MakeBlockPlan(realization);
   if (!AllFinite({motion.impulse, motion.observe, motion.block_input, motion.block_change})) {
@@ -79,19 +95,50 @@ absl::StatusOr<CompiledFilter> CompileFixedStep(const Spec& spec) {
                            Assemble(std::move(realization), std::move(motion), doubles,
                                     DcGain(problem, recurrence.exact)));
   filter.choice = problem.choice;
-  filter.fingerprint = Fingerprint(
-      problem.h, {problem.reach.step_seconds, static_cast<double>(problem.choice.method),
-                  problem.choice.prewarp_hz.value_or(0)});
+  filter.fingerprint = FingerprintOf(problem);
+  return filter;
+}
+
+absl::StatusOr<CompiledFilter> CompileFormer(const Spec& spec) {
+  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
+  LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, DiscretizeAndRound(problem));
+  LEADLAG_ASSIGN_OR_RETURN(CompiledFilter filter, CompileProblem(problem, recurrence));
+  const Verdict verdict = WithFreshEffort([&] { return Assess(problem, recurrence).verdict; });
+  filter.warnings = {
+      {WarningKind::kFormerDefault,
+       fmt::format("a saved state or session carries on with optimum, which was this filter's "
+                   "default and has {}; for today's, tustin with "
+                   "its edges prewarped, retune to the same filter or start without it",
+                   verdict.Describe())}};
+  return filter;
+}
+
+absl::StatusOr<CompiledFilter> CompileFixedStep(const Spec& spec) {
+  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(spec));
+  LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, DiscretizeAndRound(problem));
+  LEADLAG_ASSIGN_OR_RETURN(CompiledFilter filter, CompileProblem(problem, recurrence));
+  filter.warnings = FindHarm(spec, problem, recurrence);
+  if (const std::optional<Spec> former_spec = FormerDefault(spec, problem)) {
+    // If it cannot be made, no state was ever saved with it.
+    absl::StatusOr<CompiledFilter> former =
+        WithFreshEffort([&] { return CompileFormer(*former_spec); });
+    if (former.ok()) filter.former = std::make_shared<const CompiledFilter>(*std::move(former));
+    if (filter.former) filter.bytes += filter.former->bytes;
+  }
   return filter;
 }
 
 absl::StatusOr<CompiledFilter> CompileTimed(const Spec& spec) {
-  if (spec.method || spec.prewarp_hz || spec.sigma_route) {
+  if (spec.method || spec.prewarp_hz || spec.prewarp_edges || spec.sigma_route) {
     return Invalid(
         "a method or prewarp is set, but has no effect with timestamps, where the "
         "equation is solved exactly; give a step, or choose an interpolation");
   }
-  LEADLAG_ASSIGN_OR_RETURN(const TransferFunction h, Expand(spec.system, Reach()));
+  LEADLAG_ASSIGN_OR_RETURN(const std::vector<Part> parts, PartsOf(spec));
+  if (std::ranges::any_of(parts, IsRecurrence)) {
+    return Invalid("a recurrence cannot take timestamps; give the step or the rate that it is for");
+  }
+  LEADLAG_ASSIGN_OR_RETURN(const TransferFunction h, ExpandProduct(parts, Reach()));
   if (h.num.size() > h.den.size()) {
     return Invalid(
         "the numerator has degree {} and the denominator {}, which timestamps cannot "
@@ -107,6 +154,14 @@ absl::StatusOr<CompiledFilter> CompileTimed(const Spec& spec) {
                            Assemble(std::move(realization), std::move(motion), doubles,
                                     (h.num[0] / h.den[0]).ToDouble()));
   filter.fingerprint = Fingerprint(h, {0, static_cast<double>(interpolation), 0});
+  const ScopedPrecision precision(filter.realization->bits);
+  filter.warnings = WithFreshEffort([&] { return FindHarm(h); });
+  filter.spec = {.interpolation = spec.interpolation, .parts = parts};
+  for (const Part& part : parts) {
+    // Only these can be long, with leading zeros.
+    if (const auto* const lists = FormOf<Polynomials>(part))
+      filter.bytes += (lists->num.size() + lists->den.size()) * sizeof(double);
+  }
   return filter;
 }
 
@@ -114,7 +169,20 @@ absl::StatusOr<CompiledFilter> CompileTimed(const Spec& spec) {
 
 absl::StatusOr<CompiledFilter> Compile(const Spec& spec, const Cancelled& cancelled) {
   const Effort effort(cancelled);
-  return spec.step_seconds || spec.rate_hz ? CompileFixedStep(spec) : CompileTimed(spec);
+  LEADLAG_ASSIGN_OR_RETURN(CompiledFilter filter, spec.step_seconds || spec.rate_hz
+                                                      ? CompileFixedStep(spec)
+                                                      : CompileTimed(spec));
+  // Its warnings, if it was cancelled while they were sought, are not to be trusted.
+  if (const absl::Status status = Effort::Status(); absl::IsCancelled(status)) return status;
+  return filter;
+}
+
+std::optional<Warning> JudgeSteps(const CompiledFilter& filter, double step_seconds,
+                                  const Cancelled& cancelled) {
+  if (!filter.plan.timed() || !(step_seconds > 0) || !std::isfinite(step_seconds))
+    return std::nullopt;
+  const Effort effort(cancelled);
+  return WarnOfSteps(filter.spec, step_seconds);
 }
 
 }  // namespace leadlag::design

@@ -41,11 +41,6 @@ struct StartRuleMaker {
   absl::StatusOr<StartRule> operator()(const Rest& /*start*/) const { return StartRule(); }
 
   absl::StatusOr<StartRule> operator()(const Settled& start) const {
-    if (plan.has_pole_at_zero) {
-      return Invalid(
-          "start is settled, but a system with a pole at zero never settles; start it "
-          "from rest or from given values");
-    }
     if (start.inputs.empty()) return StartRule{plan.steady};
     LEADLAG_RETURN_IF_ERROR(CheckCount("start.settled.inputs", start.inputs.size()));
     LEADLAG_RETURN_IF_ERROR(CheckFinite("start.settled.inputs", start.inputs));

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "server/design/method_table.h"
+#include "server/system/parts.h"
 
 namespace leadlag::design {
 namespace {
@@ -21,11 +22,29 @@ absl::StatusOr<Real> StepOf(const Spec& spec) {
   return 1 / Real(rate_hz);
 }
 
-absl::StatusOr<Choice> Choose(const Spec& spec, const Reach& reach) {
-  Choice choice = {spec.method.value_or(Method::kOptimum), spec.prewarp_hz};
+Reach ReachOf(const Real& step) { return {step.ToDouble(), (0.5 / step).ToDouble()}; }
+
+absl::StatusOr<Choice> Choose(const Spec& spec, const std::vector<Part>& parts,
+                              const Reach& reach) {
+  Choice choice = {spec.method.value_or(spec.prewarp_edges ? Method::kTustin : Method::kOptimum),
+                   spec.prewarp_hz, spec.prewarp_edges};
   LEADLAG_RETURN_IF_ERROR(CheckEnum("method", choice.method, kMethodNames.size()));
-  if (const auto* notch = std::get_if<Notch>(&spec.system); notch != nullptr && !spec.method) {
+  if (const auto* notch = FormOf<Notch>(parts[0]);
+      notch != nullptr && parts.size() == 1 && !spec.method && !spec.prewarp_edges) {
     choice = {Method::kTustin, spec.prewarp_hz.value_or(notch->frequency_hz)};
+  }
+  if (spec.prewarp_edges) {
+    if (spec.prewarp_hz) return Invalid("give prewarp_hz or prewarp_edges, not both");
+    if (choice.method != Method::kTustin) {
+      return Invalid(
+          "prewarp_edges is set, but the {} method ignores it; use tustin or leave it out",
+          NameOf(choice.method));
+    }
+    if (std::ranges::none_of(parts, HasEdges)) {
+      return Invalid(
+          "prewarp_edges is set, but only a classic filter or a notch has edges; prewarp at a "
+          "frequency");
+    }
   }
   if (spec.prewarp_hz) {
     if (!RowOf(choice.method).takes_prewarp) {
@@ -46,13 +65,42 @@ absl::StatusOr<Choice> Choose(const Spec& spec, const Reach& reach) {
   return choice;
 }
 
-}  // namespace
+absl::Status PoseRecurrence(const Spec& spec, const Part& recurrence, Problem& problem) {
+  if (spec.method || spec.prewarp_hz || spec.prewarp_edges || spec.sigma_route ||
+      spec.interpolation) {
+    return Invalid(
+        "a method, prewarp or interpolation is set, but a recurrence is already discrete; leave it "
+        "out");
+  }
+  LEADLAG_ASSIGN_OR_RETURN(problem.h, UndoTustin(recurrence, problem.step));
+  problem.stated = problem.h;
+  problem.choice = {.method = Method::kTustin, .parts = {PartChoice()}};
+  problem.is_digital = true;
+  return absl::OkStatus();
+}
 
-size_t Problem::Order() const { return std::max(h.num.size(), h.den.size()) - 1; }
-
-TransferFunction Problem::InSteps() const {
+TransferFunction InStepsOf(const TransferFunction& h, const Real& step) {
   const Real rate = 1 / step;
   return {WithScaledArgument(h.num, rate), WithScaledArgument(h.den, rate)};
+}
+
+}  // namespace
+
+size_t Problem::Order() const {
+  const auto order_of = [](const Problem& single) {
+    return std::max(single.h.num.size(), single.h.den.size()) - 1;
+  };
+  size_t order = 0;
+  for (const Problem& stage : Stages()) order += order_of(stage);
+  return order;
+}
+
+TransferFunction Problem::InSteps() const { return InStepsOf(h, step); }
+TransferFunction Problem::StatedInSteps() const { return InStepsOf(stated, step); }
+
+bool Problem::HasEquation() const {
+  return std::ranges::all_of(choice.parts,
+                             [](const PartChoice& part) { return part.method.has_value(); });
 }
 
 int64_t Problem::LostBits() const {
@@ -71,15 +119,59 @@ int64_t Problem::LostBits() const {
   return stages * (slow + 3) + (halves_step ? stages * (fast + 6) : fast);
 }
 
+absl::StatusOr<std::vector<Part>> PartsOf(const Spec& spec) {
+  const auto* const polynomials = std::get_if<Polynomials>(&spec.system);
+  const bool has_system =
+      polynomials == nullptr || !polynomials->num.empty() || !polynomials->den.empty();
+  if (has_system && !spec.parts.empty()) return Invalid("give system or parts, not both");
+  const absl::StatusOr<Real> step = StepOf(spec);
+  return WithHarmonicsApart(spec.parts.empty() ? std::vector<Part>{spec.system} : spec.parts,
+                            step.ok() ? ReachOf(*step) : Reach());
+}
+
 absl::StatusOr<Problem> PoseProblem(const Spec& spec) {
   const ScopedPrecision precision(kSystemBits);
   Problem problem;
   LEADLAG_ASSIGN_OR_RETURN(problem.step, StepOf(spec));
-  problem.reach = {problem.step.ToDouble(), (0.5 / problem.step).ToDouble()};
-  LEADLAG_ASSIGN_OR_RETURN(problem.h, Expand(spec.system, problem.reach));
-  LEADLAG_ASSIGN_OR_RETURN(problem.choice, Choose(spec, problem.reach));
+  problem.reach = ReachOf(problem.step);
+  LEADLAG_ASSIGN_OR_RETURN(const std::vector<Part> parts, PartsOf(spec));
+  if (const auto recurrence = std::ranges::find_if(parts, IsRecurrence);
+      recurrence != parts.end()) {
+    // With others, it comes here only if there is a method or a prewarp, which it refuses.
+    LEADLAG_RETURN_IF_ERROR(PoseRecurrence(spec, *recurrence, problem));
+    return problem;
+  }
+  LEADLAG_ASSIGN_OR_RETURN(problem.stated, ExpandProduct(parts, problem.reach));
+  LEADLAG_ASSIGN_OR_RETURN(problem.choice, Choose(spec, parts, problem.reach));
+  LEADLAG_ASSIGN_OR_RETURN(problem.h, spec.prewarp_edges
+                                          ? ExpandProduct(parts, problem.reach, problem.step)
+                                          : problem.stated);
   problem.sigma_route = spec.sigma_route.value_or(SigmaRoute::kRoots);
+  const auto* const notch = parts.size() == 1 ? FormOf<Notch>(parts[0]) : nullptr;
+  problem.is_digital = (spec.prewarp_edges && std::ranges::all_of(parts, HasEdges)) ||
+                       (notch != nullptr && problem.choice.prewarp_hz == notch->frequency_hz);
   return problem;
+}
+
+absl::StatusOr<Problem> InCascade(std::vector<Problem> stages) {
+  Problem whole = {.h = {{1}, {1}},
+                   .stated = {{1}, {1}},
+                   .step = stages[0].step,
+                   .reach = stages[0].reach,
+                   .is_digital = true};
+  for (const Problem& stage : stages) {
+    LEADLAG_ASSIGN_OR_RETURN(whole.h, Multiply(whole.h, stage.h));
+    LEADLAG_ASSIGN_OR_RETURN(whole.stated, Multiply(whole.stated, stage.stated));
+    const Choice& choice = stage.choice;
+    whole.choice.parts.push_back(
+        choice.parts.empty() ? PartChoice{choice.method, choice.prewarp_hz, choice.prewarp_edges}
+                             : choice.parts[0]);
+    whole.is_digital = whole.is_digital && stage.is_digital;
+    if (stage.sigma_route != SigmaRoute::kRoots) whole.sigma_route = stage.sigma_route;
+  }
+  whole.stages = std::move(stages);
+  LEADLAG_RETURN_IF_ERROR(CheckOrder("the product", whole.Order()));
+  return whole;
 }
 
 absl::Status CheckMethod(const Problem& problem) {

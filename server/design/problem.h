@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
+#include <vector>
 
 #include "leadlag/design/spec.h"
 #include "server/system/transfer_function.h"
@@ -9,24 +11,44 @@
 namespace leadlag::design {
 
 struct Problem {
-  // Time is in seconds.
+  // Time is in seconds. This is what is discretised, and `stated` is what was asked for. They
+  // differ where edges are prewarped. For a recurrence that was given, both are what Tustin makes
+  // it from.
   TransferFunction h;
+  TransferFunction stated;
   Real step;
   Reach reach;
   Choice choice;
   SigmaRoute sigma_route = SigmaRoute::kRoots;
+  // It is meant as the digital filter that it is, not as a likeness of H(s): its edges or its notch
+  // are prewarped, or it was given.
+  bool is_digital = false;
+  // If there are any, the recurrence is the product of theirs. They have none of their own.
+  std::vector<Problem> stages;
 
+  // Its stages, or else itself.
+  std::span<const Problem> Stages() const { return stages.empty() ? std::span(this, 1) : stages; }
   size_t Order() const;
   // H with time in steps, at the working precision.
   TransferFunction InSteps() const;
+  TransferFunction StatedInSteps() const;
+  // Whether there is an H(s) to compare it with.
+  bool HasEquation() const;
   // What cancellation will cost, for WithEnoughPrecision.
   int64_t LostBits() const;
 };
 
-// Does not check that the method suits the system.
+// The spec's filters in series, with harmonics apart; there is at least one.
+absl::StatusOr<std::vector<Part>> PartsOf(const Spec& spec);
+
+// Their product, by one method: the spec's, or else Tustin for a lone notch and optimum for all
+// else. Does not check that the method suits the system.
 absl::StatusOr<Problem> PoseProblem(const Spec& spec);
 
-// Whether the method can take a numerator of this degree.
+// Each has the same step, and no stages.
+absl::StatusOr<Problem> InCascade(std::vector<Problem> stages);
+
+// Whether the method can take a numerator of this degree. For one stage.
 absl::Status CheckMethod(const Problem& problem);
 
 }  // namespace leadlag::design

@@ -5,7 +5,6 @@
 #include <cmath>
 #include <utility>
 
-#include "leadlag/design/design.h"
 #include "server/design/method_table.h"
 #include "server/design/sigma.h"
 #include "server/numerics/precision.h"
@@ -59,9 +58,7 @@ absl::Status CheckRange(const Problem& problem, const RoundedRecurrence& recurre
   return absl::OkStatus();
 }
 
-}  // namespace
-
-ExactRecurrence Discretize(const Problem& problem) {
+ExactRecurrence DiscretizeStage(const Problem& problem) {
   const MethodRow method = RowOf(problem.choice.method);
   if (!method.MapsByExp()) return BySubstitution(problem);
   const Polynomial sigma = Sigma(problem, problem.h.den);
@@ -69,8 +66,47 @@ ExactRecurrence Discretize(const Problem& problem) {
   return {method.numerator(problem, sigma), sigma};
 }
 
+std::vector<Root> PolesOfStage(const Problem& problem) {
+  if (!RowOf(problem.choice.method).MapsByExp()) return SubstitutedRoots(problem, problem.h.den);
+  return Exponentiated(FindRoots(problem.h.den), problem.step);
+}
+
+std::vector<Root> ZerosOfStage(const Problem& problem, const std::vector<double>& rounded_b) {
+  const MethodRow method = RowOf(problem.choice.method);
+  if (!method.MapsByExp()) return SubstitutedRoots(problem, problem.h.num);
+  if (method.zeros != nullptr) return method.zeros(problem);
+  Polynomial b = DiscretizeStage(problem).b;
+  const Polynomial pattern = FromDoubles(rounded_b);
+  const size_t kept = Trimmed(pattern).size();
+  // A filter's zeros crowd round z = 1, so they are sought in z - 1.
+  Polynomial near_one =
+      WithOffsetArgument(Reversed(OverPowerOfX(Resized(b, kept), RootsAtZero(pattern))), 1);
+  std::fill_n(near_one.begin(), std::min(ZerosAtOne(problem), near_one.size() - 1), Real());
+  std::vector<Root> zeros = FindRoots(near_one, WorkingBits() - problem.LostBits() - 16);
+  for (Root& zero : zeros) zero.value.re += 1;
+  zeros.push_back({{}, b.size() - kept});
+  return zeros;
+}
+
+bool IsSameRoot(const Root& left, const Root& right) {
+  const Complex difference = {left.value.re - right.value.re,
+                              Abs(left.value.im) - Abs(right.value.im)};
+  return left.IsPair() == right.IsPair() && difference.Exponent() < 32 - WorkingBits();
+}
+
+}  // namespace
+
+ExactRecurrence Discretize(const Problem& problem) {
+  ExactRecurrence product = DiscretizeStage(problem.Stages().front());
+  for (const Problem& stage : problem.Stages().subspan(1)) {
+    const ExactRecurrence next = DiscretizeStage(stage);
+    product = {Product(product.b, next.b), Product(product.a, next.a)};
+  }
+  return product;
+}
+
 absl::StatusOr<RoundedRecurrence> DiscretizeAndRound(const Problem& problem) {
-  LEADLAG_RETURN_IF_ERROR(CheckMethod(problem));
+  for (const Problem& stage : problem.Stages()) LEADLAG_RETURN_IF_ERROR(CheckMethod(stage));
   const auto attempt = [&] {
     RoundedRecurrence result = {Discretize(problem), WorkingBits()};
     result.b = ToDoubles(result.exact.b);
@@ -99,33 +135,34 @@ absl::StatusOr<RoundedRecurrence> RoundWithinRange(const Problem& problem) {
   return recurrence;
 }
 
-absl::StatusOr<Recurrence> DesignRecurrence(const Spec& spec, const Cancelled& cancelled) {
-  const Effort effort(cancelled);
-  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
-  LEADLAG_ASSIGN_OR_RETURN(RoundedRecurrence recurrence, RoundWithinRange(problem));
-  return Recurrence{std::move(recurrence.b), std::move(recurrence.a)};
-}
-
 std::vector<Root> DiscretePoles(const Problem& problem) {
-  if (!RowOf(problem.choice.method).MapsByExp()) return SubstitutedRoots(problem, problem.h.den);
-  return Exponentiated(FindRoots(problem.h.den), problem.step);
+  std::vector<Root> poles;
+  for (const Problem& stage : problem.Stages()) {
+    const auto earlier = static_cast<ptrdiff_t>(poles.size());
+    for (Root& pole : PolesOfStage(stage)) {
+      // One that two stages share is repeated, which matters on the unit circle.
+      const auto twin = std::find_if(poles.begin(), poles.begin() + earlier,
+                                     [&](const Root& other) { return IsSameRoot(other, pole); });
+      if (twin == poles.begin() + earlier) {
+        poles.push_back(std::move(pole));
+      } else {
+        twin->multiplicity += pole.multiplicity;
+      }
+    }
+  }
+  return poles;
 }
 
 std::vector<Root> DiscreteZeros(const Problem& problem, const std::vector<double>& rounded_b) {
   if (IsZero(problem.h.num)) return {};
-  const MethodRow method = RowOf(problem.choice.method);
-  if (!method.MapsByExp()) return SubstitutedRoots(problem, problem.h.num);
-  if (method.zeros != nullptr) return method.zeros(problem);
-  Polynomial b = Discretize(problem).b;
-  const Polynomial pattern = FromDoubles(rounded_b);
-  const size_t kept = Trimmed(pattern).size();
-  // A filter's zeros crowd round z = 1, so they are sought in z - 1.
-  Polynomial near_one =
-      WithOffsetArgument(Reversed(OverPowerOfX(Resized(b, kept), RootsAtZero(pattern))), 1);
-  std::fill_n(near_one.begin(), std::min(ZerosAtOne(problem), near_one.size() - 1), Real());
-  std::vector<Root> zeros = FindRoots(near_one, WorkingBits() - problem.LostBits() - 16);
-  for (Root& zero : zeros) zero.value.re += 1;
-  zeros.push_back({{}, b.size() - kept});
+  if (problem.stages.empty()) return ZerosOfStage(problem, rounded_b);
+  std::vector<Root> zeros;
+  for (const Problem& stage : problem.stages) {
+    const absl::StatusOr<RoundedRecurrence> rounded = DiscretizeAndRound(stage);
+    std::ranges::move(
+        ZerosOfStage(stage, rounded.ok() ? rounded->b : ToDoubles(Discretize(stage).b)),
+        std::back_inserter(zeros));
+  }
   return zeros;
 }
 

@@ -15,7 +15,7 @@ struct ExactRecurrence {
   Polynomial a;
 };
 
-// The problem has passed CheckMethod.
+// Each stage has passed CheckMethod.
 ExactRecurrence Discretize(const Problem& problem);
 
 struct RoundedRecurrence {

@@ -19,7 +19,13 @@ Effort::Effort(const std::function<bool()>& cancelled)
       limit_(WorkDone() + kWorkLimit),
       outer_(std::exchange(current, this)) {}
 
+Effort::Effort() : Effort(current->cancelled_) { apart_from_ = WorkDone(); }
+
 Effort::~Effort() {
+  if (apart_from_) {
+    outer_->limit_ += WorkDone() - *apart_from_;
+    outer_->was_cancelled_ = outer_->was_cancelled_ || was_cancelled_;
+  }
   current = outer_;
   // MPFR keeps constants for each thread, and would leak them when the thread ends.
   mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE);

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 
 #include "absl/status/status.h"
 
@@ -26,12 +27,26 @@ class Effort {
   static absl::Status Status();
 
  private:
+  template <typename Work>
+  friend auto WithFreshEffort(const Work& work);
+  Effort();
+
   const std::function<bool()>& cancelled_;
   uint64_t limit_;
   Effort* outer_;
+  // If it has its allowance apart from the outer one's: the work that was done before it.
+  std::optional<uint64_t> apart_from_;
   bool was_cancelled_ = false;
 };
 
 absl::Status TooHard();
+
+// Runs `work` with an allowance of its own, which costs the current Effort nothing. If that is
+// cancelled, so is this.
+template <typename Work>
+auto WithFreshEffort(const Work& work) {
+  const Effort fresh;
+  return work();
+}
 
 }  // namespace leadlag::design

@@ -91,7 +91,7 @@ absl::Status FilterBlocks(session::Session& session, Blocks& blocks, bool with_s
     if (!block.key().empty()) output.set_key(block.key());
     output.mutable_samples()->Swap(block.mutable_samples());
     output.set_offset(result.offset);
-    if (with_states) output.set_state(session::EncodeState(session.shape(), result.state));
+    if (with_states) output.set_state(session::EncodeState(result.shape, result.state));
     if (result.idle_seconds) output.set_idle_seconds(*result.idle_seconds);
     AddMarks(result.marks, output, tally);
     if (may_not_fit) bytes += output.ByteSizeLong() + 5;

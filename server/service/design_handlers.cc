@@ -20,8 +20,9 @@ absl::StatusOr<v1::DesignResponse> Compute(const design::Spec& spec,
 absl::StatusOr<v1::AnalyzeResponse> Compute(const design::Spec& spec,
                                             const v1::AnalyzeRequest& request,
                                             const design::Cancelled& cancelled) {
+  LEADLAG_ASSIGN_OR_RETURN(const design::AnalysisOptions options, OptionsOf(request));
   LEADLAG_ASSIGN_OR_RETURN(const design::Analysis analysis,
-                           design::Analyze(spec, OptionsOf(request), cancelled));
+                           design::Analyze(spec, options, cancelled));
   return ToProto(analysis);
 }
 

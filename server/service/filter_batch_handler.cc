@@ -1,6 +1,7 @@
 #include "server/service/batch.h"
 #include "server/service/compiling.h"
 #include "server/service/from_proto.h"
+#include "server/service/step_judging.h"
 #include "server/service/to_proto.h"
 #include "server/service/wire.h"
 
@@ -40,8 +41,16 @@ class FilterBatchHandler : public Handler {
         FilterBlocks(*session_, *exchange_->request.mutable_blocks(), /*with_states=*/true,
                      *exchange_->response.mutable_blocks(), caller_.backend.counters));
     *exchange_->response.mutable_filter() = ToProto(session_->filter());
-    session_.reset();
-    return Respond(exchange_->response);
+    Warnings& warnings = *exchange_->response.mutable_filter()->mutable_warnings();
+    if (const std::optional<design::Warning> former = session_->TakeFormerWarning())
+      *warnings.Add() = ToProto(*former);
+    const auto answer = [this] {
+      session_.reset();
+      return Respond(exchange_->response);
+    };
+    const std::optional<double> step_seconds = session_->step_watch().TakeNewStep();
+    return step_seconds ? WithStepJudged(caller_, *session_, *step_seconds, warnings, answer)
+                        : answer();
   }
 
   Caller caller_;

@@ -3,6 +3,7 @@
 #include "server/service/compiling.h"
 #include "server/service/log.h"
 #include "server/service/long_blocks.h"
+#include "server/service/step_judging.h"
 #include "server/service/stream_session.h"
 #include "server/service/wire.h"
 
@@ -99,7 +100,18 @@ class FilterHandler : public Handler {
   }
 
   Outcome Filter() {
-    return Answer(session_->Filter(*request().mutable_batch(), *response().mutable_batch()));
+    const absl::Status status =
+        session_->Filter(*request().mutable_batch(), *response().mutable_batch());
+    const std::optional<double> step_seconds =
+        status.ok() ? session_->session().step_watch().TakeNewStep() : std::nullopt;
+    if (!step_seconds) return Answer(status);
+    // Only once the saver has let go of the session.
+    return OnceSaved([this, step_seconds](const absl::Status& saved) {
+      if (!saved.ok()) return Refuse(saved);
+      return WithStepJudged(caller_, session_->session(), *step_seconds,
+                            *response().mutable_batch()->mutable_warnings(),
+                            [this] { return Answer(absl::OkStatus()); });
+    });
   }
 
   Outcome Retune() {
@@ -129,12 +141,16 @@ class FilterHandler : public Handler {
 
   // The saver may be taking the request back, so this does not look at the session's series.
   Outcome SendOnceSaved(std::function<Outcome(const absl::Status&)> fail) {
-    auto then = [this, answer = Send(absl::StatusCode::kOk),
-                 fail = std::move(fail)](const absl::Status& saved) {
+    return OnceSaved([this, answer = Send(absl::StatusCode::kOk),
+                      fail = std::move(fail)](const absl::Status& saved) {
       if (!saved.ok()) return fail(saved);
       ++responses_;
       return answer;
-    };
+    });
+  }
+
+  template <typename Then>
+  Outcome OnceSaved(Then then) {
     std::shared_ptr<session::Receipt> receipt = session_->TakeReceipt();
     if (receipt == nullptr) return then(absl::OkStatus());
     return Awaited{std::move(receipt), std::move(then)};

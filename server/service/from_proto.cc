@@ -1,5 +1,6 @@
 #include "server/service/from_proto.h"
 
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -37,7 +38,7 @@ absl::StatusOr<std::optional<Ours>> EnumOf(std::string_view field, int value, in
   return value == 0 ? std::nullopt : std::optional(static_cast<Ours>(value - 1));
 }
 
-absl::StatusOr<design::System> ClassicOf(const v1::ClassicFilter& proto) {
+absl::StatusOr<design::Part> ClassicOf(const v1::ClassicFilter& proto) {
   design::ClassicFilter filter;
   LEADLAG_ASSIGN_OR_RETURN(
       const auto family, EnumOf<design::Family>("classic.family", proto.family(), v1::Family_MAX));
@@ -67,7 +68,19 @@ double GainOf(const Form& form) {
   return form.has_gain() ? form.gain() : 1;
 }
 
-absl::StatusOr<design::System> SystemOf(const v1::System& system) {
+absl::StatusOr<design::Part> SectionsOf(const v1::SecondOrderSections& proto) {
+  design::SecondOrderSections sections;
+  constexpr int kRow = 6;
+  if (proto.entries_size() % kRow != 0) {
+    return Invalid("sections has {} entries, but needs 6 for each: b0, b1, b2, a0, a1, a2",
+                   proto.entries_size());
+  }
+  for (int first = 0; first < proto.entries_size(); first += kRow)
+    std::copy_n(&proto.entries()[first], kRow, sections.rows.emplace_back().begin());
+  return sections;
+}
+
+absl::StatusOr<design::Part> PartOf(const v1::System& system) {
   switch (system.form_case()) {
     case v1::System::kPolynomials:
       return design::Polynomials{List(system.polynomials().num()),
@@ -95,26 +108,50 @@ absl::StatusOr<design::System> SystemOf(const v1::System& system) {
     }
     case v1::System::kNotch: {
       const v1::Notch& form = system.notch();
-      return design::Notch{form.frequency_hz(), form.has_q() ? form.q() : design::Notch().q};
+      return design::Notch{form.frequency_hz(), form.has_q() ? form.q() : design::Notch().q,
+                           form.has_harmonics() ? form.harmonics() : 1};
     }
     case v1::System::kClassic:
       return ClassicOf(system.classic());
+    case v1::System::kCoefficients: {
+      const v1::Coefficients& form = system.coefficients();
+      return design::Coefficients{List(form.b()),
+                                  form.a().empty() ? std::vector{1.0} : List(form.a())};
+    }
+    case v1::System::kSections:
+      return SectionsOf(system.sections());
+    case v1::System::kInSeries:
+      return Invalid("in_series has no parts, but needs at least one");
     case v1::System::FORM_NOT_SET:
       break;
   }
   return Invalid("system is not set; give polynomials, an expression or one of its other forms");
 }
 
+absl::StatusOr<std::vector<design::Part>> PartsOf(const v1::System& whole) {
+  std::vector<design::Part> parts;
+  for (std::vector<const v1::System*> waiting = {&whole}; !waiting.empty();) {
+    const v1::System& system = *waiting.back();
+    waiting.pop_back();
+    const auto& inner = system.in_series().parts();
+    for (auto part = inner.rbegin(); part != inner.rend(); ++part) waiting.push_back(&*part);
+    if (!inner.empty()) continue;
+    LEADLAG_ASSIGN_OR_RETURN(parts.emplace_back(), PartOf(system));
+  }
+  return parts;
+}
+
 // The fields that the three kinds of request share.
 template <typename Request>
 absl::StatusOr<design::Spec> SharedSpecOf(const Request& request) {
   design::Spec spec;
-  LEADLAG_ASSIGN_OR_RETURN(spec.system, SystemOf(request.system()));
+  LEADLAG_ASSIGN_OR_RETURN(spec.parts, PartsOf(request.system()));
   LEADLAG_ASSIGN_OR_RETURN(spec.method,
                            EnumOf<design::Method>("method", request.method(), v1::Method_MAX));
   spec.step_seconds = If(request.has_step_seconds(), request.step_seconds());
   spec.rate_hz = If(request.has_rate_hz(), request.rate_hz());
   spec.prewarp_hz = If(request.has_prewarp_hz(), request.prewarp_hz());
+  spec.prewarp_edges = request.prewarp_edges();
   return spec;
 }
 
@@ -158,10 +195,14 @@ absl::StatusOr<design::Spec> SpecOf(const v1::FilterSpec& filter) {
   return spec;
 }
 
-design::AnalysisOptions OptionsOf(const v1::AnalyzeRequest& request) {
-  return {If(request.has_band(), design::Band{request.band().low_hz(), request.band().high_hz()}),
-          List(request.frequencies_hz()),
-          If(request.has_duration_seconds(), request.duration_seconds())};
+absl::StatusOr<design::AnalysisOptions> OptionsOf(const v1::AnalyzeRequest& request) {
+  LEADLAG_ASSIGN_OR_RETURN(const auto rank_by,
+                           EnumOf<design::RankBy>("rank_by", request.rank_by(), v1::RankBy_MAX));
+  return design::AnalysisOptions{
+      If(request.has_band(), design::Band{request.band().low_hz(), request.band().high_hz()}),
+      List(request.frequencies_hz()),
+      If(request.has_duration_seconds(), request.duration_seconds()),
+      rank_by.value_or(design::RankBy::kError)};
 }
 
 session::Options OptionsOf(const v1::FilterConfig& config) {

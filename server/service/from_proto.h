@@ -13,7 +13,7 @@ absl::StatusOr<design::Spec> SpecOf(const v1::DesignRequest& request);
 absl::StatusOr<design::Spec> SpecOf(const v1::AnalyzeRequest& request);
 absl::StatusOr<design::Spec> SpecOf(const v1::FilterSpec& filter);
 
-design::AnalysisOptions OptionsOf(const v1::AnalyzeRequest& request);
+absl::StatusOr<design::AnalysisOptions> OptionsOf(const v1::AnalyzeRequest& request);
 session::Options OptionsOf(const v1::FilterConfig& config);
 
 }  // namespace leadlag::rpc

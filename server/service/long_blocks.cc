@@ -67,9 +67,10 @@ absl::Status ParseFilterRequest(Bytes bytes, v1::FilterRequest& request) {
 
 bool HasLongBlocks(const v1::FilterResponse& response) {
   const auto& blocks = response.batch().blocks();
-  return !blocks.empty() && std::all_of(blocks.begin(), blocks.end(), [](const auto& block) {
-    return block.samples_size() * sizeof(double) >= kLongBlockBytes;
-  });
+  return !blocks.empty() && response.batch().warnings().empty() &&
+         std::all_of(blocks.begin(), blocks.end(), [](const auto& block) {
+           return block.samples_size() * sizeof(double) >= kLongBlockBytes;
+         });
 }
 
 Response LendSamples(v1::FilterResponse& response, const std::shared_ptr<void>& owner) {

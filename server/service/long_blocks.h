@@ -16,7 +16,7 @@ inline constexpr size_t kLongBlockBytes = 8 << 10;
 // Like Parse. `request` is empty.
 absl::Status ParseFilterRequest(Bytes bytes, v1::FilterRequest& request);
 
-// Whether it is a batch of blocks that are all long.
+// Whether it is a batch of blocks that are all long, and nothing else.
 bool HasLongBlocks(const v1::FilterResponse& response);
 
 // The response HasLongBlocks, and fits in a message. Its samples are sent from where they lie, in

@@ -70,11 +70,12 @@ absl::StatusOr<std::unique_ptr<StreamSession>> StreamSession::Open(const Caller&
                                                                    session::SharedFilter filter,
                                                                    v1::Opened& opened) {
   std::unique_ptr<StreamSession> stream(new StreamSession(caller, open));
-  *opened.mutable_filter() = ToProto(*filter);
   LEADLAG_ASSIGN_OR_RETURN(stream->session_,
                            session::Session::Create(std::move(filter), OptionsOf(open.config()),
                                                     caller.allowance->budget));
   if (open.has_session()) LEADLAG_RETURN_IF_ERROR(stream->Attach(open, opened));
+  // A named session may have brought its own.
+  *opened.mutable_filter() = ToProto(stream->session_->filter());
   return stream;
 }
 
@@ -141,8 +142,11 @@ absl::Status StreamSession::Run(session::Lease::Work work) {
 
 absl::Status StreamSession::Filter(v1::Batch& batch, v1::BatchOutput& output) {
   return Run([&](std::string& /*config*/) {
-    return FilterBlocks(*session_, *batch.mutable_blocks(), return_state_, *output.mutable_blocks(),
-                        caller_.backend.counters);
+    LEADLAG_RETURN_IF_ERROR(FilterBlocks(*session_, *batch.mutable_blocks(), return_state_,
+                                         *output.mutable_blocks(), caller_.backend.counters));
+    if (const std::optional<design::Warning> former = session_->TakeFormerWarning())
+      *output.add_warnings() = ToProto(*former);
+    return absl::OkStatus();
   });
 }
 

@@ -33,6 +33,8 @@ class StreamSession {
   // About how long these take, at most.
   size_t BatchCostNs(const v1::Batch& batch) const;
   size_t EverySeriesCostNs() const { return series_count_ * shape().channels * 1000; }
+  // For what does not touch its series.
+  session::Session& session() { return *session_; }
   const session::StateShape& shape() const { return session_->shape(); }
 
  private:

@@ -1,5 +1,6 @@
 #include "server/service/to_proto.h"
 
+#include "base/limits.h"
 #include "leadlag/engine/engine.h"
 
 namespace leadlag::rpc {
@@ -48,9 +49,18 @@ void Fill(v1::Section* proto, const std::array<double, 6>& section) {
 }
 
 template <typename Message>
-void SetChoice(Message& message, const design::Choice& choice) {
-  message.set_method(EnumOf<v1::Method>(choice.method));
+void SetMethod(Message& message, const design::PartChoice& choice) {
+  if (choice.method) message.set_method(EnumOf<v1::Method>(*choice.method));
   if (choice.prewarp_hz) message.set_prewarp_hz(*choice.prewarp_hz);
+  message.set_prewarp_edges(choice.prewarp_edges);
+}
+
+template <typename Message>
+void SetChoice(Message& message, const design::Choice& choice) {
+  if (choice.parts.empty())
+    SetMethod(message, {choice.method, choice.prewarp_hz, choice.prewarp_edges});
+  if (choice.parts.size() < 2) return;
+  for (const design::PartChoice& part : choice.parts) SetMethod(*message.add_parts(), part);
 }
 
 void Fill(v1::MethodScore* proto, const design::MethodScore& score) {
@@ -61,9 +71,20 @@ void Fill(v1::MethodScore* proto, const design::MethodScore& score) {
   proto->set_worst_frequency_hz(score.worst_frequency_hz);
   Fill(proto->mutable_errors(), score.errors);
   proto->set_stability(EnumOf<v1::Stability>(score.stability));
+  if (!score.worst_gain_error_db) return;
+  proto->set_worst_gain_error_db(*score.worst_gain_error_db);
+  proto->set_worst_gain_frequency_hz(score.worst_gain_frequency_hz);
+  Fill(proto->mutable_gain_errors_db(), score.gain_errors_db);
 }
 
 }  // namespace
+
+v1::Warning ToProto(const design::Warning& warning) {
+  v1::Warning proto;
+  proto.set_kind(EnumOf<v1::WarningKind>(warning.kind));
+  proto.set_message(warning.message);
+  return proto;
+}
 
 v1::DesignResponse ToProto(const design::Design& design) {
   v1::DesignResponse proto;
@@ -74,13 +95,13 @@ v1::DesignResponse ToProto(const design::Design& design) {
   Fill(proto.mutable_zeros(), design.zeros);
   proto.set_dc_gain(design.dc_gain);
   proto.set_stability(EnumOf<v1::Stability>(design.stability));
-  for (const design::Warning& warning : design.warnings) {
-    v1::Warning& entry = *proto.add_warnings();
-    entry.set_kind(EnumOf<v1::WarningKind>(warning.kind));
-    entry.set_message(warning.message);
-  }
+  for (const design::Warning& warning : design.warnings) *proto.add_warnings() = ToProto(warning);
   SetChoice(proto, design.choice);
   proto.set_step_seconds(design.step_seconds);
+  proto.set_api_level(kApiLevel);
+  if (design.continuous.den.empty()) return proto;
+  if (design.within_one_db_up_to_hz)
+    proto.set_within_one_db_up_to_hz(*design.within_one_db_up_to_hz);
   Fill(proto.mutable_continuous()->mutable_num(), design.continuous.num);
   Fill(proto.mutable_continuous()->mutable_den(), design.continuous.den);
   Fill(proto.mutable_continuous_poles(), design.continuous_poles);
@@ -106,6 +127,7 @@ v1::AnalyzeResponse ToProto(const design::Analysis& analysis) {
   v1::AnalyzeResponse proto;
   SetChoice(proto, analysis.choice);
   proto.set_step_seconds(analysis.step_seconds);
+  proto.set_api_level(kApiLevel);
   Fill(proto.mutable_frequencies_hz(), analysis.frequencies_hz);
   Fill(proto.mutable_times_seconds(), analysis.times_seconds);
   Fill(proto.mutable_discrete(), analysis.discrete);
@@ -119,6 +141,8 @@ v1::AnalyzeResponse ToProto(const design::Analysis& analysis) {
 v1::FilterInfo ToProto(const design::CompiledFilter& filter) {
   v1::FilterInfo proto;
   proto.set_order(static_cast<uint32_t>(filter.plan.order));
+  proto.set_api_level(kApiLevel);
+  for (const design::Warning& warning : filter.warnings) *proto.add_warnings() = ToProto(warning);
   if (filter.plan.timed()) return proto;
   SetChoice(proto, filter.choice);
   proto.set_instruction_set(std::string(engine::InstructionSet()));

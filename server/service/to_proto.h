@@ -10,6 +10,7 @@
 
 namespace leadlag::rpc {
 
+v1::Warning ToProto(const design::Warning& warning);
 v1::DesignResponse ToProto(const design::Design& design);
 v1::Working ToProto(const design::Working& working);
 v1::AnalyzeResponse ToProto(const design::Analysis& analysis);

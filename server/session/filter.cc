@@ -9,14 +9,16 @@ namespace leadlag {
 namespace {
 
 absl::StatusOr<session::SharedFilter> Compile(const FilterSpec& spec) {
-  if (!spec.system.form()) return Invalid("system is not set; give one, such as \"1/(2s+1)\"");
+  if (spec.system.parts().empty())
+    return Invalid("system is not set; give one, such as \"1/(2s+1)\"");
   LEADLAG_ASSIGN_OR_RETURN(design::CompiledFilter compiled,
-                           design::Compile({.system = *spec.system.form(),
-                                            .step_seconds = spec.step_seconds,
+                           design::Compile({.step_seconds = spec.step_seconds,
                                             .rate_hz = spec.rate_hz,
                                             .method = spec.method,
                                             .prewarp_hz = spec.prewarp_hz,
-                                            .interpolation = spec.interpolation}));
+                                            .interpolation = spec.interpolation,
+                                            .prewarp_edges = spec.prewarp_edges,
+                                            .parts = spec.system.parts()}));
   return std::make_shared<const design::CompiledFilter>(std::move(compiled));
 }
 
@@ -26,6 +28,26 @@ struct Filter::Parts {
   session::Budget unlimited;
   std::unique_ptr<session::Session> session;
   engine::Marks marks;
+  std::vector<design::Warning> warnings;
+
+  absl::Status Process(const session::Block& block) {
+    const auto keep_marks = [&](const session::BlockResult& result) {
+      if (block.state.empty()) marks = result.marks;
+      return absl::OkStatus();
+    };
+    LEADLAG_RETURN_IF_ERROR(session::WithoutBlockIndex(
+        session->Process({&block, 1}, session::SteadyClockNs(), keep_marks)));
+    if (std::optional<design::Warning> warning = session->TakeFormerWarning())
+      warnings.push_back(*std::move(warning));
+    const std::optional<double> step_seconds = session->step_watch().TakeNewStep();
+    if (!step_seconds) return absl::OkStatus();
+    if (std::optional<design::Warning> warning =
+            design::JudgeSteps(session->filter(), *step_seconds)) {
+      warnings.push_back(*std::move(warning));
+      session->step_watch().Stop();
+    }
+    return absl::OkStatus();
+  }
 };
 
 Filter::Filter(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
@@ -39,6 +61,7 @@ absl::StatusOr<Filter> Filter::Create(const FilterSpec& spec, FilterOptions opti
   LEADLAG_ASSIGN_OR_RETURN(
       parts->session,
       session::Session::Create(std::move(compiled), std::move(options), parts->unlimited));
+  parts->warnings = parts->session->filter().warnings;
   return Filter(std::move(parts));
 }
 
@@ -47,19 +70,21 @@ absl::Status Filter::Run(Samples samples, std::span<const int64_t> times_ns) {
 }
 
 absl::Status Filter::Run(std::string_view key, Samples samples, std::span<const int64_t> times_ns) {
-  const session::Block block = {key, samples.values(), times_ns};
-  return session::WithoutBlockIndex(parts_->session->Process(
-      {&block, 1}, session::SteadyClockNs(), [&](const session::BlockResult& result) {
-        parts_->marks = result.marks;
-        return absl::OkStatus();
-      }));
+  return parts_->Process({key, samples.values(), times_ns});
 }
 
 const engine::Marks& Filter::marks() const { return parts_->marks; }
 
+const std::vector<design::Warning>& Filter::warnings() const { return parts_->warnings; }
+const design::Choice& Filter::choice() const { return parts_->session->filter().choice; }
+
 absl::Status Filter::Retune(const FilterSpec& spec) {
   LEADLAG_ASSIGN_OR_RETURN(session::SharedFilter compiled, Compile(spec));
-  return parts_->session->Retune(std::move(compiled));
+  const session::SharedFilter before = parts_->session->shared_filter();
+  LEADLAG_RETURN_IF_ERROR(parts_->session->Retune(std::move(compiled)));
+  if (parts_->session->shared_filter() != before)
+    parts_->warnings = parts_->session->filter().warnings;
+  return absl::OkStatus();
 }
 
 absl::StatusOr<std::string> Filter::Save(std::string_view key) const {
@@ -70,10 +95,7 @@ absl::Status Filter::Restore(std::string_view state) { return Restore("", state)
 
 absl::Status Filter::Restore(std::string_view key, std::string_view state) {
   if (state.empty()) return Invalid("the state is empty; give what Save returned");
-  const session::Block block = {.key = key, .state = state};
-  return session::WithoutBlockIndex(parts_->session->Process(
-      {&block, 1}, session::SteadyClockNs(),
-      [](const session::BlockResult& /*result*/) { return absl::OkStatus(); }));
+  return parts_->Process({.key = key, .state = state});
 }
 
 bool Filter::Drop(std::string_view key) {

@@ -69,9 +69,14 @@ absl::StatusOr<Series*> SeriesTable::Insert(std::string_view key,
   return series;
 }
 
-void SeriesTable::Load(std::string key, engine::SeriesState state, int64_t last_used_ns) {
-  Put(std::move(key), {std::move(state), last_used_ns});
+absl::Status SeriesTable::Load(SeriesChange saved) {
+  Series series = {.last_used_ns = saved.last_used_ns};
+  if (const uint64_t own = ClaimedShape(saved.state).fingerprint; own != shape_.fingerprint)
+    series.other_fingerprint = own;
+  LEADLAG_ASSIGN_OR_RETURN(series.state, DecodeState(ShapeOf(series), saved.state));
+  Put(std::move(saved.key), std::move(series));
   Recount();
+  return absl::OkStatus();
 }
 
 void SeriesTable::Erase(std::string_view key) {
@@ -127,7 +132,7 @@ void SeriesTable::VisitFrom(
 SeriesChange SeriesTable::Take(const std::string& key, Series* series) const {
   if (series == nullptr) return {key};
   series->changed = false;
-  return {key, EncodeState(shape_, series->state), series->last_used_ns};
+  return {key, EncodeState(ShapeOf(*series), series->state), series->last_used_ns};
 }
 
 SeriesSlice SeriesTable::TakeChanges(const std::string& from, size_t limit) {

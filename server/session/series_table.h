@@ -21,6 +21,8 @@ namespace leadlag::session {
 
 struct Series {
   engine::SeriesState state;
+  // If it runs on another filter than the table's, as after a change of default: that one's.
+  uint64_t other_fingerprint = 0;
   // By the clock that Session::Process is given.
   int64_t last_used_ns = 0;
   // While a batch is being checked, the offset that the series' next block will have.
@@ -52,6 +54,11 @@ class SeriesTable {
   ~SeriesTable();
 
   const StateShape& shape() const { return shape_; }
+  StateShape ShapeOf(const Series& series) const {
+    StateShape shape = shape_;
+    if (series.other_fingerprint != 0) shape.fingerprint = series.other_fingerprint;
+    return shape;
+  }
   size_t size() const { return series_.size(); }
 
   Series* Find(std::string_view key) {
@@ -62,7 +69,7 @@ class SeriesTable {
   // `key` is new.
   absl::StatusOr<Series*> Insert(std::string_view key, const engine::SeriesState& state);
   // The same for a saved series, which no limit may turn away and which has not changed.
-  void Load(std::string key, engine::SeriesState state, int64_t last_used_ns);
+  absl::Status Load(SeriesChange saved);
   void Erase(std::string_view key);
 
   // Call before changing a series' state.

@@ -63,15 +63,20 @@ StateShape ShapeOf(const design::CompiledFilter& filter, size_t channels) {
 
 int64_t Session::Tuning::Bytes() const {
   // A filter may be shared with other sessions, but nothing says that it is.
-  return static_cast<int64_t>(filter->bytes + 3 * LongestStateBytes(shape));
+  return static_cast<int64_t>(own.filter->bytes + 3 * LongestStateBytes(own.shape));
 }
 
 absl::StatusOr<Session::Tuning> Session::MakeTuning(SharedFilter filter, Options options) {
+  const auto variant_for = [&](const SharedFilter& which) -> absl::StatusOr<Variant> {
+    LEADLAG_ASSIGN_OR_RETURN(engine::Rules rules, MakeRules(*which, options));
+    return Variant{which, std::move(rules), ShapeOf(*which, options.channels)};
+  };
   Tuning tuning;
-  LEADLAG_ASSIGN_OR_RETURN(tuning.rules, MakeRules(*filter, options));
-  tuning.shape = ShapeOf(*filter, options.channels);
+  LEADLAG_ASSIGN_OR_RETURN(tuning.own, variant_for(filter));
+  if (filter->former) {
+    LEADLAG_ASSIGN_OR_RETURN(tuning.other, variant_for(filter->former));
+  }
   tuning.blank = engine::NewSeries(filter->plan, options.channels);
-  tuning.filter = std::move(filter);
   tuning.options = std::move(options);
   return tuning;
 }
@@ -79,7 +84,7 @@ absl::StatusOr<Session::Tuning> Session::MakeTuning(SharedFilter filter, Options
 Session::Session(Tuning tuning, Budget& budget)
     : tuning_(std::move(tuning)),
       tuning_bytes_(budget.bytes),
-      table_(std::make_shared<SeriesTable>(tuning_.shape, budget)) {}
+      table_(std::make_shared<SeriesTable>(tuning_.own.shape, budget)) {}
 
 absl::StatusOr<std::unique_ptr<Session>> Session::Create(SharedFilter filter, Options options,
                                                          Budget& budget) {
@@ -87,6 +92,22 @@ absl::StatusOr<std::unique_ptr<Session>> Session::Create(SharedFilter filter, Op
   std::unique_ptr<Session> session(new Session(std::move(tuning), budget));
   LEADLAG_RETURN_IF_ERROR(session->tuning_bytes_.Resize(session->tuning_.Bytes()));
   return session;
+}
+
+void Session::Adopt(std::shared_ptr<SeriesTable> table) {
+  if (table->shape() != shape()) std::swap(tuning_.own, *tuning_.other);
+  table_ = std::move(table);
+}
+
+const Session::Variant& Session::VariantOf(std::string_view state) const {
+  return tuning_.other ? tuning_.VariantFor(ClaimedShape(state).fingerprint) : tuning_.own;
+}
+
+std::optional<design::Warning> Session::TakeFormerWarning() {
+  if (!has_run_other_ || !tuning_.other || tuning_.other->filter->warnings.empty() ||
+      std::exchange(has_told_of_other_, true))
+    return std::nullopt;
+  return tuning_.other->filter->warnings[0];
 }
 
 absl::Status Session::CheckBlock(const Block& block) const {
@@ -151,10 +172,13 @@ absl::Status Session::FindTargets(std::span<const Block> blocks, std::vector<Ser
     if (!block.state.empty()) {
       // Decoded again when it is used: keeping them all could take far more memory than the
       // request.
-      const auto state = DecodeState(shape(), block.state);
+      const auto state = DecodeState(VariantOf(block.state).shape, block.state);
       if (!state.ok()) return AtBlock(i, block, state.status());
       offset = state->offset;
     } else if (series != nullptr) {
+      if (series->other_fingerprint != 0 && !CanAdopt(table_->ShapeOf(*series))) {
+        return AtBlock(i, block, Unmet("the series was stored with another filter; drop it"));
+      }
       offset = series->planned_in_batch == batch ? series->planned_offset : series->state.offset;
     }
     if (block.offset && *block.offset != offset)
@@ -179,10 +203,12 @@ absl::Status Session::Process(std::span<const Block> blocks, int64_t now_ns,
 
   const engine::FlushToZero once_for_the_batch;
   engine::Marks marks;
+  const size_t watch_stride = blocks.size() / StepWatch::kBlocksPerBatch | 1;
+  size_t next_watched = 0;
   for (size_t i = 0; i < blocks.size(); ++i) {
     const Block& block = blocks[i];
     if (targets[i] == nullptr) {
-      LEADLAG_RETURN_IF_ERROR(answer({i, 0, engine::Marks(), tuning_.blank}));
+      LEADLAG_RETURN_IF_ERROR(answer({i, 0, engine::Marks(), tuning_.blank, shape()}));
       continue;
     }
     Series& series = *targets[i];
@@ -190,13 +216,23 @@ absl::Status Session::Process(std::span<const Block> blocks, int64_t now_ns,
       table_->Touch(block.key, series);
       series.last_used_ns = now_ns;
     }
-    if (!block.state.empty()) series.state = *DecodeState(shape(), block.state);
+    const Variant& variant =
+        block.state.empty() ? tuning_.VariantFor(series.other_fingerprint) : VariantOf(block.state);
+    has_run_other_ = has_run_other_ || &variant != &tuning_.own;
+    if (!block.state.empty()) {
+      series.state = *DecodeState(variant.shape, block.state);
+      series.other_fingerprint = &variant == &tuning_.own ? 0 : variant.shape.fingerprint;
+    }
+    if (i >= next_watched) {
+      step_watch_.See(series.state.clock, block.times_ns);
+      next_watched = i + watch_stride;
+    }
     if (block.idle_seconds)
       series.last_used_ns -= ToNanoseconds(std::min(*block.idle_seconds, kLongestIdleSeconds));
     const uint64_t offset = series.state.offset;
-    engine::Filter(filter().plan, tuning_.rules, series.state, block.samples, block.times_ns,
+    engine::Filter(variant.filter->plan, variant.rules, series.state, block.samples, block.times_ns,
                    marks);
-    BlockResult result = {i, offset, marks, series.state};
+    BlockResult result = {i, offset, marks, series.state, variant.shape};
     if (block.samples.empty() && tuning_.options.series_idle_seconds) {
       result.idle_seconds = std::max(0.0, 1e-9 * static_cast<double>(now_ns - series.last_used_ns));
     }
@@ -208,7 +244,8 @@ absl::Status Session::Process(std::span<const Block> blocks, int64_t now_ns,
 absl::StatusOr<std::string> Session::StateOf(std::string_view key) const {
   LEADLAG_RETURN_IF_ERROR(CheckBlock({key}));
   const Series* const series = table_->Find(key);
-  return EncodeState(shape(), series == nullptr ? tuning_.blank : series->state);
+  return series == nullptr ? EncodeState(shape(), tuning_.blank)
+                           : EncodeState(table_->ShapeOf(*series), series->state);
 }
 
 absl::Status Session::Retune(SharedFilter filter) {
@@ -216,21 +253,27 @@ absl::Status Session::Retune(SharedFilter filter) {
     return Invalid("a retune cannot change between a fixed step and timestamps; {}",
                    shape().timed ? "leave the step out" : "give step_seconds or rate_hz");
   }
-  if (filter->fingerprint == shape().fingerprint && !IsTiedToFilter(tuning_.options.start)) {
+  if (filter->fingerprint == shape().fingerprint && !tuning_.other && !filter->former &&
+      !IsTiedToFilter(tuning_.options.start)) {
     return absl::OkStatus();
   }
   Options options = tuning_.options;
-  if (IsTiedToFilter(options.start)) options.start = design::DefaultStart();
+  const bool was_tied = IsTiedToFilter(options.start);
+  if (was_tied) options.start = design::DefaultStart();
   LEADLAG_ASSIGN_OR_RETURN(Tuning tuning, MakeTuning(std::move(filter), std::move(options)));
   LEADLAG_RETURN_IF_ERROR(tuning_bytes_.Resize(tuning.Bytes()));
-  if (absl::Status room = table_->Reshape(tuning.shape); !room.ok()) {
+  if (absl::Status room = table_->Reshape(tuning.own.shape); !room.ok()) {
     tuning_bytes_.ForceResize(tuning_.Bytes());
     return room;
   }
   table_->Rewrite([&](const std::string& key, Series& series) {
     table_->Touch(key, series);
-    engine::Retune(tuning_.filter->plan, tuning.filter->plan, series.state);
+    const Variant& from = tuning_.VariantFor(std::exchange(series.other_fingerprint, 0));
+    if (from.shape != tuning.own.shape || was_tied)
+      engine::Retune(from.filter->plan, tuning.own.filter->plan, series.state);
   });
+  step_watch_ = {};
+  has_run_other_ = has_told_of_other_ = false;
   tuning_ = std::move(tuning);
   return absl::OkStatus();
 }
@@ -242,6 +285,7 @@ void Session::ResetOne(std::string_view key, Series& series, bool drop) {
   }
   table_->Touch(key, series);
   engine::Restart(series.state);
+  series.other_fingerprint = 0;
 }
 
 size_t Session::Reset(std::span<const std::string_view> keys, bool drop) {

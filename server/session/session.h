@@ -13,6 +13,7 @@
 #include "absl/functional/function_ref.h"
 #include "server/session/options.h"
 #include "server/session/series_table.h"
+#include "server/session/step_watch.h"
 
 namespace leadlag::session {
 
@@ -34,6 +35,8 @@ struct BlockResult {
   uint64_t offset;
   const engine::Marks& marks;
   const engine::SeriesState& state;
+  // What the state is to be encoded with.
+  const StateShape& shape;
   // For a block with no samples, where idle series are dropped.
   std::optional<double> idle_seconds;
 };
@@ -58,8 +61,12 @@ class Session {
   static absl::StatusOr<std::unique_ptr<Session>> Create(SharedFilter filter, Options options,
                                                          Budget& budget);
 
-  // Works on `table` from now on, whose shape is the same.
-  void Adopt(std::shared_ptr<SeriesTable> table) { table_ = std::move(table); }
+  // Whether that is its own shape, or that of its filter's former default.
+  bool CanAdopt(const StateShape& shape) const {
+    return tuning_.VariantFor(shape.fingerprint).shape == shape;
+  }
+  // Works on `table` from now on, with the filter that made it.
+  void Adopt(std::shared_ptr<SeriesTable> table);
 
   // Filters each block and tells `answer`. A failure from `answer` stops the batch part-way, so it
   // may fail only inside Atomically. `now_ns` is from any steady clock.
@@ -86,25 +93,41 @@ class Session {
   // Whether the next Process will visit every series, to drop the idle ones.
   bool IsSweepDue(int64_t now_ns) const;
 
-  const design::CompiledFilter& filter() const { return *tuning_.filter; }
-  const StateShape& shape() const { return tuning_.shape; }
+  // These two tell of what batches have shown. The first gives its warning once, when a series has
+  // come with a state from a former default. The second gives a step for design::JudgeSteps.
+  std::optional<design::Warning> TakeFormerWarning();
+  StepWatch& step_watch() { return step_watch_; }
+
+  const design::CompiledFilter& filter() const { return *tuning_.own.filter; }
+  const SharedFilter& shared_filter() const { return tuning_.own.filter; }
+  const StateShape& shape() const { return tuning_.own.shape; }
   const std::shared_ptr<SeriesTable>& table() const { return table_; }
 
  private:
-  // All that a retune replaces.
-  struct Tuning {
+  struct Variant {
     SharedFilter filter;
-    Options options;
     engine::Rules rules;
     StateShape shape;
+  };
+
+  // All that a retune replaces.
+  struct Tuning {
+    Options options;
+    // New series run on the first. Where a default has changed, the second is the other of the two.
+    Variant own;
+    std::optional<Variant> other;
     engine::SeriesState blank;
 
+    const Variant& VariantFor(uint64_t fingerprint) const {
+      return other && other->shape.fingerprint == fingerprint ? *other : own;
+    }
     int64_t Bytes() const;
   };
 
   static absl::StatusOr<Tuning> MakeTuning(SharedFilter filter, Options options);
   Session(Tuning tuning, Budget& budget);
 
+  const Variant& VariantOf(std::string_view state) const;
   absl::Status CheckBlock(const Block& block) const;
   // Finds or makes each block's series; an empty block for an unknown key has none.
   absl::Status FindTargets(std::span<const Block> blocks, std::vector<Series*>& targets,
@@ -118,6 +141,9 @@ class Session {
   // Between Begin and End.
   std::optional<Tuning> earlier_tuning_;
   std::optional<int64_t> last_sweep_ns_;
+  StepWatch step_watch_;
+  bool has_run_other_ = false;
+  bool has_told_of_other_ = false;
 };
 
 }  // namespace leadlag::session

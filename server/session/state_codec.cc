@@ -166,9 +166,13 @@ absl::StatusOr<engine::SeriesState> DecodeState(const StateShape& shape, std::st
   return series;
 }
 
-std::optional<int64_t> LastTimeOf(std::string_view bytes) {
+StateShape ClaimedShape(std::string_view bytes) {
   Reader reader(bytes.substr(std::min(bytes.size(), kMagic.size() + sizeof kFormat)));
-  const StateShape shape = ReadShape(reader);
+  return ReadShape(reader);
+}
+
+std::optional<int64_t> LastTimeOf(std::string_view bytes) {
+  const StateShape shape = ClaimedShape(bytes);
   if (shape.order > engine::kMaxOrder) return std::nullopt;
   const absl::StatusOr<engine::SeriesState> series = DecodeState(shape, bytes);
   return series.ok() && series->clock.started ? std::optional(series->clock.last_time_ns)

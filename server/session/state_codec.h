@@ -30,6 +30,9 @@ std::string EncodeState(const StateShape& shape, const engine::SeriesState& seri
 // Refuses bytes that are damaged, from a newer format or from another filter, and says which.
 absl::StatusOr<engine::SeriesState> DecodeState(const StateShape& shape, std::string_view bytes);
 
+// What the bytes say they were made by, unchecked.
+StateShape ClaimedShape(std::string_view bytes);
+
 // The time that a timestamped series has reached, whatever its filter. Nothing if it has not
 // started, or the bytes are not a state.
 std::optional<int64_t> LastTimeOf(std::string_view bytes);

@@ -85,6 +85,10 @@ TransferFunction Prototype(const ClassicFilter& filter) {
       return Chebyshev1(filter.order, filter.ripple_db.value_or(kDefaultRippleDb));
     case Family::kChebyshev2:
       return Chebyshev2(filter.order, filter.attenuation_db.value_or(kDefaultAttenuationDb));
+    case Family::kElliptic:
+      return EllipticPrototype(filter.order,
+                               RippleFactor(filter.ripple_db.value_or(kDefaultRippleDb)),
+                               RippleFactor(filter.attenuation_db.value_or(kDefaultAttenuationDb)));
     case Family::kButterworth:
       break;
   }
@@ -118,7 +122,7 @@ absl::Status CheckEdges(const ClassicFilter& filter, const Reach& reach) {
 
 absl::Status Check(const ClassicFilter& filter, const Reach& reach) {
   if (filter.order == 0) return Invalid("classic.order is 0, but must be at least 1");
-  LEADLAG_RETURN_IF_ERROR(CheckEnum("classic.family", filter.family, 4));
+  LEADLAG_RETURN_IF_ERROR(CheckEnum("classic.family", filter.family, 5));
   LEADLAG_RETURN_IF_ERROR(CheckEnum("classic.shape", filter.shape, 4));
   LEADLAG_RETURN_IF_ERROR(
       CheckEnum("classic.bessel_norm", filter.bessel_norm.value_or(BesselNorm()), 3));
@@ -126,10 +130,19 @@ absl::Status Check(const ClassicFilter& filter, const Reach& reach) {
                               ? CheckOrder("classic, with two poles for each of the prototype's,",
                                            size_t{2} * filter.order)
                               : CheckOrder("classic", filter.order));
+  const bool is_elliptic = filter.family == Family::kElliptic;
   LEADLAG_RETURN_IF_ERROR(CheckDecibels("classic.ripple_db", filter.ripple_db,
-                                        filter.family == Family::kChebyshev1, "Chebyshev I"));
+                                        filter.family == Family::kChebyshev1 || is_elliptic,
+                                        "Chebyshev I or elliptic"));
   LEADLAG_RETURN_IF_ERROR(CheckDecibels("classic.attenuation_db", filter.attenuation_db,
-                                        filter.family == Family::kChebyshev2, "Chebyshev II"));
+                                        filter.family == Family::kChebyshev2 || is_elliptic,
+                                        "Chebyshev II or elliptic"));
+  const double ripple_db = filter.ripple_db.value_or(kDefaultRippleDb);
+  const double attenuation_db = filter.attenuation_db.value_or(kDefaultAttenuationDb);
+  if (is_elliptic && attenuation_db <= ripple_db) {
+    return Invalid("classic.attenuation_db is {}, but must be above ripple_db, which is {}",
+                   attenuation_db, ripple_db);
+  }
   if (filter.bessel_norm && filter.family != Family::kBessel) {
     return Invalid("classic.bessel_norm is set, but only a Bessel filter uses it");
   }
@@ -138,10 +151,11 @@ absl::Status Check(const ClassicFilter& filter, const Reach& reach) {
 
 }  // namespace
 
-absl::StatusOr<TransferFunction> ExpandClassic(const ClassicFilter& filter, const Reach& reach) {
+absl::StatusOr<TransferFunction> ExpandClassic(const ClassicFilter& filter, const Reach& reach,
+                                               const std::optional<Real>& warp_step) {
   LEADLAG_RETURN_IF_ERROR(Check(filter, reach));
-  const Real low = 2 * Real::Pi() * filter.edge_hz;
-  const Real high = 2 * Real::Pi() * filter.upper_edge_hz;
+  const Real low = AngularFrequency(filter.edge_hz, warp_step);
+  const Real high = AngularFrequency(filter.upper_edge_hz, warp_step);
   Polynomial top = IsBand(filter.shape) ? Polynomial{low * high, 0, 1} : Polynomial{0, 1};
   Polynomial bottom = IsBand(filter.shape) ? Polynomial{0, high - low} : Polynomial{low};
   if (filter.shape == Shape::kHighpass || filter.shape == Shape::kBandstop) std::swap(top, bottom);

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "absl/strings/ascii.h"
+#include "server/system/printout.h"
 
 namespace leadlag::design {
 namespace {
@@ -54,7 +55,7 @@ size_t LabelLength(std::string_view text) {
   const size_t equals = text.find('=');
   if (equals == std::string_view::npos) return 0;
   std::string label(text.substr(0, equals));
-  std::erase(label, ' ');
+  std::erase_if(label, absl::ascii_isspace);
   if (label.ends_with("(s)")) label.resize(label.size() - 3);
   return label.size() == 1 && absl::ascii_isalpha(label[0]) && label != "s" ? equals + 1 : 0;
 }
@@ -80,11 +81,17 @@ absl::StatusOr<std::vector<Token>> Tokenize(std::string_view text) {
         kLongestExpression + 1,
         fmt::format("it has {} characters, but the limit is {}", length, kLongestExpression));
   }
-  const std::string lower = absl::AsciiStrToLower(std::string(text));
+  std::string lower = absl::AsciiStrToLower(std::string(text));
+  LEADLAG_ASSIGN_OR_RETURN(const std::optional<size_t> bar, BlankPrintout(lower));
   std::vector<Token> tokens;
   size_t at = LabelLength(lower);
   size_t position = CountCharacters(text.substr(0, at)) + 1;
+  // The brackets of a printed fraction are a kind that cannot be typed.
+  const auto add = [&](Symbol symbol) { tokens.push_back({symbol, "end", position}); };
+  if (bar) add(Symbol::kOpen);
   while (at < lower.size()) {
+    if (at == bar)
+      std::ranges::for_each(std::array{Symbol::kClose, Symbol::kOver, Symbol::kOpen}, add);
     const std::string_view rest = std::string_view(lower).substr(at);
     size_t length = NumberLength(rest);
     if (length > 0) {
@@ -103,9 +110,10 @@ absl::StatusOr<std::vector<Token>> Tokenize(std::string_view text) {
         tokens.push_back({Symbol::kNumber, std::string(spelling->text), position});
       }
     }
-    position += CountCharacters(rest.substr(0, length));
+    position += CountCharacters(text.substr(at, length));
     at += length;
   }
+  if (bar) add(Symbol::kClose);
   tokens.push_back({Symbol::kEnd, "", position});
   return tokens;
 }

@@ -34,7 +34,7 @@ struct Token {
   size_t position;
 };
 
-// The last token is kEnd. A leading "H(s) =" is passed over.
+// The last token is kEnd. A leading "H(s) =" is passed over, and a printout becomes its fraction.
 absl::StatusOr<std::vector<Token>> Tokenize(std::string_view text);
 
 absl::Status ExpressionError(size_t position, std::string_view cause);

@@ -39,6 +39,7 @@ absl::StatusOr<Polynomial> FromListedRoots(std::string_view field,
 
 struct Expander {
   const Reach& reach;
+  const std::optional<Real>& warp_step;
 
   Expansion operator()(const Polynomials& system) const {
     LEADLAG_ASSIGN_OR_RETURN(Polynomial num, FromDescending("num", system.num));
@@ -56,7 +57,9 @@ struct Expander {
 
   Expansion operator()(const StateSpace& system) const { return ExpandStateSpace(system); }
   Expansion operator()(const Expression& system) const { return ParseExpression(system.text); }
-  Expansion operator()(const ClassicFilter& system) const { return ExpandClassic(system, reach); }
+  Expansion operator()(const ClassicFilter& system) const {
+    return ExpandClassic(system, reach, warp_step);
+  }
 
   Expansion operator()(const Lag& lag) const {
     LEADLAG_RETURN_IF_ERROR(CheckPositive("lag.time_constant_seconds", lag.time_constant_seconds));
@@ -66,7 +69,9 @@ struct Expander {
 
   Expansion operator()(const LeadLag& system) const {
     LEADLAG_RETURN_IF_ERROR(CheckFinite("lead_lag.lead_seconds", system.lead_seconds));
-    LEADLAG_RETURN_IF_ERROR(CheckPositive("lead_lag.lag_seconds", system.lag_seconds));
+    const bool is_bypass = system.lead_seconds == 0 && system.lag_seconds == 0;
+    if (!is_bypass)
+      LEADLAG_RETURN_IF_ERROR(CheckPositive("lead_lag.lag_seconds", system.lag_seconds));
     LEADLAG_RETURN_IF_ERROR(CheckFinite("lead_lag.gain", system.gain));
     return TransferFunction{Scaled({1, system.lead_seconds}, system.gain), {1, system.lag_seconds}};
   }
@@ -92,8 +97,15 @@ struct Expander {
   Expansion operator()(const Notch& notch) const {
     LEADLAG_RETURN_IF_ERROR(reach.CheckFrequency("notch.frequency_hz", notch.frequency_hz));
     LEADLAG_RETURN_IF_ERROR(CheckPositive("notch.q", notch.q));
-    const Real w = 2 * Real::Pi() * notch.frequency_hz;
-    return TransferFunction{{w * w, 0, 1}, {w * w, w / notch.q, 1}};
+    const Real w = AngularFrequency(notch.frequency_hz, warp_step);
+    if (!warp_step) return TransferFunction{{w * w, 0, 1}, {w * w, w / notch.q, 1}};
+    LEADLAG_RETURN_IF_ERROR(reach.CheckFrequency("the notch's width, its frequency over q,",
+                                                 notch.frequency_hz / notch.q));
+    // Tustin then leaves its -3 dB points frequency / q apart.
+    const Real tangent = w * *warp_step / 2;
+    const Real width =
+        AngularFrequency(Real(notch.frequency_hz) / notch.q, warp_step) * (1 + tangent * tangent);
+    return TransferFunction{{w * w, 0, 1}, {w * w, width, 1}};
   }
 };
 
@@ -105,9 +117,16 @@ absl::Status CheckOrder(std::string_view what, size_t order) {
                  what, order, kMaxOrder);
 }
 
-absl::StatusOr<TransferFunction> Expand(const System& system, const Reach& reach) {
+Real AngularFrequency(const Real& hz, const std::optional<Real>& warp_step) {
+  if (!warp_step) return 2 * Real::Pi() * hz;
+  const Real half_angle = Real::Pi() * hz * *warp_step;
+  return 2 * Sin(half_angle) / (Cos(half_angle) * *warp_step);
+}
+
+absl::StatusOr<TransferFunction> Expand(const System& system, const Reach& reach,
+                                        const std::optional<Real>& warp_step) {
   const ScopedPrecision precision(kSystemBits);
-  LEADLAG_ASSIGN_OR_RETURN(TransferFunction h, std::visit(Expander{reach}, system));
+  LEADLAG_ASSIGN_OR_RETURN(TransferFunction h, std::visit(Expander{reach, warp_step}, system));
   LEADLAG_RETURN_IF_ERROR(Effort::Status());
   h = {Trimmed(std::move(h.num)), Trimmed(std::move(h.den))};
   LEADLAG_RETURN_IF_ERROR(CheckOrder("the system", std::max(h.num.size(), h.den.size()) - 1));

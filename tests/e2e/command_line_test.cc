@@ -2,6 +2,7 @@
 
 #include <csignal>
 
+#include "absl/strings/str_split.h"
 #include "tests/support/cases.h"
 #include "tests/support/matchers.h"
 #include "tests/support/test_server.h"
@@ -42,11 +43,42 @@ TEST(DesignCommandTest, EveryWayToGiveASystemAgrees) {
               ElementsAre(1, 2, 6, 2, 5));
 }
 
+TEST(DesignCommandTest, TakesWhatPeopleType) {
+  const std::vector<std::pair<std::string, std::string>> same = {
+      {"--lag 1 --dt 1 --method bilinear", "--lag 1 --dt 1 --method tustin"},
+      {"--lag 1 --dt 1/48000", "--lag 1 --rate 48000"},
+      {"--lowpass 2kHz --rate 48kHz --family butter", "--lowpass 2000 --rate 48000"},
+      {"--highpass 50Hz --dt 1ms --family cheby1", "--highpass 50 --dt 1ms --family chebyshev1"},
+      {"--lowpass 5 --dt 1ms --family cheby2", "--lowpass 5 --dt 1ms --family chebyshev2"},
+      {"--lowpass 5 --dt 1ms --family ellip", "--lowpass 5 --dt 1ms --family elliptic"},
+      {"--lowpass 30rad/s --order 1 --dt 1ms", "--tf 30/(s+30) --dt 1ms"},
+      {"--num 2*pi*5 --den 1,2*pi*5 --dt 1ms", "--lowpass 5 --order 1 --dt 1ms"},
+      {"--poles -1±2j --dt 0.1", "--tf 1/(s^2+2s+5) --dt 0.1"},
+      {"--lead-lag 0,0 --dt 1", "--tf 1 --dt 1"},
+  };
+  for (const auto& [typed, plain] : same) {
+    const v1::DesignResponse expected = DesignWith(absl::StrSplit(plain, ' '));
+    const v1::DesignResponse design = DesignWith(absl::StrSplit(typed, ' '));
+    EXPECT_THAT(design.b(), Near({expected.b().begin(), expected.b().end()}, 1e-16)) << typed;
+    EXPECT_THAT(design.a(), Near({expected.a().begin(), expected.a().end()}, 1e-15)) << typed;
+  }
+}
+
 TEST(DesignCommandTest, BadUsageExitsWithTwo) {
   const std::vector<std::pair<Words, std::string>> cases = {
       {{"design", "--dt", "1"}, "say which filter"},
       {{"design", "--lag", "1"}, "--dt"},
-      {{"design", "--lag", "1", "--lowpass", "2", "--dt", "1"}, "not both"},
+      {{"design", "--tf", "1", "--poles", "-2", "--dt", "1"}, "not both"},
+      {{"design", "--num", "1", "--den", "0,5;1", "--dt", "1"}, "0.5"},
+      {{"design", "--pid", "2,5min", "--dt", "1"}, "--pid 2,2/300"},
+      {{"design", "--pid", "2,5,0.5", "--dt", "1"}, "--pid 2,5,0.5,0.025"},
+      {{"design", "--lowpass", "5s", "--dt", "1"}, "--lowpass"},
+      {{"design", "--a", "1,2", "--lag", "1", "--dt", "1"}, "--b"},
+      {{"design", "--b", "1", "--a", "0,1"}, "a[0]"},
+      {{"design", "--b", "1", "--method", "zoh"}, "method"},
+      {{"design", "--sos", "1,2,3"}, "6"},
+      {{"design", "--lag", "1", "--dt", "1", "--prewarp", "edges"}, "edges"},
+      {{"design", "--notch", "50", "--harmonics", "3", "--rate", "250"}, "125 Hz"},
       {{"design", "--lag", "1", "--order", "2", "--dt", "1"}, "--order has no effect"},
       {{"design", "--lag", "soon", "--dt", "1"}, "not a time"},
       {{"design", "--num", "1,,2", "--den", "1", "--dt", "1"}, "empty entry"},

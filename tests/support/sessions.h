@@ -37,7 +37,7 @@ inline absl::StatusOr<std::vector<OwnedBlock>> Process(session::Session& session
     views.push_back({block.key, block.samples, block.times_ns, block.offset, block.state});
   LEADLAG_RETURN_IF_ERROR(session.Process(views, now_ns, [&](const session::BlockResult& result) {
     blocks[result.index].offset = result.offset;
-    blocks[result.index].state = session::EncodeState(session.shape(), result.state);
+    blocks[result.index].state = session::EncodeState(result.shape, result.state);
     return absl::OkStatus();
   }));
   return blocks;

@@ -24,7 +24,8 @@ Panel Comparison(const v1::AnalyzeResponse& analysis, Panel panel,
                  const Doubles& (v1::Responses::*values)() const) {
   const Doubles& x = panel.x.is_logarithmic ? analysis.frequencies_hz() : analysis.times_seconds();
   panel.curves = {CurveOf("H(s)", x, (analysis.continuous().*values)(), /*is_reference=*/true),
-                  CurveOf(NameOf(analysis.method()), x, (analysis.discrete().*values)())};
+                  CurveOf(LabelOf(analysis), x, (analysis.discrete().*values)())};
+  if (analysis.ranking().empty()) panel.curves.erase(panel.curves.begin());
   return panel;
 }
 
@@ -46,14 +47,20 @@ Panel MagnitudePanel(const v1::AnalyzeResponse& analysis) {
   return panel;
 }
 
+Panel PhasePanel(const v1::AnalyzeResponse& analysis) {
+  return Comparison(analysis, {"Phase", FrequencyAxis(), {"phase (degrees)"}},
+                    &v1::Responses::phase_degrees);
+}
+
 Panel ErrorPanel(const v1::AnalyzeResponse& analysis) {
+  const bool by_gain = analysis.ranking(0).has_worst_gain_error_db();
   Panel panel = {"Error by method, best first",
                  FrequencyAxis(),
-                 {"|H_discrete - H|", /*is_logarithmic=*/true}};
+                 {by_gain ? "error in gain (dB)" : "|H_discrete - H|", /*is_logarithmic=*/true}};
   for (const v1::MethodScore& score : analysis.ranking()) {
     if (score.refusal().empty())
-      panel.curves.push_back(
-          CurveOf(NameOf(score.method()), analysis.frequencies_hz(), score.errors()));
+      panel.curves.push_back(CurveOf(LabelOf(score), analysis.frequencies_hz(),
+                                     by_gain ? score.gain_errors_db() : score.errors()));
   }
   return panel;
 }
@@ -63,7 +70,7 @@ struct FixedStepCommand : Command {
 
   absl::StatusOr<v1::FilterSpec> Spec() const {
     LEADLAG_ASSIGN_OR_RETURN(v1::FilterSpec spec, FilterSpecOf(system, sampling));
-    if (sampling.dt.given() || sampling.rate.given()) return spec;
+    if (spec.sampling_case() != v1::FilterSpec::SAMPLING_NOT_SET) return spec;
     return Invalid("give the step with --dt, or the sample rate with --rate");
   }
 
@@ -100,9 +107,7 @@ struct DesignCommand : FixedStepCommand {
                                service.client.Analyze(RequestFor<v1::AnalyzeRequest>(spec)));
       LEADLAG_RETURN_IF_ERROR(
           Plot(plot, analysis,
-               {MagnitudePanel(analysis),
-                Comparison(analysis, {"Phase", FrequencyAxis(), {"phase (degrees)"}},
-                           &v1::Responses::phase_degrees),
+               {MagnitudePanel(analysis), PhasePanel(analysis),
                 Comparison(analysis, {"Step response", {"time (s)"}, {"output"}},
                            &v1::Responses::step)}));
     }
@@ -130,6 +135,7 @@ struct AnalyzeCommand : FixedStepCommand {
   absl::Status Run() override {
     LEADLAG_ASSIGN_OR_RETURN(const v1::FilterSpec spec, Spec());
     auto request = RequestFor<v1::AnalyzeRequest>(spec);
+    request.set_rank_by(*by);
     if (band.given()) *request.mutable_band() = *band;
     for (const double hz : *frequencies) request.add_frequencies_hz(hz);
     if (duration.given()) request.set_duration_seconds(*duration);
@@ -137,10 +143,15 @@ struct AnalyzeCommand : FixedStepCommand {
     LEADLAG_ASSIGN_OR_RETURN(const v1::AnalyzeResponse analysis, service.client.Analyze(request));
     if (plot.given())
       LEADLAG_RETURN_IF_ERROR(
-          Plot(plot, analysis, {MagnitudePanel(analysis), ErrorPanel(analysis)}));
+          Plot(plot, analysis,
+               {MagnitudePanel(analysis),
+                analysis.ranking().empty() ? PhasePanel(analysis) : ErrorPanel(analysis)}));
     return Print(json.given() ? ToJson(analysis) : DescribeAnalysis(analysis, frequencies.given()));
   }
 
+  Flag<v1::RankBy> by{&output, "by", "WHAT",
+                      "Rank by the complex error (default), or by gain, in dB",
+                      OneOf<v1::RankBy>({"error", "gain"})};
   Flag<v1::Band> band{&output, "band", "LOW,HIGH",
                       "Where to rank the methods (0 to twice the highest corner)", &ParseBand};
   Flag<Numbers> frequencies{&output, "frequencies", "LIST", "Where to give the response",

@@ -58,25 +58,38 @@ std::string_view NameOf(v1::Stability stability) {
   return stability == v1::STABILITY_MARGINAL ? "marginally stable" : "unstable";
 }
 
+std::string DescribeReach(const v1::DesignResponse& design) {
+  if (!design.has_within_one_db_up_to_hz()) return "";
+  const double hz = design.within_one_db_up_to_hz();
+  if (hz == 0) return "\nThe gain is more than 1 dB from that of H(s) even at low frequencies.\n";
+  const bool is_nyquist = hz * design.step_seconds() > 0.4999999;
+  return fmt::format("\nThe gain is within 1 dB of that of H(s) up to {:.{}g} Hz{}.\n", hz,
+                     hz >= 1e4 ? 6 : 4, is_nyquist ? ", half the sample rate" : "");
+}
+
 std::string Ranking(const v1::AnalyzeResponse& analysis) {
-  Rows rows = {{"", "method", "worst error", "at (Hz)"}};
+  if (analysis.ranking().empty()) return "";
+  const bool by_gain = analysis.ranking(0).has_worst_gain_error_db();
+  Rows rows = {{"", "method", by_gain ? "worst error (dB)" : "worst error", "at (Hz)"}};
   std::string refusals;
   for (const v1::MethodScore& score : analysis.ranking()) {
     if (!score.refusal().empty()) {
-      refusals += fmt::format("     {}: {}\n", cli::NameOf(score.method()), score.refusal());
+      refusals += fmt::format("     {}: {}\n", LabelOf(score), score.refusal());
       continue;
     }
     rows.push_back(
         {std::to_string(rows.size()), DescribeMethod(score),
-         fmt::format("{:.1e}", score.worst_error()),
-         fmt::format("{:.4g}", score.worst_frequency_hz()),
+         by_gain ? fmt::format("{:.3g}", score.worst_gain_error_db())
+                 : fmt::format("{:.1e}", score.worst_error()),
+         fmt::format("{:.4g}",
+                     by_gain ? score.worst_gain_frequency_hz() : score.worst_frequency_hz()),
          std::string(score.stability() == v1::STABILITY_UNSTABLE ? NameOf(score.stability())
                                                                  : "")});
   }
-  return fmt::format(
-      "Largest |H_discrete - H| from {:.6g} to {:.6g} Hz, with a step of {:.6g} s:\n{}{}",
-      analysis.band().low_hz(), analysis.band().high_hz(), analysis.step_seconds(),
-      Tabulate(rows, "  "), refusals);
+  return fmt::format("Largest {} from {:.6g} to {:.6g} Hz, with a step of {:.6g} s:\n{}{}\n",
+                     by_gain ? "error in gain" : "|H_discrete - H|", analysis.band().low_hz(),
+                     analysis.band().high_hz(), analysis.step_seconds(), Tabulate(rows, "  "),
+                     refusals);
 }
 
 // The discrete value, and the continuous one in brackets.
@@ -124,10 +137,11 @@ std::string DescribeDesign(const v1::DesignResponse& design) {
   }
   return fmt::format(
       "{}; order {}; step {} s; {}; DC gain {:.15g}\n\n{}\nb = {}\na = {}\n\npoles: {}\nzeros: {}\n"
-      "sections (b0 b1 b2 a0 a1 a2):\n{}",
+      "sections (b0 b1 b2 a0 a1 a2):\n{}{}",
       DescribeMethod(design), design.a_size() - 1, design.step_seconds(),
       NameOf(design.stability()), design.dc_gain(), WrittenOut(design), List(design.b()),
-      List(design.a()), List(design.poles()), List(design.zeros()), Tabulate(sections, "  "));
+      List(design.a()), List(design.poles()), List(design.zeros()), Tabulate(sections, "  "),
+      DescribeReach(design));
 }
 
 std::string DescribeWorking(const v1::Working& working) {
@@ -139,8 +153,8 @@ std::string DescribeWorking(const v1::Working& working) {
   if (working.g().empty()) return text;
   return text + DescribeMatrix("S = [sigma_N ... sigma_1 1]", working.s()) +
          DescribeMatrix("M_ij = (i step)^j", working.m()) +
-         DescribeMatrix("A_ij = a_(j-i) j!/i!", working.a()) +
-         DescribeMatrix("B_ij = b_(j-i) j!/i!", working.b()) +
+         DescribeMatrix("A_ij = den_(j-i) j!/i!", working.a()) +
+         DescribeMatrix("B_ij = num_(j-i) j!/i!", working.b()) +
          fmt::format("\ng = S M A^-1 B M^-1, which is b reversed\n  {}\n", List(working.g()));
 }
 
@@ -164,8 +178,10 @@ std::string DescribeAnalysis(const v1::AnalyzeResponse& analysis, bool list_freq
                      Pair(discrete.step(), continuous.step(), i),
                      Pair(discrete.impulse(), continuous.impulse(), i)});
   }
-  return fmt::format("{}\nResponses of {} (and of H(s)):\n{}\n{}", Ranking(analysis),
-                     DescribeMethod(analysis), Tabulate(frequencies, "  "), Tabulate(times, "  "));
+  return fmt::format(
+      "{}Responses of {}:\n{}\n{}", Ranking(analysis),
+      analysis.ranking().empty() ? "the recurrence" : DescribeMethod(analysis) + " (and of H(s))",
+      Tabulate(frequencies, "  "), Tabulate(times, "  "));
 }
 
 }  // namespace leadlag::cli

@@ -20,11 +20,28 @@ std::string Tabulate(const std::vector<std::vector<std::string>>& rows,
 
 // Such as "tustin, prewarped at 50 Hz".
 template <typename Message>
-std::string DescribeMethod(const Message& message) {
+std::string DescribeOneMethod(const Message& message) {
+  if (message.method() == v1::METHOD_UNSPECIFIED) return "as given";
   const std::string name = NameOf(message.method());
+  if (message.prewarp_edges()) return name + ", edges prewarped";
   return message.has_prewarp_hz()
              ? fmt::format("{}, prewarped at {} Hz", name, message.prewarp_hz())
              : name;
+}
+
+template <typename Message>
+std::string DescribeMethod(const Message& message) {
+  std::string parts;
+  for (const v1::PartMethod& part : message.parts())
+    parts += (parts.empty() ? "(" : " x (") + DescribeOneMethod(part) + ")";
+  return parts.empty() ? DescribeOneMethod(message) : parts;
+}
+
+// Short enough for a legend.
+template <typename Message>
+std::string LabelOf(const Message& message) {
+  if (message.parts_size() > 0) return "each part's default";
+  return message.method() == v1::METHOD_UNSPECIFIED ? "as given" : NameOf(message.method());
 }
 
 std::string DescribeDesign(const v1::DesignResponse& design);

@@ -19,6 +19,8 @@ struct ReadOptions {
   std::optional<FormatKind> format;
   // With a fixed step, times are only compared with it.
   std::optional<double> step_seconds;
+  // The step means nothing, and is not compared.
+  bool step_is_nominal = false;
   // Columns go by name or by number from 1. A `time` of "none" means that there is none.
   std::string time;
   std::vector<std::string> keys;

@@ -25,6 +25,7 @@
 #include "absl/types/span.h"
 #include "leadlag/design/method.h"
 #include "leadlag/design/system.h"
+#include "leadlag/design/warning.h"
 #include "leadlag/engine/interpolation.h"
 #include "leadlag/engine/rules.h"
 #include "leadlag/filter_options.h"
@@ -37,19 +38,29 @@ namespace leadlag {
 class System {
  public:
   System() = default;
-  System(std::string expression) : form_(design::Expression{std::move(expression)}) {}
+  System(std::string expression) : System(design::Expression{std::move(expression)}) {}
   System(std::string_view expression) : System(std::string(expression)) {}
   System(const char* expression) {
-    if (expression != nullptr) form_ = design::Expression{expression};
+    if (expression != nullptr) parts_.emplace_back(design::Expression{expression});
   }
-  template <std::convertible_to<design::System> Form>
-  System(Form form) : form_(std::move(form)) {}
+  template <std::convertible_to<design::Part> Form>
+  System(Form form) {
+    parts_.emplace_back(std::move(form));
+  }
+
+  // Their product.
+  static System InSeries(const std::vector<System>& systems) {
+    System product;
+    for (const System& system : systems)
+      product.parts_.insert(product.parts_.end(), system.parts_.begin(), system.parts_.end());
+    return product;
+  }
 
   // Empty if none was given.
-  const std::optional<design::System>& form() const { return form_; }
+  const std::vector<design::Part>& parts() const { return parts_; }
 
  private:
-  std::optional<design::System> form_;
+  std::vector<design::Part> parts_;
 };
 
 // The caller's own doubles, which the outputs replace: a vector, an array or a span of them.
@@ -76,6 +87,7 @@ struct FilterSpec {
   // With a fixed step only.
   std::optional<design::Method> method;
   std::optional<double> prewarp_hz;
+  bool prewarp_edges = false;
   // With times only.
   std::optional<engine::Interpolation> interpolation;
 };
@@ -99,6 +111,12 @@ class Filter {
 
   // What the last Run that succeeded found missing, late or overflowed. Every NaN output is here.
   const engine::Marks& marks() const;
+
+  // Empty for a filter that is stable and sound. Run can add one about the steps between its times,
+  // and Restore one about a state from a former default.
+  const std::vector<design::Warning>& warnings() const;
+  // With a fixed step: the method and prewarp that were used.
+  const design::Choice& choice() const;
 
   // Swaps every series' filter with no jump in the output. A fixed step cannot become times, nor
   // the reverse. States that were saved before it do not fit the new filter.

@@ -89,10 +89,7 @@ absl::Status Registry::Load() {
     sessions_[row.record.name] = named;
   };
   const auto on_series = [&](const std::string& session, SeriesChange series) -> absl::Status {
-    SeriesTable& table = *sessions_.at(session)->table;
-    LEADLAG_ASSIGN_OR_RETURN(engine::SeriesState state, DecodeState(table.shape(), series.state));
-    table.Load(std::move(series.key), std::move(state), series.last_used_ns);
-    return absl::OkStatus();
+    return sessions_.at(session)->table->Load(std::move(series));
   };
   LEADLAG_ASSIGN_OR_RETURN(std::vector<std::string> unused_ids, store->Load(on_session, on_series));
   saver_ = std::make_unique<Saver>(std::move(store), std::move(unused_ids), options_.on_write);
@@ -214,7 +211,7 @@ absl::StatusOr<std::unique_ptr<Lease>> Registry::Resume(const Locked& locked,
   NamedSession& named = *locked.named;
   const std::string name = Quoted(named.record.name);
   if (returning) LEADLAG_RETURN_IF_ERROR(CheckReturn(named, *returning));
-  if (named.table->shape() != session.shape()) {
+  if (!session.CanAdopt(named.table->shape())) {
     return Unmet(
         "session {} has a different filter; open it with no config and retune it, or delete it",
         name);

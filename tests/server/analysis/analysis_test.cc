@@ -74,8 +74,50 @@ TEST(AnalysisTest, CopesWithPolesOnTheAxisAndImproperSystems) {
     EXPECT_LT(analysis.ranking[0].worst_error, 1) << expression;
     EXPECT_EQ(analysis.ranking.size(), 8);
   }
-  EXPECT_THAT(Analyze(Tf("1/s", 0.1), {design::Band{1, 5}}),
-              Fails(kInvalidArgument, "band.high_hz is 5"));
+  EXPECT_THAT(Analyze(Tf("1/s", 0.1), {design::Band{1, 5.01}}),
+              Fails(kInvalidArgument, "band.high_hz is 5.01"));
+}
+
+TEST(AnalysisTest, ThePhaseDoesNotDependOnTheOtherFrequencies) {
+  const design::Spec spec = Tf("1/(s+1)^8", 0.1, Method::kTustin);
+  const double w = 2 * std::numbers::pi * 2;
+  for (const std::vector<double>& hz : {std::vector{2.0}, {4.0, 0.0, 2.0}, {0.1, 0.3, 1.0, 2.0}}) {
+    const design::Analysis analysis = Must(Analyze(spec, {.frequencies_hz = hz}));
+    EXPECT_NEAR(analysis.continuous.phase_degrees.back(),
+                -8 * std::atan(w) * 180 / std::numbers::pi, 1e-9);
+    EXPECT_NEAR(analysis.discrete.phase_degrees.back(),
+                -8 * std::atan(20 * std::tan(w / 20)) * 180 / std::numbers::pi, 1e-9);
+  }
+}
+
+TEST(AnalysisTest, TakesExactlyHalfTheRate) {
+  // Each factor is (1 + 1/z) / (21 - 19/z).
+  const design::Analysis analysis =
+      Must(Analyze(Tf("1/(s+1)^3", 0.1, Method::kTustin), {design::Band{0, 5}, std::vector{5.0}}));
+  EXPECT_THAT(analysis.discrete.magnitude, Near({0}, 1e-30));
+  EXPECT_THAT(analysis.discrete.group_delay_seconds, Near({0.3 * (0.5 - 19.0 / 40)}, 1e-15));
+}
+
+TEST(AnalysisTest, RanksAWeightingByGain) {
+  const design::Spec spec =
+      Tf("7.39705e9 s^4 / ((s+129.4)^2 (s+676.7) (s+4636) (s+76655)^2)", 1 / 48000.0);
+  const design::Analysis analysis =
+      Must(Analyze(spec, {.band = design::Band{20, 20000}, .rank_by = design::RankBy::kGain}));
+  EXPECT_EQ(analysis.ranking[0].choice.method, Method::kOptimum);
+  EXPECT_NEAR(*analysis.ranking[0].worst_gain_error_db, 0.21, 0.01);
+  const auto tustin = std::ranges::find(analysis.ranking, Method::kTustin,
+                                        [](const auto& score) { return score.choice.method; });
+  EXPECT_NEAR(*tustin->worst_gain_error_db, 15.7, 0.15);
+}
+
+TEST(AnalysisTest, TakesARecurrence) {
+  const design::Analysis analysis =
+      Must(Analyze({.rate_hz = 8, .parts = {design::Coefficients{{0.5, 0.5}}}},
+                   {.frequencies_hz = {0, 2}, .duration_seconds = 0.25}));
+  EXPECT_THAT(analysis.discrete.magnitude, Near({1, std::sqrt(0.5)}, 1e-15));
+  EXPECT_THAT(analysis.discrete.phase_degrees, Near({0, -45}, 1e-12));
+  EXPECT_THAT(analysis.discrete.step, Near({0.5, 1, 1}, 1e-15));
+  EXPECT_THAT(analysis.ranking, IsEmpty());
 }
 
 }  // namespace

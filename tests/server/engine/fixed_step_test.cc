@@ -127,8 +127,7 @@ TEST(FixedStepTest, StartsAsAsked) {
   EXPECT_THAT(RunningFilter(lag, design::Settled{{1, 2}}, 2).Run({0, 0, 0, 0}),
               Near({2, 4, 1, 2}, 1e-14));
   EXPECT_THAT(RunningFilter(Tf("1/s", 1)).Run({2, 2}), Near({1, 3}, 1e-15));
-  EXPECT_THAT(design::MakeStartRule(RunningFilter(Tf("1/s", 1)).filter, design::Settled(), 1),
-              Fails(kInvalidArgument, "never settles"));
+  EXPECT_THAT(RunningFilter(Tf("1/s", 1), design::Settled()).Run({2, 2}), Near({1, 3}, 1e-15));
 }
 
 TEST(FixedStepTest, HistoryWorksWhereAZeroCancelsAPole) {

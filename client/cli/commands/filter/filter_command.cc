@@ -1,4 +1,5 @@
 // leadlag filter
+#include <algorithm>
 #include <utility>
 
 #include "base/errors.h"
@@ -6,8 +7,10 @@
 #include "client/cli/commands/filter/keeper.h"
 #include "client/cli/commands/filter/pipeline.h"
 #include "client/cli/commands/filter/sampler.h"
+#include "client/cli/commands/filter/warner.h"
 #include "client/cli/commands/flags/filter_flags.h"
 #include "client/cli/commands/flags/system_flags.h"
+#include "client/cli/commands/report.h"
 #include "client/cli/commands/service.h"
 #include "client/cli/io/console.h"
 #include "client/cli/io/signals.h"
@@ -17,18 +20,24 @@ namespace {
 
 // Refuses a bad filter before any input is waited for, and passes on what is known against a good
 // one.
-absl::Status CheckFilter(const client::Client& client, const v1::FilterSpec& filter) {
+absl::Status CheckFilter(const client::Client& client, const v1::FilterSpec& filter,
+                         Warner& warner) {
   v1::FilterBatchRequest request;
   *request.mutable_config()->mutable_filter() = filter;
-  LEADLAG_RETURN_IF_ERROR(client.FilterBatch(request).status());
-  if (filter.sampling_case() == v1::FilterSpec::SAMPLING_NOT_SET) return absl::OkStatus();
+  LEADLAG_ASSIGN_OR_RETURN(const v1::FilterBatchResponse response, client.FilterBatch(request));
+  const v1::FilterInfo& info = response.filter();
+  warner.Pass(info.warnings());
+  const auto has_edges = [](const auto& choice) { return choice.prewarp_edges(); };
+  if (!filter.prewarp_edges() &&
+      (has_edges(info) || std::any_of(info.parts().begin(), info.parts().end(), has_edges))) {
+    Tell(fmt::format("using {}, since optimum would not be sound", DescribeMethod(info)));
+  }
+  if (info.api_level() > 0 || filter.sampling_case() == v1::FilterSpec::SAMPLING_NOT_SET)
+    return absl::OkStatus();
+  // An old server gives warnings only with a design.
   const absl::StatusOr<v1::DesignResponse> design =
       client.Design(RequestFor<v1::DesignRequest>(filter));
-  if (!design.ok()) return absl::OkStatus();
-  for (const v1::Warning& warning : design->warnings()) {
-    // The others are about rounded coefficients, which the engine does not use.
-    if (warning.kind() >= v1::WARNING_KIND_UNSTABLE) Tell("warning: " + warning.message());
-  }
+  if (design.ok()) warner.Pass(design->warnings());
   return absl::OkStatus();
 }
 
@@ -79,8 +88,9 @@ class FilterCommand : public Command {
     LEADLAG_ASSIGN_OR_RETURN(v1::FilterSpec filter, FilterSpecOf(system_, sampling_));
     LEADLAG_ASSIGN_OR_RETURN(open_, OpenOf(std::move(filter), series_, server_.server.given()));
     LEADLAG_ASSIGN_OR_RETURN(options_, ReadOptionsOf(files_, open_));
+    options_.step_is_nominal = HasNominalStep(system_, sampling_);
     LEADLAG_ASSIGN_OR_RETURN(service_, Connect(server_, &series_.state_dir));
-    LEADLAG_RETURN_IF_ERROR(CheckFilter(service_->client, open_.config().filter()));
+    LEADLAG_RETURN_IF_ERROR(CheckFilter(service_->client, open_.config().filter(), warner_));
     LEADLAG_RETURN_IF_ERROR(OpenFiles());
     CatchStopSignals();
     LEADLAG_ASSIGN_OR_RETURN(Opening opening, ReadOpening(*input_, options_, *output_));
@@ -96,8 +106,9 @@ class FilterCommand : public Command {
     }
     LEADLAG_ASSIGN_OR_RETURN(const std::unique_ptr<client::Stream> stream,
                              keeper_->Open(service_->client, open_, names));
+    warner_.Pass(stream->warnings());
     SignalPlot plot(names, options_.step_seconds);
-    Pipeline pipeline(*stream, *keeper_, names.size(), *output_,
+    Pipeline pipeline(*stream, *keeper_, warner_, names.size(), *output_,
                       plot_output_ == nullptr ? nullptr : &plot, opening.already_written);
     if (absl::Status status = FilterAll(opening, pipeline, *stream); !status.ok()) {
       const std::string advice = keeper_->Abandon();
@@ -169,6 +180,7 @@ class FilterCommand : public Command {
   std::optional<Service> service_;
   v1::Open open_;
   ReadOptions options_;
+  Warner warner_;
   std::unique_ptr<Input> input_;
   std::unique_ptr<Output> output_;
   std::unique_ptr<Keeper> keeper_;

@@ -19,10 +19,11 @@ std::string Render(const Chunk& chunk, const v1::BatchOutput& answer) {
 
 }  // namespace
 
-Pipeline::Pipeline(client::Stream& stream, Keeper& keeper, size_t channels, Output& output,
-                   SignalPlot* plot, std::string already_written)
+Pipeline::Pipeline(client::Stream& stream, Keeper& keeper, Warner& warner, size_t channels,
+                   Output& output, SignalPlot* plot, std::string already_written)
     : stream_(stream),
       keeper_(keeper),
+      warner_(warner),
       channels_(channels),
       output_(output),
       plot_(plot),
@@ -64,6 +65,7 @@ absl::Status Pipeline::RenderOldest(std::launch when) {
   // By now the fault is not in how the command was used.
   if (absl::IsInvalidArgument(answer.status())) return Unmet("{}", MessageOf(answer.status()));
   LEADLAG_RETURN_IF_ERROR(answer.status());
+  warner_.Pass(stream_.warnings());
   for (int i = 0; i < answer->blocks_size(); ++i) {
     const v1::BlockOutput& block = answer->blocks(i);
     if (plot_ != nullptr) plot_->Add(chunk.series()[i], SamplesOf(block));

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "client/cli/commands/filter/keeper.h"
+#include "client/cli/commands/filter/warner.h"
 #include "client/cli/formats/chunk.h"
 #include "client/cli/io/output.h"
 #include "client/cli/plot/signal_plot.h"
@@ -17,7 +18,7 @@ namespace leadlag::cli {
 class Pipeline {
  public:
   // `plot` may be null. `already_written` is text that the output may begin with, and has had.
-  Pipeline(client::Stream& stream, Keeper& keeper, size_t channels, Output& output,
+  Pipeline(client::Stream& stream, Keeper& keeper, Warner& warner, size_t channels, Output& output,
            SignalPlot* plot, std::string already_written);
 
   absl::Status Push(Chunk chunk);
@@ -34,6 +35,7 @@ class Pipeline {
 
   client::Stream& stream_;
   Keeper& keeper_;
+  Warner& warner_;
   size_t channels_;
   Output& output_;
   SignalPlot* plot_;

@@ -9,45 +9,70 @@
 namespace leadlag::cli {
 
 absl::StatusOr<v1::Band> ParseBand(const AnyFlag& flag);
+absl::StatusOr<Numbers> ParsePid(const AnyFlag& flag);
+
+// Nothing stands for the edges.
+using Prewarp = std::optional<double>;
+absl::StatusOr<Prewarp> ParsePrewarp(const AnyFlag& flag);
+
 // In the API's order.
 Words MethodNames();
 // The same, as a sentence.
 std::string ListMethods();
 
 struct SystemFlags : FlagGroup {
-  explicit SystemFlags(FlagSet* set) : FlagGroup(set, "The filter, in one of these ways") {}
+  explicit SystemFlags(FlagSet* set)
+      : FlagGroup(set,
+                  "The filter (named ones may be given together, and with one other, for their "
+                  "product)") {}
 
   TextFlag tf{this, "tf", "EXPR", "H(s), such as '(2s+1)/(0.5s+1)'"};
   Flag<Numbers> num{this, "num", "LIST", "Numerator, in descending powers of s", ListOf()};
   Flag<Numbers> den{this, "den", "LIST", "Denominator", ListOf()};
-  Flag<Roots> zeros{this, "zeros", "LIST", "Zeros in rad/s, such as -2 or -1+3j,-1-3j",
-                    &ParseRoots};
+  Flag<Roots> zeros{this, "zeros", "LIST", "Zeros in rad/s, such as -2 or -1±3j", &ParseRoots};
   Flag<Roots> poles{this, "poles", "LIST", "Poles in rad/s", &ParseRoots};
   Flag<Numbers> ss_a{this, "ss-a", "LIST", "State space: A, row by row, such as '0,1;-2,-3'",
-                     ListOf()};
-  Flag<Numbers> ss_b{this, "ss-b", "LIST", "B", ListOf()};
-  Flag<Numbers> ss_c{this, "ss-c", "LIST", "C", ListOf()};
+                     &ParseMatrix};
+  Flag<Numbers> ss_b{this, "ss-b", "LIST", "B", &ParseMatrix};
+  Flag<Numbers> ss_c{this, "ss-c", "LIST", "C", &ParseMatrix};
   Flag<Numbers> ss_d{this, "ss-d", "X", "D (0)", TupleOf(1, 1, "one number", Unit::kNone)};
+  Flag<Numbers> b{this, "b", "LIST", "A recurrence that you already have, as for lfilter",
+                  ListOf()};
+  Flag<Numbers> a{this, "a", "LIST", "Its feedback (1)", ListOf()};
+  Flag<Numbers> sos{this, "sos", "LIST", "Or its sections: b0,b1,b2,a0,a1,a2 of each",
+                    &ParseMatrix};
   Flag<double> lag{this, "lag", "TIME", "1/(TIME s + 1)", &ParseSeconds};
-  Flag<Numbers> lead_lag{this, "lead-lag", "LEAD,LAG", "(LEAD s + 1)/(LAG s + 1)",
+  Flag<Numbers> lead_lag{this, "lead-lag", "LEAD,LAG", "(LEAD s + 1)/(LAG s + 1); 0,0 is a bypass",
                          TupleOf(2, 2, "LEAD,LAG", Unit::kSeconds)};
   Flag<double> gain{this, "gain", "X", "For --zeros, --poles, --lag and --lead-lag (1)",
                     &ParsePlain};
-  Flag<Numbers> pid{this, "pid", "KP,KI,KD,TF", "KP + KI/s + KD s/(TF s + 1)",
-                    TupleOf(2, 4, "KP,KI or KP,KI,KD,FILTER_TIME", Unit::kSeconds)};
+  Flag<Numbers> pid{this, "pid", "KP,KI,KD,TF",
+                    "KP + KI/s + KD s/(TF s + 1). It starts at rest, so the derivative\nkicks at "
+                    "the first sample, unless --start steady",
+                    &ParsePid};
   Flag<double> notch{this, "notch", "HZ", "Removes one frequency", &ParseHertz};
-  Flag<double> q{this, "q", "X", "The notch's frequency over its width (30)", &ParsePlain};
+  Flag<double> q{this, "q", "X",
+                 "The notch's frequency over its width (30). That is the analogue Q:\nthe discrete "
+                 "notch is narrower, unless --prewarp edges",
+                 &ParsePlain};
+  Flag<uint32_t> harmonics{this, "harmonics", "N", "Notches at 2, ... N times the frequency too",
+                           &ParseCount};
   Flag<double> lowpass{this, "lowpass", "HZ", "A classic filter, with its edge", &ParseHertz};
   Flag<double> highpass{this, "highpass", "HZ", "Likewise", &ParseHertz};
   Flag<v1::Band> bandpass{this, "bandpass", "LOW,HIGH", "Likewise, with twice the order's poles",
                           &ParseBand};
   Flag<v1::Band> bandstop{this, "bandstop", "LOW,HIGH", "Likewise", &ParseBand};
   Flag<uint32_t> order{this, "order", "N", "The classic filter's order (2)", &ParseCount};
-  Flag<v1::Family> family{this, "family", "NAME",
-                          "butterworth (default), bessel, chebyshev1 or chebyshev2",
-                          OneOf<v1::Family>({"butterworth", "bessel", "chebyshev1", "chebyshev2"})};
-  Flag<double> ripple{this, "ripple", "DB", "For chebyshev1 (1)", &ParsePlain};
-  Flag<double> attenuation{this, "attenuation", "DB", "For chebyshev2 (40)", &ParsePlain};
+  Flag<v1::Family> family{
+      this, "family", "NAME", "butterworth (default), bessel, chebyshev1, chebyshev2 or elliptic",
+      OneOf<v1::Family>({"butterworth", "bessel", "chebyshev1", "chebyshev2", "elliptic"}, 1,
+                        {{"butter", "butterworth"},
+                         {"cheby1", "chebyshev1"},
+                         {"cheby2", "chebyshev2"},
+                         {"ellip", "elliptic"}})};
+  Flag<double> ripple{this, "ripple", "DB", "For chebyshev1 and elliptic (1)", &ParsePlain};
+  Flag<double> attenuation{this, "attenuation", "DB", "For chebyshev2 and elliptic (40)",
+                           &ParsePlain};
   Flag<v1::BesselNorm> bessel_norm{this, "bessel-norm", "NAME",
                                    "magnitude (default), phase or delay",
                                    OneOf<v1::BesselNorm>({"magnitude", "phase", "delay"})};
@@ -56,11 +81,17 @@ struct SystemFlags : FlagGroup {
 struct SamplingFlags : FlagGroup {
   explicit SamplingFlags(FlagSet* set) : FlagGroup(set, "Sampling") {}
 
-  Flag<double> dt{this, "dt", "TIME", "The step, such as 0.01 or 10ms", &ParseSeconds};
+  Flag<double> dt{this, "dt", "TIME", "The step, such as 0.01, 10ms or 1/48000", &ParseSeconds};
   Flag<double> rate{this, "rate", "HZ", "Or the samples a second", &ParseHertz};
-  Flag<v1::Method> method{this, "method", "NAME", ListMethods(), OneOf<v1::Method>(MethodNames())};
-  Flag<double> prewarp{this, "prewarp", "HZ", "Where tustin is to be exact", &ParseHertz};
+  Flag<v1::Method> method{this, "method", "NAME", ListMethods(),
+                          OneOf<v1::Method>(MethodNames(), 1, {{"bilinear", "tustin"}})};
+  Flag<Prewarp> prewarp{this, "prewarp", "HZ|edges",
+                        "Where tustin is to be exact; edges gives SciPy's digital filters",
+                        &ParsePrewarp};
 };
+
+// Whether the filter is a recurrence with no step, which is then taken as 1 s.
+bool HasNominalStep(const SystemFlags& system, const SamplingFlags& sampling);
 
 absl::StatusOr<v1::FilterSpec> FilterSpecOf(const SystemFlags& system,
                                             const SamplingFlags& sampling);
@@ -73,6 +104,7 @@ Request RequestFor(const v1::FilterSpec& spec) {
   if (spec.has_step_seconds()) request.set_step_seconds(spec.step_seconds());
   if (spec.has_rate_hz()) request.set_rate_hz(spec.rate_hz());
   if (spec.has_prewarp_hz()) request.set_prewarp_hz(spec.prewarp_hz());
+  request.set_prewarp_edges(spec.prewarp_edges());
   request.set_method(spec.method());
   return request;
 }

@@ -17,7 +17,7 @@ void StepCheck::Add(std::string_view key, std::optional<int64_t> time_ns) {
 }
 
 void StepCheck::Finish() {
-  if (std::exchange(done_, true) || times_ns_.size() < 2) return;
+  if (std::exchange(done_, true) || times_ns_.size() < 2 || options_.step_is_nominal) return;
   std::vector<double> steps;
   double total = 0;
   for (size_t i = 1; i < times_ns_.size(); ++i) {

@@ -56,6 +56,9 @@ class Stream {
   // last answer.
   v1::Batch SavedStates();
 
+  // Those of the open or the last retune, and of the batches answered since, one of each kind.
+  std::vector<v1::Warning> warnings() const;
+
   // How often the stream has had to reconnect.
   int reconnections() const;
 

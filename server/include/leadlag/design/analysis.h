@@ -1,6 +1,7 @@
 // How closely a recurrence follows its system. proto/leadlag/v1/design.proto defines the fields.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -15,10 +16,13 @@ struct Band {
   double high_hz = 0;
 };
 
+enum class RankBy : uint8_t { kError, kGain };
+
 struct AnalysisOptions {
   std::optional<Band> band;
   std::vector<double> frequencies_hz;
   std::optional<double> duration_seconds;
+  RankBy rank_by = RankBy::kError;
 };
 
 struct Responses {
@@ -36,6 +40,10 @@ struct MethodScore {
   std::vector<double> errors;
   Stability stability = Stability::kStable;
   std::string refusal;
+  // With RankBy::kGain.
+  std::optional<double> worst_gain_error_db;
+  double worst_gain_frequency_hz = 0;
+  std::vector<double> gain_errors_db;
 };
 
 struct Analysis {

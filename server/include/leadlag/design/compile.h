@@ -7,12 +7,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <variant>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "leadlag/design/spec.h"
 #include "leadlag/design/start.h"
+#include "leadlag/design/warning.h"
 #include "leadlag/engine/plan.h"
 #include "leadlag/engine/rules.h"
 
@@ -29,9 +31,19 @@ struct CompiledFilter {
   std::shared_ptr<const Realization> realization;
   // About how much memory all this holds.
   size_t bytes = 0;
+  // Empty for a filter that is stable and sound.
+  std::vector<Warning> warnings;
+  // With timestamps, for JudgeSteps.
+  Spec spec;
+  // Where the default used to be optimum and no longer is: that filter, for states saved with it.
+  std::shared_ptr<const CompiledFilter> former;
 };
 
 absl::StatusOr<CompiledFilter> Compile(const Spec& spec, const Cancelled& cancelled = {});
+
+// For a timestamped filter: a warning, if it is not sound on samples that are this far apart.
+std::optional<Warning> JudgeSteps(const CompiledFilter& filter, double step_seconds,
+                                  const Cancelled& cancelled = {});
 
 absl::StatusOr<engine::StartRule> MakeStartRule(const CompiledFilter& filter, const Start& start,
                                                 size_t channels);

@@ -13,31 +13,19 @@
 #include <array>
 #include <complex>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "leadlag/design/spec.h"
+#include "leadlag/design/warning.h"
 
 namespace leadlag::design {
 
 struct Recurrence {
   std::vector<double> b;
   std::vector<double> a;
-};
-
-enum class WarningKind : uint8_t {
-  kCoefficientsUnstable,
-  kCoefficientsInaccurate,
-  kSectionsInaccurate,
-  kUnstable,
-  kPoorMethod,
-  kNotchMisplaced,
-};
-
-struct Warning {
-  WarningKind kind;
-  std::string message;
 };
 
 struct Design {
@@ -54,6 +42,7 @@ struct Design {
   Polynomials continuous;
   std::vector<std::complex<double>> continuous_poles;
   std::vector<std::complex<double>> continuous_zeros;
+  std::optional<double> within_one_db_up_to_hz;
 };
 
 struct Working {

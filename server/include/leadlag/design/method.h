@@ -4,7 +4,9 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string_view>
+#include <vector>
 
 // The one table of methods; the macro is not for users. A row has the enumerator, its number, its
 // name, the systems that it takes, and its function in server/design/methods/. Numbers are in
@@ -36,5 +38,22 @@ inline constexpr auto kMethodNames =
 constexpr std::string_view NameOf(Method method) {
   return kMethodNames[static_cast<size_t>(method)];
 }
+
+struct PartChoice {
+  // None for a recurrence that was given.
+  std::optional<Method> method;
+  std::optional<double> prewarp_hz;
+  bool prewarp_edges = false;
+};
+
+// The method and prewarp that a spec comes to.
+struct Choice {
+  Method method = Method::kOptimum;
+  std::optional<double> prewarp_hz;
+  bool prewarp_edges = false;
+  // In place of those: for a recurrence that was given, and for filters in series that each have
+  // their own default.
+  std::vector<PartChoice> parts;
+};
 
 }  // namespace leadlag::design

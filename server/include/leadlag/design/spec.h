@@ -6,6 +6,7 @@
 #include <functional>
 #include <optional>
 #include <string_view>
+#include <vector>
 
 #include "leadlag/design/method.h"
 #include "leadlag/design/system.h"
@@ -24,17 +25,15 @@ struct Spec {
   // At most one. With neither, samples bring their own timestamps.
   std::optional<double> step_seconds;
   std::optional<double> rate_hz;
-  // By default optimum, or prewarped Tustin for a Notch.
+  // By default optimum, or prewarped Tustin for a Notch and for a ClassicFilter where optimum
+  // would not be sound.
   std::optional<Method> method;
   std::optional<double> prewarp_hz;
   std::optional<SigmaRoute> sigma_route;
   std::optional<engine::Interpolation> interpolation;
-};
-
-// The method and prewarp that a spec comes to.
-struct Choice {
-  Method method = Method::kOptimum;
-  std::optional<double> prewarp_hz;
+  bool prewarp_edges = false;
+  // In place of `system`: filters in series, or a recurrence.
+  std::vector<Part> parts;
 };
 
 // Polled during long work, which stops once it returns true. May be empty.

@@ -1,6 +1,7 @@
 // The ways to state a continuous system H(s). proto/leadlag/v1/system.proto defines each field.
 #pragma once
 
+#include <array>
 #include <complex>
 #include <cstdint>
 #include <optional>
@@ -54,9 +55,10 @@ struct Pid {
 struct Notch {
   double frequency_hz = 0;
   double q = 30;
+  uint32_t harmonics = 1;
 };
 
-enum class Family : uint8_t { kButterworth, kBessel, kChebyshev1, kChebyshev2 };
+enum class Family : uint8_t { kButterworth, kBessel, kChebyshev1, kChebyshev2, kElliptic };
 enum class Shape : uint8_t { kLowpass, kHighpass, kBandpass, kBandstop };
 enum class BesselNorm : uint8_t { kMagnitude, kPhase, kDelay };
 
@@ -74,5 +76,19 @@ struct ClassicFilter {
 
 using System = std::variant<Polynomials, ZerosPolesGain, StateSpace, Expression, Lag, LeadLag, Pid,
                             Notch, ClassicFilter>;
+
+// A recurrence that is already discrete, in ascending powers of 1/z.
+struct Coefficients {
+  std::vector<double> b;
+  std::vector<double> a = {1};
+};
+
+// The same, as rows of b0, b1, b2, a0, a1, a2.
+struct SecondOrderSections {
+  std::vector<std::array<double, 6>> rows;
+};
+
+// One of the filters in series.
+using Part = std::variant<System, Coefficients, SecondOrderSections>;
 
 }  // namespace leadlag::design

@@ -1,5 +1,6 @@
 // The intermediate values of docs/method.md, for people who want to follow a design by hand.
 #include "leadlag/design/design.h"
+#include "server/analysis/default_method.h"
 #include "server/design/recurrence.h"
 #include "server/design/sigma.h"
 #include "server/numerics/effort.h"
@@ -35,7 +36,9 @@ std::vector<double> SampleTimePowers(const Real& step, size_t size) {
 
 absl::StatusOr<Working> ShowWorking(const Spec& spec, const Cancelled& cancelled) {
   const Effort effort(cancelled);
-  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
+  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(spec));
+  if (!problem.HasEquation())
+    return Invalid("explain is set, but a recurrence that was given has no working");
   LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, DiscretizeAndRound(problem));
   const ScopedPrecision precision(recurrence.bits);
   const size_t size = problem.Order() + 1;
@@ -44,7 +47,7 @@ absl::StatusOr<Working> ShowWorking(const Spec& spec, const Cancelled& cancelled
       .exponential_sums = ToDoubles(PowerSums(Reversed(recurrence.exact.a), size)),
       .sigma = recurrence.a,
   };
-  if (problem.choice.method != Method::kOptimum) return working;
+  if (problem.choice.method != Method::kOptimum || !problem.stages.empty()) return working;
   working.s.assign(recurrence.a.rbegin(), recurrence.a.rend());
   working.m = SampleTimePowers(problem.step, size);
   working.a = OperatorMatrix(problem.h.den, size);

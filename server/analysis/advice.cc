@@ -1,0 +1,179 @@
+#include "server/analysis/advice.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "server/analysis/default_method.h"
+#include "server/analysis/frequency_response.h"
+#include "server/design/interpolated.h"
+#include "server/numerics/effort.h"
+
+namespace leadlag::design {
+namespace {
+
+using Interpolation = decltype(Spec::interpolation)::value_type;
+
+// What is tried is then what is printed.
+double ToDigits(double value, int digits) {
+  return std::strtod(fmt::format("{:.{}g}", value, digits).c_str(), nullptr);
+}
+
+struct Cure {
+  Spec spec;
+  std::string flags;
+};
+
+Spec WithDefaultMethod(Spec spec) {
+  spec.method.reset();
+  spec.prewarp_hz.reset();
+  spec.prewarp_edges = false;
+  spec.sigma_route.reset();
+  spec.interpolation.reset();
+  return spec;
+}
+
+absl::StatusOr<Assessment> AssessSpec(const Spec& spec) {
+  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(spec));
+  return Assess(problem);
+}
+
+// Of H's sharpest resonance within reach.
+std::optional<double> ResonanceHz(const Problem& problem) {
+  std::optional<std::complex<double>> sharpest;
+  const auto damping = [](std::complex<double> pole) {
+    return std::abs(pole.real()) / pole.imag();
+  };
+  for (const std::complex<double> pole : FindLandmarks(problem).poles) {
+    if (pole.imag() > 0 && std::abs(pole) < 0.5 &&
+        (!sharpest || damping(pole) < damping(*sharpest)))
+      sharpest = pole;
+  }
+  return sharpest ? std::optional(ToDigits(std::abs(*sharpest) / problem.reach.step_seconds, 6))
+                  : std::nullopt;
+}
+
+std::vector<Cure> OtherMethods(const Spec& spec, const Problem& problem) {
+  const Spec plain = WithDefaultMethod(spec);
+  std::vector<Cure> cures;
+  const auto add = [&](Method method, const std::string& prewarp = "") -> Spec& {
+    cures.push_back({plain, fmt::format("--method {}{}", NameOf(method),
+                                        prewarp.empty() ? "" : " --prewarp " + prewarp)});
+    cures.back().spec.method = method;
+    return cures.back().spec;
+  };
+  add(Method::kTustin, "edges").prewarp_edges = true;
+  for (size_t i = 0; i < kMethodNames.size(); ++i) add(static_cast<Method>(i));
+  if (const std::optional<double> hz = ResonanceHz(problem))
+    add(Method::kTustin, fmt::format("{}", *hz)).prewarp_hz = hz;
+  return cures;
+}
+
+// The least power of 2 times the rate at which `is_sound`.
+std::string AdviseFasterRate(double step_seconds,
+                             const std::function<bool(double rate_hz)>& is_sound) {
+  constexpr int kMostDoublings = 8;
+  for (int doublings = 1; doublings <= kMostDoublings && !Effort::IsSpent(); ++doublings) {
+    const double rate_hz = ToDigits(std::ldexp(1 / step_seconds, doublings), 6);
+    if (is_sound(rate_hz)) return fmt::format("sample at {:.6g} Hz", rate_hz);
+  }
+  return "";
+}
+
+Spec AtRate(Spec spec, double rate_hz) {
+  spec.step_seconds.reset();
+  spec.rate_hz = rate_hz;
+  return spec;
+}
+
+std::string Advise(const Spec& spec, const Problem& problem, const Assessment& assessment) {
+  std::optional<std::string> best;
+  // One that is not sound must at least halve the error.
+  double least = std::max(1.0, assessment.verdict.severity / 2);
+  for (const Cure& cure : OtherMethods(spec, problem)) {
+    const absl::StatusOr<Assessment> rival = AssessSpec(cure.spec);
+    if (!rival.ok() || rival->stability > assessment.stability || rival->verdict.severity > least)
+      continue;
+    if (best && rival->verdict.severity == least) continue;
+    best = cure.flags;
+    least = rival->verdict.severity;
+  }
+  if (best && least <= 1) return *best + " is sound";
+  const std::string faster = AdviseFasterRate(problem.reach.step_seconds, [&](double rate_hz) {
+    const absl::StatusOr<Assessment> rival = AssessSpec(AtRate(spec, rate_hz));
+    return rival.ok() && rival->verdict.IsSound();
+  });
+  if (Effort::IsSpent()) return "analyze --by gain compares the methods";
+  if (best)
+    return fmt::format("{} is closer, but no method is sound{}", *best,
+                       faster.empty() ? "" : " unless you " + faster);
+  return faster.empty() ? "no method is sound for it, so keep the signal well below that frequency"
+                        : "no method is sound at this rate, so " + faster;
+}
+
+// At even steps, a held input is zoh, and straight lines are foh.
+absl::StatusOr<Verdict> JudgeInterpolation(const Spec& timed, Interpolation interpolation,
+                                           double rate_hz) {
+  Spec spec = AtRate(WithDefaultMethod(timed), rate_hz);
+  spec.method = interpolation == Interpolation::kHold ? Method::kZoh : Method::kFoh;
+  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
+  // The rest fail only where the filter is unstable, which has its own warning, or too hard.
+  absl::StatusOr<RoundedRecurrence> recurrence = DiscretizeAndRound(problem);
+  if (!recurrence.ok()) return Verdict();
+  // Cubics take two more differences.
+  const ScopedPrecision precision(
+      recurrence->bits += interpolation == Interpolation::kCubic ? recurrence->bits / 2 : 0);
+  if (interpolation == Interpolation::kCubic) recurrence->exact = ByCubics(problem);
+  const Assessment assessment = Assess(problem, *recurrence);
+  return Effort::IsSpent() || assessment.stability == Stability::kUnstable ? Verdict()
+                                                                           : assessment.verdict;
+}
+
+std::string AdviseOnSteps(const Spec& spec, Interpolation interpolation, double rate_hz) {
+  const auto is_sound = [&](Interpolation how, double at_hz) {
+    const absl::StatusOr<Verdict> verdict = JudgeInterpolation(spec, how, at_hz);
+    return verdict.ok() && verdict->IsSound() && !Effort::IsSpent();
+  };
+  const absl::StatusOr<Assessment> fixed = AssessSpec(AtRate(WithDefaultMethod(spec), rate_hz));
+  if (fixed.ok() && fixed->verdict.IsSound()) {
+    return fmt::format("if the samples are evenly spaced, give --rate {:.6g}{}", rate_hz,
+                       spec.interpolation ? " in place of --interpolation" : "");
+  }
+  if (is_sound(Interpolation::kCubic, rate_hz))
+    return "for a smooth signal, --interpolation cubic is sound";
+  const std::string faster =
+      AdviseFasterRate(1 / rate_hz, [&](double at_hz) { return is_sound(interpolation, at_hz); });
+  return faster.empty() ? "keep the signal well below that frequency"
+                        : "for a faithful gain, " + faster;
+}
+
+}  // namespace
+
+Warning WarnOfUnsoundness(const Spec& spec, const Problem& problem, const Assessment& assessment) {
+  const std::string advice = WithFreshEffort([&] { return Advise(spec, problem, assessment); });
+  const std::string_view what =
+      problem.stages.empty() ? NameOf(problem.choice.method) : "the product";
+  return {WarningKind::kUnsound,
+          fmt::format("{} has {}; {}", what, assessment.verdict.Describe(), advice)};
+}
+
+std::optional<Warning> WarnOfSteps(const Spec& spec, double step_seconds) {
+  const double rate_hz = ToDigits(1 / step_seconds, 6);
+  const Interpolation interpolation = spec.interpolation.value_or(Interpolation::kLinear);
+  const std::string steps = fmt::format("the timestamps step by about {:.4g} s", step_seconds);
+  const absl::StatusOr<Verdict> verdict = JudgeInterpolation(spec, interpolation, rate_hz);
+  if (Effort::IsSpent() || (verdict.ok() && verdict->IsSound())) return std::nullopt;
+  // The filter is valid without a step, so a frequency is out of reach.
+  if (!verdict.ok())
+    return Warning{WarningKind::kUnsoundAtSteps,
+                   fmt::format("{}: {}", steps, MessageOf(verdict.status()))};
+  const std::string advice =
+      WithFreshEffort([&] { return AdviseOnSteps(spec, interpolation, rate_hz); });
+  return Warning{WarningKind::kUnsoundAtSteps, fmt::format("{}, which gives the filter {}; {}",
+                                                           steps, verdict->Describe(), advice)};
+}
+
+}  // namespace leadlag::design
