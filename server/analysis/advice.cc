@@ -154,8 +154,7 @@ std::string AdviseOnSteps(const Spec& spec, Interpolation interpolation, double 
 
 Warning WarnOfUnsoundness(const Spec& spec, const Problem& problem, const Assessment& assessment) {
   const std::string advice = WithFreshEffort([&] { return Advise(spec, problem, assessment); });
-  const std::string_view what =
-      problem.stages.empty() ? NameOf(problem.choice.method) : "the product";
+  const std::string_view what = problem.stages ? "the product" : NameOf(problem.choice.method);
   return {WarningKind::kUnsound,
           fmt::format("{} has {}; {}", what, assessment.verdict.Describe(), advice)};
 }

@@ -67,7 +67,7 @@ MethodScore ScoreRecurrence(const Problem& problem, const ExactRecurrence& recur
 std::vector<MethodScore> RankMethods(const Problem& problem, const std::vector<Probe>& band,
                                      const std::vector<Probe>& shown, RankBy by) {
   std::vector<MethodScore> ranking;
-  if (!problem.stages.empty()) ranking.push_back(ScoreMethod(problem, band, shown, by));
+  if (problem.stages) ranking.push_back(ScoreMethod(problem, band, shown, by));
   for (size_t i = 0; i < kMethodNames.size(); ++i) {
     const auto method = static_cast<Method>(i);
     const bool keeps_prewarp = RowOf(method).takes_prewarp && problem.choice.method == method;

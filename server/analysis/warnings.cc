@@ -169,8 +169,7 @@ std::vector<Warning> FindWarnings(const Spec& spec, const Problem& problem,
   const std::vector<Probe> everywhere = MakeProbes(problem, Sweep(landmarks, {0, kHighest}, 0, 24));
   WarnOfRounding(everywhere, exact, design, warnings);
   // A default that is sound needs no second opinion.
-  if ((spec.method || spec.prewarp_hz || does_harm) && !problem.is_digital &&
-      problem.stages.empty()) {
+  if ((spec.method || spec.prewarp_hz || does_harm) && !problem.is_digital && !problem.stages) {
     WarnOfMethod(problem, exact, landmarks, BandToJudge(problem, exact, landmarks, everywhere),
                  design, warnings);
   }

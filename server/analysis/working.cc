@@ -47,7 +47,7 @@ absl::StatusOr<Working> ShowWorking(const Spec& spec, const Cancelled& cancelled
       .exponential_sums = ToDoubles(PowerSums(Reversed(recurrence.exact.a), size)),
       .sigma = recurrence.a,
   };
-  if (problem.choice.method != Method::kOptimum || !problem.stages.empty()) return working;
+  if (problem.choice.method != Method::kOptimum || problem.stages) return working;
   working.s.assign(recurrence.a.rbegin(), recurrence.a.rend());
   working.m = SampleTimePowers(problem.step, size);
   working.a = OperatorMatrix(problem.h.den, size);

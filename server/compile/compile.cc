@@ -173,7 +173,7 @@ absl::StatusOr<CompiledFilter> Compile(const Spec& spec, const Cancelled& cancel
                                                       ? CompileFixedStep(spec)
                                                       : CompileTimed(spec));
   // Its warnings, if it was cancelled while they were sought, are not to be trusted.
-  if (const absl::Status status = Effort::Status(); absl::IsCancelled(status)) return status;
+  if (absl::Status status = Effort::Status(); absl::IsCancelled(status)) return status;
   return filter;
 }
 

@@ -169,7 +169,7 @@ absl::StatusOr<Problem> InCascade(std::vector<Problem> stages) {
     whole.is_digital = whole.is_digital && stage.is_digital;
     if (stage.sigma_route != SigmaRoute::kRoots) whole.sigma_route = stage.sigma_route;
   }
-  whole.stages = std::move(stages);
+  whole.stages = std::make_shared<const std::vector<Problem>>(std::move(stages));
   LEADLAG_RETURN_IF_ERROR(CheckOrder("the product", whole.Order()));
   return whole;
 }

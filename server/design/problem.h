@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -24,10 +25,10 @@ struct Problem {
   // are prewarped, or it was given.
   bool is_digital = false;
   // If there are any, the recurrence is the product of theirs. They have none of their own.
-  std::vector<Problem> stages;
+  std::shared_ptr<const std::vector<Problem>> stages;
 
   // Its stages, or else itself.
-  std::span<const Problem> Stages() const { return stages.empty() ? std::span(this, 1) : stages; }
+  std::span<const Problem> Stages() const { return stages ? *stages : std::span(this, 1); }
   size_t Order() const;
   // H with time in steps, at the working precision.
   TransferFunction InSteps() const;

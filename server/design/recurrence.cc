@@ -155,9 +155,9 @@ std::vector<Root> DiscretePoles(const Problem& problem) {
 
 std::vector<Root> DiscreteZeros(const Problem& problem, const std::vector<double>& rounded_b) {
   if (IsZero(problem.h.num)) return {};
-  if (problem.stages.empty()) return ZerosOfStage(problem, rounded_b);
+  if (!problem.stages) return ZerosOfStage(problem, rounded_b);
   std::vector<Root> zeros;
-  for (const Problem& stage : problem.stages) {
+  for (const Problem& stage : problem.Stages()) {
     const absl::StatusOr<RoundedRecurrence> rounded = DiscretizeAndRound(stage);
     std::ranges::move(
         ZerosOfStage(stage, rounded.ok() ? rounded->b : ToDoubles(Discretize(stage).b)),

@@ -117,8 +117,8 @@ class SeriesTable {
 
   struct ByKey {
     using is_transparent = void;
-    static const std::string& KeyOf(const std::string& key) { return key; }
-    static const std::string& KeyOf(const Map::value_type* entry) { return entry->first; }
+    static std::string_view KeyOf(std::string_view key) { return key; }
+    static std::string_view KeyOf(const Map::value_type* entry) { return entry->first; }
     absl::weak_ordering operator()(const auto& left, const auto& right) const {
       const int order = KeyOf(left).compare(KeyOf(right));
       if (order == 0) return absl::weak_ordering::equivalent;

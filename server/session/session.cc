@@ -67,16 +67,17 @@ int64_t Session::Tuning::Bytes() const {
 }
 
 absl::StatusOr<Session::Tuning> Session::MakeTuning(SharedFilter filter, Options options) {
-  const auto variant_for = [&](const SharedFilter& which) -> absl::StatusOr<Variant> {
+  const auto variant_for = [&](SharedFilter which) -> absl::StatusOr<Variant> {
     LEADLAG_ASSIGN_OR_RETURN(engine::Rules rules, MakeRules(*which, options));
-    return Variant{which, std::move(rules), ShapeOf(*which, options.channels)};
+    const auto shape = ShapeOf(*which, options.channels);
+    return Variant{std::move(which), std::move(rules), shape};
   };
   Tuning tuning;
-  LEADLAG_ASSIGN_OR_RETURN(tuning.own, variant_for(filter));
-  if (filter->former) {
-    LEADLAG_ASSIGN_OR_RETURN(tuning.other, variant_for(filter->former));
+  LEADLAG_ASSIGN_OR_RETURN(tuning.own, variant_for(std::move(filter)));
+  if (const SharedFilter& former = tuning.own.filter->former) {
+    LEADLAG_ASSIGN_OR_RETURN(tuning.other, variant_for(former));
   }
-  tuning.blank = engine::NewSeries(filter->plan, options.channels);
+  tuning.blank = engine::NewSeries(tuning.own.filter->plan, options.channels);
   tuning.options = std::move(options);
   return tuning;
 }

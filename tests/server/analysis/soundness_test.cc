@@ -18,7 +18,7 @@ std::vector<design::Warning> WarningsOf(const design::Spec& spec) {
 }
 
 template <typename Text>
-auto IsOnly(WarningKind kind, Text text) {
+auto IsOnly(WarningKind kind, const Text& text) {
   return ElementsAre(::testing::FieldsAre(kind, text));
 }
 

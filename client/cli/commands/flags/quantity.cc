@@ -71,7 +71,7 @@ std::optional<double> ParseImaginary(std::string text) {
   if (!text.ends_with('j') && (!text.ends_with('i') || text.ends_with("pi"))) return std::nullopt;
   text.pop_back();
   if (text.ends_with('*')) text.pop_back();
-  if (text.empty() || text == "+" || text == "-") text += "1";
+  if (text.empty() || text == "+" || text == "-") text += '1';
   return ParseQuantity(text, Unit::kNone);
 }
 
@@ -100,9 +100,8 @@ std::vector<std::complex<double>> ParseRoot(std::string word) {
     return is_pair ? std::vector<std::complex<double>>{*real, -*real}
                    : std::vector<std::complex<double>>{*real};
   }
-  size_t split = word.size();
-  while (split > 0 && !JoinsTerms(word, --split)) {
-  }
+  size_t split = std::max<size_t>(word.size(), 1) - 1;
+  while (split > 0 && !JoinsTerms(word, split)) --split;
   const std::optional<double> real =
       split == 0 ? 0.0 : ParseQuantity(word.substr(0, split), Unit::kNone);
   const std::optional<double> imag = ParseImaginary(word.substr(split));
