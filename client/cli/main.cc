@@ -44,7 +44,7 @@ void Define(const Command& command, CLI::App& app) {
 int ExitStatus(const absl::Status& status) {
   if (StopSignal() != 0 && (status.ok() || IsClosedPipe(status))) return kSignalBase + StopSignal();
   if (status.ok() || IsClosedPipe(status)) return 0;
-  Tell(MessageOf(status));
+  ReportError(MessageOf(status));
   return absl::IsInvalidArgument(status) ? kBadUsage : kFailure;
 }
 
@@ -58,10 +58,10 @@ int Main(int argc, char** argv) {
   app.failure_message([](const CLI::App* /*app*/, const CLI::Error& error) {
     return fmt::format("leadlag: {}; see --help\n", error.what());
   });
-  const std::array commands = {MakeDesignCommand(),      MakeAnalyzeCommand(),
-                               MakeFilterCommand(),      MakeListSessionsCommand(),
-                               MakeShowSessionCommand(), MakeDeleteSessionCommand(),
-                               MakeHealthCommand()};
+  const std::array commands = {MakeDesignCommand(),        MakeAnalyzeCommand(),
+                               MakeFilterCommand(),        MakeInspectCommand(),
+                               MakeListSessionsCommand(),  MakeShowSessionCommand(),
+                               MakeDeleteSessionCommand(), MakeHealthCommand()};
   Command* chosen = nullptr;
   CLI::App* sessions = nullptr;
   for (const std::unique_ptr<Command>& command : commands) {

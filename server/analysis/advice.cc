@@ -78,7 +78,9 @@ std::string AdviseFasterRate(double step_seconds,
   constexpr int kMostDoublings = 8;
   for (int doublings = 1; doublings <= kMostDoublings && !Effort::IsSpent(); ++doublings) {
     const double rate_hz = ToDigits(std::ldexp(1 / step_seconds, doublings), 6);
-    if (is_sound(rate_hz)) return fmt::format("sample at {:.6g} Hz", rate_hz);
+    if (!is_sound(rate_hz)) continue;
+    return rate_hz < 1 ? fmt::format("sample every {:.4g} s", 1 / rate_hz)
+                       : fmt::format("sample at {:.6g} Hz", rate_hz);
   }
   return "";
 }

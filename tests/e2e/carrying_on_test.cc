@@ -122,7 +122,7 @@ TEST_P(KeeperTest, ARunThatLeavesNoOutputLeavesTheStateAsItWas) {
   EXPECT_EQ(ReadFile(output), "k,v\na,5\nc,7\n");
   // The server may not yet have seen the last one die.
   const Words take_over = GetParam() == "server" ? Words{"--take-over"} : Words{};
-  EXPECT_THAT(RunToEnd(command + take_over, rows), FieldsAre(0, "", ""));
+  EXPECT_THAT(RunToEnd(command + take_over + Words{"--quiet"}, rows), FieldsAre(0, "", ""));
   EXPECT_EQ(RunToEnd(kSum + Keeping() + Words{"--key", "k"}, "k,v\na,0\nb,0\nc,0\n").out,
             "k,v\na,150005\nb,300000\nc,7\n");
 }

@@ -115,7 +115,7 @@ TEST(FilterCommandTest, GivesTheSameHereAndOnAServer) {
         RunToEnd(kIntegrate + where, input),
         FieldsAre(0,
                   ::testing::MatchesRegex("time,v\n0,0\n1,\n1,\n3,(3|3\\.0+[0-9]|2\\.9+[0-9])\n"),
-                  "leadlag: 1 missing sample, 1 late sample, in 4 samples\n"));
+                  ::testing::EndsWith("warning: 1 missing sample, 1 late sample, in 4 samples\n")));
   }
 }
 
@@ -123,9 +123,9 @@ TEST(FilterCommandTest, PassesEachSettingOn) {
   EXPECT_EQ(
       RunToEnd(kSum + Words{"--past-outputs", "10", "--hold-missing", "1"}, "1\nNA\nNA\n").out,
       "11\n12\nnan\n");
-  EXPECT_EQ(
+  EXPECT_THAT(
       RunToEnd(kIntegrate + Words{"--initial", "4", "--max-gap", "1min"}, "t,v\n0,0\n99.5,0\n").err,
-      "leadlag: 1 restart, in 2 samples\n");
+      ::testing::EndsWith("leadlag: 1 restart, in 2 samples\n"));
   EXPECT_EQ(RunToEnd(kLeadlag + Words{"filter", "--tf", "1", "--dt", "1", "--angle", "B=360:-180"},
                      "a,b\n270,270\n")
                 .out,
@@ -188,7 +188,7 @@ TEST(FilterCommandTest, ReplacesItsInputOnlyOnSuccess) {
 TEST(FilterCommandTest, AFullDiskIsAnErrorAndAClosedPipeIsNot) {
   EXPECT_THAT(RunToEnd(kSum + Words{"-o", "/dev/full"}, "1\n"),
               FieldsAre(1, "", HasSubstr("No space left")));
-  Process process(kSum);
+  Process process(kSum + Words{"--quiet"});
   process.CloseOutput();
   process.Write("1\n");
   EXPECT_EQ(process.Wait(), 0);

@@ -69,10 +69,12 @@ TEST(WarningsTest, ReachAFilterInProcess) {
 TEST(WarningsTest, ReachStandardErrorOnce) {
   std::string rows = "time_ms,v\n";
   for (int n = 0; n < 50'000; ++n) rows += std::to_string(4 * n) + ",1\n";
-  const Finished run = RunToEnd(kLeadlag + Words{"filter", "--notch", "50"}, rows);
+  const Finished run = RunToEnd(kLeadlag + Words{"filter", "--quiet", "--notch", "50"}, rows);
   EXPECT_THAT(run.err, HasSubstr("give --rate 250"));
   EXPECT_EQ(std::ranges::count(run.err, '\n'), 1);
-  EXPECT_EQ(RunToEnd(kLeadlag + Words{"filter", "--notch", "50", "--rate", "250"}, rows).err, "");
+  EXPECT_EQ(
+      RunToEnd(kLeadlag + Words{"filter", "--quiet", "--notch", "50", "--rate", "250"}, rows).err,
+      "");
 }
 
 // Both fixtures were made by 9cdfd1f with these flags, from 1, 5 and 2 for the key "a". Its next

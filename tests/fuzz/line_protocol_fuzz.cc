@@ -3,13 +3,21 @@
 
 namespace leadlag::testing {
 
+namespace {
+
+bool HasBadLine(const Reading& reading) {
+  return reading.warnings.find("; passed through") != std::string::npos;
+}
+
+}  // namespace
+
 void Fuzz(std::string_view input) {
   const cli::ReadOptions options = {.format = cli::FormatKind::kLineProtocol,
                                     .append = input.size() % 2 == 1};
   const auto reading = ReadInput(input, options, "UTF-8", /*piece=*/61);
   // What we write from sound lines must be sound too.
-  if (reading.ok() && reading->notes.empty())
-    Require(ReadInput(reading->output, options, "UTF-8", 61)->notes.empty());
+  if (reading.ok() && !HasBadLine(*reading))
+    Require(!HasBadLine(*ReadInput(reading->output, options, "UTF-8", 61)));
 }
 
 }  // namespace leadlag::testing

@@ -7,6 +7,7 @@
 
 #include "base/errors.h"
 #include "client/cli/formats/format.h"
+#include "client/cli/io/gunzip.h"
 
 namespace leadlag::testing {
 
@@ -14,6 +15,8 @@ struct Reading {
   std::string output;
   std::vector<cli::SeriesSamples> series;
   std::string notes;
+  std::string warnings;
+  cli::Understanding understood;
 };
 
 // The bytes arrive `piece` at a time, and the form is judged from the first `sampled` lines.
@@ -22,14 +25,21 @@ inline absl::StatusOr<Reading> ReadInput(std::string_view bytes, cli::ReadOption
                                          size_t sampled = 1000) {
   Reading reading;
   options.note = [&](const std::string& note) { reading.notes += note + "\n"; };
+  options.warn = [&](const std::string& warning) { reading.warnings += warning + "\n"; };
   LEADLAG_ASSIGN_OR_RETURN(cli::Decoder decoder, cli::Decoder::Create(encoding));
   cli::LineSplitter splitter(std::move(decoder));
+  cli::Gunzip gunzip;
   std::vector<cli::SampleLine> lines;
-  for (size_t at = 0; !splitter.ended(); at += piece) {
-    splitter.Add(bytes.substr(std::min(at, bytes.size()), piece));
+  for (size_t at = 0; !splitter.ended();) {
+    if (gunzip.WantsBytes())
+      gunzip.Add(bytes.substr(std::min(std::exchange(at, at + piece), bytes.size()), piece));
+    LEADLAG_ASSIGN_OR_RETURN(const std::string_view text, gunzip.Take());
+    if (!text.empty() || gunzip.IsDone()) splitter.Add(text);
     while (const std::optional<cli::Line> line = splitter.Next()) {
-      if (line->fault != nullptr) return *line->fault;
-      lines.push_back({std::string(line->text), line->number});
+      if (line->fault != nullptr &&
+          (line->unmended.empty() || options.format != cli::FormatKind::kLineProtocol))
+        return *line->fault;
+      lines.emplace_back(*line);
     }
   }
   const cli::Sample sample = {{lines.data(), lines.data() + std::min(sampled, lines.size())},
@@ -39,8 +49,9 @@ inline absl::StatusOr<Reading> ReadInput(std::string_view bytes, cli::ReadOption
   if (format == nullptr) return Unmet("the sample has no data");
   cli::Chunk chunk;
   for (const cli::SampleLine& line : lines)
-    LEADLAG_RETURN_IF_ERROR(format->Read({line.text, line.number}, chunk));
-  LEADLAG_RETURN_IF_ERROR(format->Finish());
+    LEADLAG_RETURN_IF_ERROR(format->Read(line.View(), chunk));
+  LEADLAG_RETURN_IF_ERROR(format->Finish(chunk));
+  reading.understood = format->understood();
 
   reading.series = chunk.series();
   std::vector<cli::SeriesSamples> doubled = chunk.series();

@@ -6,7 +6,7 @@ BUILD_PACKAGES=(
   libgrpc++-dev protobuf-compiler-grpc protobuf-compiler libprotobuf-dev grpc-proto libabsl-dev
   libspdlog-dev libfmt-dev libmpfr-dev libhwy-dev libjemalloc-dev libcli11-dev libfast-float-dev
   libsqlite3-dev libsqlitecpp-dev libssl-dev libmicrohttpd-dev libxxhash-dev rapidjson-dev
-  prometheus-cpp-dev libcivetweb-dev civetweb libcurl4-openssl-dev zlib1g-dev
+  prometheus-cpp-dev libcivetweb-dev civetweb libcurl4-openssl-dev zlib1g-dev libutf8proc-dev tzdata
 )
 TEST_PACKAGES=(libgtest-dev libgmock-dev librapidcheck-dev openssl curl libxml2-utils)
 

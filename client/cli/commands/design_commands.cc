@@ -114,7 +114,7 @@ struct DesignCommand : FixedStepCommand {
     const std::string working = design.has_working() ? DescribeWorking(design.working()) : "";
     LEADLAG_RETURN_IF_ERROR(
         Print(json.given() ? ToJson(design) : DescribeDesign(design) + working));
-    for (const v1::Warning& warning : design.warnings()) Tell("warning: " + warning.message());
+    for (const v1::Warning& warning : design.warnings()) Warn(warning.message());
     return absl::OkStatus();
   }
 

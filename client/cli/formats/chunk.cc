@@ -24,6 +24,21 @@ void AppendValue(Gap gap, double value, std::string& out) {
   }
 }
 
+template <typename List>
+void PackList(const List& list, std::string& packed) {
+  const size_t size = list.size();
+  packed.append(reinterpret_cast<const char*>(&size), sizeof(size));
+  if (size > 0) packed.append(reinterpret_cast<const char*>(list.data()), size * sizeof(list[0]));
+}
+
+template <typename List>
+void UnpackList(std::string_view& packed, List& list) {
+  size_t size = 0;
+  packed.remove_prefix(packed.copy(reinterpret_cast<char*>(&size), sizeof(size)));
+  list.resize(size);
+  packed.remove_prefix(packed.copy(reinterpret_cast<char*>(list.data()), size * sizeof(list[0])));
+}
+
 }  // namespace
 
 uint32_t Chunk::BeginFrame(std::string_view key, const std::optional<int64_t>& time_ns) {
@@ -63,9 +78,12 @@ std::string Chunk::Render(const std::vector<std::span<const double>>& outputs) c
     } else if (slot.gap == Gap::kLineEnd) {
       out[fields_start] = ' ';
       if (out.size() - slot.span == fields_start) out.resize(line_start);
+    } else if (slot.gap == Gap::kUnitEnd) {
+      if (!std::isfinite(outputs[slot.series][slot.sample])) out.resize(out.size() - slot.span);
     } else if (const double value = outputs[slot.series][slot.sample]; std::isfinite(value)) {
       AppendValue(slot.gap, value, out);
     } else if (slot.gap == Gap::kLoneCell) {
+      out.resize(out.size() - slot.span);
       out += "nan";
     } else if (slot.gap == Gap::kJson) {
       out += "null";
@@ -75,6 +93,46 @@ std::string Chunk::Render(const std::vector<std::span<const double>>& outputs) c
   }
   out.append(text, done);
   return out;
+}
+
+void Chunk::ReverseFrames(size_t channels) {
+  for (SeriesSamples& series : series_) {
+    std::ranges::reverse(series.times_ns);
+    std::ranges::reverse(series.samples);
+    for (size_t at = 0; at < series.samples.size(); at += channels)
+      std::ranges::reverse(std::span(series.samples).subspan(at, channels));
+  }
+  for (Slot& slot : slots_) {
+    if (slot.gap >= Gap::kLineStart && slot.gap != Gap::kUnitEnd) continue;
+    const size_t channel = slot.sample % channels;
+    slot.sample =
+        series_[slot.series].samples.size() - channels - (slot.sample - channel) + channel;
+  }
+}
+
+std::string Chunk::Pack() const {
+  std::string packed;
+  PackList(text, packed);
+  PackList(slots_, packed);
+  for (const SeriesSamples& series : series_) {
+    PackList(series.key, packed);
+    PackList(series.samples, packed);
+    PackList(series.times_ns, packed);
+  }
+  return packed;
+}
+
+Chunk Chunk::Unpack(std::string_view packed) {
+  Chunk chunk;
+  UnpackList(packed, chunk.text);
+  UnpackList(packed, chunk.slots_);
+  while (!packed.empty()) {
+    SeriesSamples& series = chunk.series_.emplace_back();
+    UnpackList(packed, series.key);
+    UnpackList(packed, series.samples);
+    UnpackList(packed, series.times_ns);
+  }
+  return chunk;
 }
 
 }  // namespace leadlag::cli

@@ -27,6 +27,8 @@ enum class Gap : uint8_t {
   kLineStart,
   kFieldsStart,
   kLineEnd,
+  // The `span` bytes before it are the last gap's unit, and go if that had no output.
+  kUnitEnd,
 };
 
 struct SeriesSamples {
@@ -66,6 +68,12 @@ class Chunk {
 
   // `outputs` has an entry for each series.
   std::string Render(const std::vector<std::span<const double>>& outputs) const;
+
+  // Puts each series' last frame first. The text stays as it is.
+  void ReverseFrames(size_t channels);
+  // For this process alone to unpack, and then only to render.
+  std::string Pack() const;
+  static Chunk Unpack(std::string_view packed);
 
  private:
   struct Slot {

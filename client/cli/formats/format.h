@@ -9,6 +9,8 @@
 #include "absl/status/statusor.h"
 #include "client/cli/formats/chunk.h"
 #include "client/cli/formats/read_options.h"
+#include "client/cli/formats/series_key.h"
+#include "client/cli/formats/understanding.h"
 #include "client/cli/io/line_splitter.h"
 
 namespace leadlag::cli {
@@ -20,12 +22,15 @@ class Format {
   // Takes every line, from the first. A line that fails adds nothing to the chunk.
   virtual absl::Status Read(const Line& line, Chunk& chunk) = 0;
   // After the last line.
-  virtual absl::Status Finish() = 0;
+  virtual absl::Status Finish(Chunk& chunk) = 0;
 
   // One for each channel of a series. Empty where they have none.
   virtual std::vector<std::string> ChannelNames() const { return {""}; }
-  // What reads the samples' times, if it needs to know what came before.
-  virtual TimeReader* times() { return nullptr; }
+  virtual const Understanding& understood() const = 0;
+  // Before the first line.
+  virtual void ContinueFrom(const SavedSeries& /*saved*/) {}
+  // Whether it has warned of something in the times that makes rows late.
+  virtual bool HasExplainedLateRows() const { return false; }
 };
 
 // Null if the sample has no data yet and there is more to come. `options` must outlive the result.
@@ -33,9 +38,8 @@ using DetectedFormat = absl::StatusOr<std::unique_ptr<Format>>;
 DetectedFormat DetectFormat(const Sample& sample, const ReadOptions& options);
 
 DetectedFormat DetectTable(const Sample& sample, const ReadOptions& options);
-DetectedFormat DetectJsonLines(const Sample& sample, const ReadOptions& options);
-DetectedFormat MakeLineProtocol(const ReadOptions& options);
-bool IsLineProtocol(std::string_view line);
+DetectedFormat DetectRecords(FormatKind kind, const Sample& sample, const ReadOptions& options);
+DetectedFormat MakeLineProtocol(const Sample& sample, const ReadOptions& options);
 
 // Counts the bad cells or lines that are passed over, and tells of the first few and ever fewer
 // after.
@@ -45,6 +49,9 @@ class Skips {
 
   // OK if the user asked for bad cells to be taken as missing; otherwise `fault`.
   absl::Status Tolerate(const absl::Status& fault);
+  // For a column in which every cell may be as bad, so that --skip-bad is no advice.
+  absl::Status TolerateInColumn(const absl::Status& fault, const std::string& title);
+  absl::Status TolerateTime(const absl::Status& fault, bool are_others_readable);
   void Report(const absl::Status& fault, std::string_view action);
 
  private:

@@ -89,6 +89,7 @@ std::optional<std::string> PlainWith(std::string_view cell, char decimal, char t
 }  // namespace
 
 bool IsMissing(std::string_view cell) {
+  if (cell == "MM") return true;
   return cell.size() <= 12 &&
          IsOneOf(Lower(cell),
                  {"",     "nan",  "-nan", "+nan",     "na",          "n/a",      "#n/a",
@@ -137,17 +138,33 @@ bool IsSpreadsheetError(std::string_view cell) {
   return IsOneOf(cell, {"#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"});
 }
 
-bool IsNearlyNumber(std::string_view cell) {
-  if (IsSpreadsheetError(cell)) return true;
-  for (const std::string_view prefix : {"$", "€", "£", "<", ">", "~"}) {
-    if (cell.starts_with(prefix)) return IsNumber(cell.substr(prefix.size()));
+WithUnit SplitUnit(std::string_view cell) {
+  for (const std::string_view prefix : {"$", "€", "£"}) {
+    if (cell.starts_with(prefix) && IsNumber(cell.substr(prefix.size())))
+      return {prefix, cell.substr(prefix.size())};
   }
-  const size_t end = cell.find_last_of("0123456789") + 1;
+  size_t end = cell.find_last_of("0123456789") + 1;
+  // A unit may end in a power, as in m/s2.
+  if (const size_t blank = cell.rfind(' '); blank + 1 < end && !IsDigit(cell[blank + 1]))
+    end = blank;
+  if (end == 0 || end >= cell.size()) return {{}, cell};
   const std::string_view unit = cell.substr(end);
+  const std::string_view number = cell.substr(0, end);
   // "12a" and "3rd" are labels.
-  const bool is_unit = unit.starts_with(' ') || unit == "%" || unit.starts_with("°") ||
-                       cell.substr(0, end).find_first_of(".,") != std::string_view::npos;
-  return end > 0 && is_unit && unit.size() <= 6 && IsNumber(cell.substr(0, end));
+  const bool is_unit =
+      unit.starts_with(' ') || unit.starts_with("\u00a0") || unit.starts_with("°") ||
+      number.find_first_of(".,") != std::string_view::npos ||
+      IsOneOf(unit, {"%",   "V",   "mV", "mA", "W",   "kW", "kWh", "Hz", "Pa", "hPa",
+                     "ppm", "rpm", "lx", "dB", "dBm", "mm", "cm",  "kg", "ms", "℃"});
+  const bool fits = unit.size() <= (Contains(unit, "/") ? 10 : 6) &&
+                    unit.find_first_of(",\"\n") == std::string_view::npos;
+  return is_unit && fits && !IsNumber(cell) && IsNumber(number) ? WithUnit{{}, number, unit}
+                                                                : WithUnit{{}, cell};
+}
+
+bool IsNearlyNumber(std::string_view cell) {
+  if (IsSpreadsheetError(cell) || SplitUnit(cell).number.size() < cell.size()) return true;
+  return !cell.empty() && Contains("<>~", cell.substr(0, 1)) && IsNumber(cell.substr(1));
 }
 
 void AppendNumber(double value, std::string& out) {

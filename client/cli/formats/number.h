@@ -10,7 +10,7 @@ namespace leadlag::cli {
 
 enum class DecimalMark : uint8_t { kUnknown, kPoint, kComma };
 
-// Empty, NaN, NA, null, unknown, unavailable and the like, in any case.
+// Empty, NaN, NA, null, unknown, unavailable and the like, in any case, and MM.
 bool IsMissing(std::string_view cell);
 
 // The cell with a plain minus, a decimal point and no separators between thousands. With an unknown
@@ -30,7 +30,15 @@ DecimalMark MarkOf(std::string_view cell);
 // Such as "#DIV/0!", which is no comment.
 bool IsSpreadsheetError(std::string_view cell);
 
-// Such as "12 V" or "$5": not readable, but not to be passed over as text either.
+// Such as "12 V" or "$5". With no unit, `number` is the whole cell.
+struct WithUnit {
+  std::string_view prefix;
+  std::string_view number;
+  std::string_view suffix;
+};
+WithUnit SplitUnit(std::string_view cell);
+
+// One with a unit, or such as "<5": not plainly readable, but not to be passed over as text either.
 bool IsNearlyNumber(std::string_view cell);
 
 // As in "-1.2345678901234567e-100".

@@ -1,25 +1,29 @@
 // The key that the server knows a series by. State files hold keys, so this may not change.
 #pragma once
 
-#include <fmt/core.h>
-#include <xxhash.h>
-
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <set>
 #include <string>
-#include <string_view>
-
-#include "base/limits.h"
 
 namespace leadlag::cli {
 
 inline constexpr char kKeyPartSeparator = '\x1F';
 
-// A key that is too long for the server is replaced by its hash.
-inline void FitKey(std::string& key) {
-  constexpr size_t kLongestKey = 1024;
-  static_assert(kLongestKey <= kMaxKeyBytes);
-  if (key.size() <= kLongestKey) return;
-  const XXH128_hash_t hash = XXH3_128bits(key.data(), key.size());
-  key = fmt::format("#{:016x}{:016x}", hash.high64, hash.low64);
-}
+// Puts it in Unicode's composed form. One that is not UTF-8 is escaped, and one that is too long
+// for the server is replaced by its hash.
+void FitKey(std::string& key);
+
+// What a run needs to know of the series that earlier ones have saved.
+struct SavedSeries {
+  void Add(const std::string& key, std::optional<int64_t> last_ns);
+
+  size_t count = 0;
+  bool has_empty_key = false;
+  bool has_key_in_parts = false;
+  std::set<std::string> keys_beyond_ascii;
+  std::optional<int64_t> last_time_ns;
+};
 
 }  // namespace leadlag::cli

@@ -1,1 +1,1 @@
-leadlag_folder(io)
+leadlag_folder(io PRIVATE ZLIB::ZLIB)

@@ -12,6 +12,8 @@ namespace leadlag::cli {
 namespace {
 
 bool bar_is_showing = false;
+bool drops_notes = false;
+bool marks_levels = false;
 
 void Print(const std::string& text) {
   static_cast<void>(std::fwrite(text.data(), 1, text.size(), stderr));
@@ -21,12 +23,21 @@ void EraseBar() {
   if (std::exchange(bar_is_showing, false)) Print("\r\x1b[K");
 }
 
+void Tell(std::string_view level, std::string_view message) {
+  EraseBar();
+  Print(fmt::format("{}leadlag: {}\n", marks_levels ? level : "", message));
+}
+
 }  // namespace
 
-void Tell(std::string_view message) {
-  EraseBar();
-  Print(fmt::format("leadlag: {}\n", message));
+void Note(std::string_view message) {
+  if (!drops_notes) Tell("I! ", message);
 }
+void Warn(std::string_view message) { Tell("W! ", fmt::format("warning: {}", message)); }
+void ReportError(std::string_view message) { Tell("E! ", message); }
+
+void DropNotes() { drops_notes = true; }
+void MarkLevelsForTelegraf() { marks_levels = true; }
 
 Progress::Progress(uint64_t total_bytes, bool data_on_terminal)
     : total_bytes_(total_bytes),

@@ -7,8 +7,14 @@
 
 namespace leadlag::cli {
 
-// One line, after the program's name.
-void Tell(std::string_view message);
+// Each is one line, after the program's name.
+void Note(std::string_view message);
+void Warn(std::string_view message);
+void ReportError(std::string_view message);
+
+void DropNotes();
+// Starts each line with its level, such as "W! ". Telegraf logs any other line as an error.
+void MarkLevelsForTelegraf();
 
 // A bar, shown if standard error is a terminal that the data is not going to, once the work has
 // taken a second.

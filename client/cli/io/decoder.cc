@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "base/errors.h"
+#include "client/cli/io/binary.h"
 
 namespace leadlag::cli {
 namespace {
@@ -26,14 +27,6 @@ std::string_view MarkedEncoding(std::string_view start) {
   if (start.size() >= 4 && start[0] == 0 && start[1] != 0 && start[2] == 0 && start[3] != 0)
     return "UTF-16BE";
   return "";
-}
-
-absl::Status CheckNotBinary(std::string_view start) {
-  if (start.starts_with("PK\x03\x04") || start.starts_with("\xD0\xCF\x11\xE0")) {
-    return Unmet("this is a spreadsheet or an archive, not text; save it as CSV");
-  }
-  if (start.starts_with("\x1F\x8B")) return Unmet("this is compressed; pipe it through zcat");
-  return absl::OkStatus();
 }
 
 // 0 if `text` does not start with a whole UTF-8 character.
@@ -56,11 +49,8 @@ absl::StatusOr<Decoder> Decoder::Create(const std::string& encoding) {
 
 absl::Status Decoder::Choose() {
   has_chosen_ = true;
-  if (encoding_.empty()) {
-    LEADLAG_RETURN_IF_ERROR(CheckNotBinary(held_));
-    encoding_ = MarkedEncoding(held_);
-  }
-  if (encoding_.empty()) return absl::OkStatus();
+  if (encoding_.empty()) encoding_ = MarkedEncoding(held_);
+  if (encoding_.empty()) return CheckNotBinary(held_);
   iconv_t converter = iconv_open("UTF-8", encoding_.c_str());
   if (reinterpret_cast<intptr_t>(converter) == -1) {
     return Invalid("--encoding is {}, which is not known; `iconv -l` lists the names",

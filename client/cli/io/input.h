@@ -1,4 +1,4 @@
-// A file or standard input, as lines.
+// A file or standard input, perhaps compressed with gzip, as lines.
 #pragma once
 
 #include <cstdint>
@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "client/cli/io/gunzip.h"
 #include "client/cli/io/line_splitter.h"
 
 namespace leadlag::cli {
@@ -15,7 +16,8 @@ class Input {
  public:
   // An empty path or "-" is standard input.
   static absl::StatusOr<std::unique_ptr<Input>> Open(const std::string& path,
-                                                     const std::string& encoding);
+                                                     const std::string& encoding,
+                                                     size_t skipped_lines);
   ~Input();
   Input(const Input&) = delete;
   Input& operator=(const Input&) = delete;
@@ -31,15 +33,18 @@ class Input {
   bool Scan(const std::function<bool(std::string_view)>& visit) const;
 
   bool IsSameFileAs(const std::string& path) const;
+  bool IsCompressed() const { return gunzip_.is_compressed(); }
   // 0 if it is not a file.
   uint64_t size() const { return size_; }
   uint64_t bytes_read() const { return bytes_read_; }
 
  private:
-  Input(int descriptor, std::string encoding, Decoder decoder);
+  Input(int descriptor, std::string encoding, Decoder decoder, size_t skipped_lines);
 
   int descriptor_;
   std::string encoding_;
+  size_t skipped_lines_;
+  Gunzip gunzip_;
   LineSplitter lines_;
   std::vector<char> buffer_;
   uint64_t size_ = 0;

@@ -6,6 +6,11 @@
 #include "client/cli/io/text.h"
 
 namespace leadlag::cli {
+namespace {
+
+absl::Status TooLong() { return Unmet("it is longer than the limit of 1 MiB"); }
+
+}  // namespace
 
 void LineSplitter::Add(std::string_view bytes) {
   text_.erase(0, std::exchange(at_, 0));
@@ -21,7 +26,10 @@ void LineSplitter::Add(std::string_view bytes) {
 size_t LineSplitter::FindLineEnd() {
   if (after_carriage_return_ && at_ < text_.size()) {
     after_carriage_return_ = false;
-    if (text_[at_] == '\n') ++at_;
+    if (text_[at_] == '\n') {
+      ++at_;
+      last_break_ = "\r\n";
+    }
   }
   const std::string_view text = text_;
   if (line_feed_ < at_) line_feed_ = text.find('\n', at_);
@@ -30,10 +38,16 @@ size_t LineSplitter::FindLineEnd() {
 }
 
 std::optional<Line> LineSplitter::Next() {
-  while (true) {
+  constexpr size_t kLinesAboveJson = 20;
+  while (!records_) {
     const size_t end = FindLineEnd();
     const bool is_whole = end != std::string::npos;
     const std::string_view text = std::string_view(text_).substr(at_, end - at_);
+    if (number_ >= skipped_lines_ && number_ < skipped_lines_ + kLinesAboveJson && !in_long_line_ &&
+        JsonCutter::Starts(text, is_whole)) {
+      records_.emplace(number_ + 1, kLongestLine);
+      break;
+    }
     if (!is_whole && !undecodable_.ok()) {
       at_ = text_.size();
       return Faulty(std::exchange(undecodable_, {}));
@@ -45,10 +59,28 @@ std::optional<Line> LineSplitter::Next() {
     at_ = is_whole ? end + 1 : text_.size();
     after_carriage_return_ = is_whole && text_[end] == '\r';
     if (std::exchange(in_long_line_, !is_whole && (is_too_long || in_long_line_))) continue;
-    if (is_too_long) return Faulty(Unmet("it is longer than the limit of 1 MiB"));
-    if (!is_ascii_) return Checked(text);
-    return Line{text, ++number_};
+    const std::string_view break_before =
+        std::exchange(last_break_, after_carriage_return_ ? "\r" : "\n");
+    if (number_ < skipped_lines_) {
+      ++number_;
+      continue;
+    }
+    if (is_too_long) return Faulty(TooLong());
+    Line line = is_ascii_ ? Line{text, ++number_} : Checked(text);
+    line.break_before = break_before;
+    return line;
   }
+  return NextRecord();
+}
+
+std::optional<Line> LineSplitter::NextRecord() {
+  std::string_view rest = std::string_view(text_).substr(at_);
+  const bool is_whole = records_->Take(rest, ended_ && undecodable_.ok());
+  at_ = text_.size() - rest.size();
+  if (!is_whole && !undecodable_.ok()) return Faulty(std::exchange(undecodable_, {}));
+  if (!is_whole) return std::nullopt;
+  number_ = records_->record_line() - 1;
+  return records_->record().size() > kLongestLine ? Faulty(TooLong()) : Checked(records_->record());
 }
 
 Line LineSplitter::Faulty(const absl::Status& status) {
@@ -72,11 +104,15 @@ Line LineSplitter::Checked(std::string_view text) {
   text = WithoutLeadingMarks(text);
   if (IsUtf8(text)) return {text, ++number_};
   absl::StatusOr<std::string> mended = MendLine(text);
-  if (!mended.ok()) return Faulty(mended.status());
+  if (!mended.ok()) {
+    Line line = Faulty(mended.status());
+    line.unmended = text;
+    return line;
+  }
   mended_ = *std::move(mended);
   ++number_;
   if (first_mended_line_ == 0) first_mended_line_ = number_;
-  return {mended_, number_};
+  return {mended_, number_, nullptr, text};
 }
 
 }  // namespace leadlag::cli

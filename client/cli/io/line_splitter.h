@@ -1,4 +1,5 @@
-// Cuts bytes, as they arrive, into lines of UTF-8. Any line end will do.
+// Cuts bytes, as they arrive, into lines of UTF-8. Any line end will do, and a JSON record is
+// one line however it is laid out.
 #pragma once
 
 #include <cstddef>
@@ -8,6 +9,7 @@
 #include <utility>
 
 #include "client/cli/io/decoder.h"
+#include "client/cli/io/json_cutter.h"
 
 namespace leadlag::cli {
 
@@ -19,11 +21,16 @@ struct Line {
   size_t number = 0;
   // If not null, why the line cannot be read. The next one may be fine.
   const absl::Status* fault = nullptr;
+  // If it is not UTF-8: its own bytes, whether or not they could be mended.
+  std::string_view unmended;
+  // What ended the line before.
+  std::string_view break_before = "\n";
 };
 
 class LineSplitter {
  public:
-  explicit LineSplitter(Decoder decoder) : decoder_(std::move(decoder)) {}
+  explicit LineSplitter(Decoder decoder, size_t skipped_lines = 0)
+      : decoder_(std::move(decoder)), skipped_lines_(skipped_lines) {}
 
   // No bytes means the end.
   void Add(std::string_view bytes);
@@ -36,11 +43,14 @@ class LineSplitter {
 
  private:
   size_t FindLineEnd();
+  std::optional<Line> NextRecord();
   Line Faulty(const absl::Status& status);
   std::string_view WithoutLeadingMarks(std::string_view text);
   Line Checked(std::string_view text);
 
   Decoder decoder_;
+  size_t skipped_lines_;
+  std::optional<JsonCutter> records_;
   std::string text_;
   size_t at_ = 0;
   // Where the next "\n" and "\r" are, or npos.
@@ -48,6 +58,7 @@ class LineSplitter {
   size_t carriage_return_ = std::string::npos;
   bool is_ascii_ = true;
   bool after_carriage_return_ = false;
+  std::string_view last_break_ = "\n";
   bool in_long_line_ = false;
   bool ended_ = false;
   size_t number_ = 0;

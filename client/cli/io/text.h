@@ -35,6 +35,11 @@ inline bool IsOneOf(std::string_view word, std::initializer_list<std::string_vie
   return std::ranges::find(words, word) != words.end();
 }
 
+template <typename Range, typename Value>
+bool Has(const Range& range, const Value& value) {
+  return std::ranges::find(range, value) != std::ranges::end(range);
+}
+
 // Also true of the fence around text that was copied from Markdown.
 inline bool IsComment(std::string_view trimmed) {
   return trimmed.starts_with('#') || trimmed.starts_with('%') || trimmed.starts_with("//") ||

@@ -19,7 +19,9 @@ TEST(JsonLinesTest, ReadsEveryVariantAsTheCleanFile) {
        {kClean, "\xEF\xBB\xBF" + kClean, utf16, with("é", "\xE9"), with("\n", "\r\n"),
         with("\n", "\n \n"), with("1.5", "15E-1"), with("1.5", "\"1.5\""), with("null", "NaN"),
         with("null", "\"unavailable\""), with("}", ",}"), "// note\n" + kClean,
-        "Boiler log\n" + kClean, "```json\n" + kClean + "```\n", "[\n" + with("}", "},") + "]\n"}) {
+        "Boiler log\n" + kClean, "```json\n" + kClean + "```\n", "[\n" + with("}", "},") + "]\n",
+        "[" + with("}\n{", "}, {") + "]", with("{", "{\r\n\t"),
+        "Log\n[" + absl::StrReplaceAll(kClean, {{",", ",\n  "}, {"}\n{", "\n},{"}}) + "]"}) {
     const auto reading = ReadInput(variant);
     ASSERT_TRUE(reading.ok()) << variant << reading.status();
     EXPECT_EQ(reading->output, with("1.5", "3")) << variant;
@@ -51,7 +53,10 @@ TEST(JsonLinesTest, NamesWhatItCannotRead) {
               Fails(kFailedPrecondition, "line 3, column 13 (\"v\"): \"hot\""));
   EXPECT_THAT(ReadInput(kClean + "{\"v\":1}\n"),
               Fails(kFailedPrecondition, "line 3, field \"ts\""));
-  EXPECT_THAT(ReadInput("[\n{\n\"v\": 1\n}\n]\n"), Fails(kFailedPrecondition, "jq -c"));
+  EXPECT_THAT(ReadInput(R"({"data": [{"v": 1}, {"v": 2}, {"v": 3}]})"),
+              Fails(kFailedPrecondition, "jq -c '.data[]'"));
+  EXPECT_THAT(ReadInput("[\n{\n\"ts\": 1,\n\"v\": 1\n},\n{\n\"v\": ]\n}\n]\n"),
+              Fails(kFailedPrecondition, "line 6"));
   EXPECT_THAT(ReadInput("{\"a\":" + std::string(100'000, '[')),
               Fails(kFailedPrecondition, "nested"));
 }
@@ -78,6 +83,41 @@ TEST(LineProtocolTest, MendsAWesternByteWhereverItLiesInAWord) {
     const std::string name(length, 'm');
     EXPECT_EQ(Must(ReadInput(name + "\xE9 x=1\n", {}, "", 100)).output, name + "é x=2\n");
   }
+}
+
+TEST(LineProtocolTest, ReadsWhatInfluxDbReads) {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"m s=\"a \r\n\n# b\rx y=1 \",v=1 5\nm v=2 6\n",
+       "m s=\"a \r\n\n# b\rx y=1 \",v=2 5\nm v=4 6\n"},
+      {R"(m,path=C:\\ x v=1 5)", R"(m,path=C:\\ x v=2 5)"
+                                 "\n"},
+      {R"(m s="C:\\",v\\=w=1 5)", R"(m s="C:\\",v\\=w=2 5)"
+                                  "\n"},
+      {"m,t=caf\xE9 v=1 5", "m,t=caf\xE9 v=2 5\n"},
+      {"m,t=\xCF\xF0\xE8\xE2\xE5\xF2 v=1 5", "m,t=\xCF\xF0\xE8\xE2\xE5\xF2 v=2 5\n"},
+      {"m s=\"open 5\nm v=1 6\nm s=\"x\",v=2 7\n", "m s=\"open 5\nm v=2 6\nm s=\"x\",v=4 7\n"},
+      {"m status_code=200i,v=1 5\nm v=-9999 6\n", "m status_code=200i,v=2 5\n"},
+  };
+  for (const auto& [input, output] : cases)
+    EXPECT_EQ(Must(ReadInput(input, {.format = cli::FormatKind::kLineProtocol})).output, output);
+}
+
+TEST(PairsTest, AreFilteredWhereTheyStand) {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"temp=1.5 light=300\n", "temp=3 light=600\n"},
+      {"Booting v2\nTemp: 21.5C, Hum: 40 %\nready\nTemp: nan, Hum: 41 %\n",
+       "Booting v2\nTemp: 43C, Hum: 80 %\nready\nTemp: nan, Hum: 82 %\n"},
+      {"id:7;mode:auto;v:-1e2\n", "id:7;mode:auto;v:-200\n"},
+      {"10:00:01.5 -> x:1\ty:2\n", "10:00:01.5 -> x:2\ty:4\n"},
+  };
+  for (const auto& [input, output] : cases)
+    EXPECT_EQ(Must(ReadInput(input, {.step_seconds = 1})).output, output);
+  EXPECT_EQ(Must(ReadInput("Air temp:1\nSoil temp:9\n", {.step_seconds = 1})).series.size(), 2);
+  EXPECT_EQ(
+      Must(ReadInput("a=1;b=2\n", {.step_seconds = 1, .columns = {"a"}, .append = true})).output,
+      "a=1;b=2;a_filtered=2\n");
+  EXPECT_THAT(ReadInput("a:1\na:2\na:3\na:1,5\n", {.step_seconds = 1}),
+              Fails(kFailedPrecondition, "line 4, column 5: this number has no name"));
 }
 
 TEST(LineProtocolTest, KeepsTypesAndNeverWritesNaN) {

@@ -133,7 +133,7 @@ TEST(TableTest, NamesWhatItCannotRead) {
       {"v\n1\n#DIV/0!\n", kFixedStep, "line 3, column 1"},
       {"#DIV/0!\n1\n2\n", kFixedStep, "line 1, column 1"},
       {"a,b\n#REF!,1\n1,2\n2,3\n", kFixedStep, "line 2, column 1"},
-      {"t,v,w\n0,1,12.5 V\n", {}, "line 2, column 3"},
+      {"t,w\n0,12.5 V\n1,12.5 V\n2,3 mV\n", {}, "line 4, column 2"},
       {"time,v\n0,1\nsoon,2\n2,3\n", {}, "line 3, column 1 (\"time\"): \"soon\" is not a time"},
       {"t,v\n0,1\n1,2,3\n2,3\n3,4\n", {}, "line 3, column 3"},
       {"t,v\n0,1\n\"1,2\n", {}, "line 3: a quote is opened"},
@@ -158,7 +158,7 @@ TEST(TableTest, FlagsSettleWhatIsInDoubt) {
   EXPECT_EQ(Must(ReadInput("n,v\n\xE4\xE0,1\n", kFixedStep, "cp1251")).output, "n,v\nда,2\n");
   const Reading skipped = Must(ReadInput("t,v\n0,1\n1,oops\n2,3\n", {.skip_bad_cells = true}));
   EXPECT_EQ(skipped.output, "t,v\n0,2\n1,\n2,6\n");
-  EXPECT_THAT(skipped.notes, HasSubstr("line 3, column 2"));
+  EXPECT_THAT(skipped.warnings, HasSubstr("line 3, column 2"));
 }
 
 }  // namespace

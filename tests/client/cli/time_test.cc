@@ -100,9 +100,9 @@ TEST(TimeTest, AMeasurementIsNotTakenForTheTime) {
 
 TEST(TimeTest, WarnsWhenTheStepDisagrees) {
   const std::string table = "time,v\n0,1\n0.01,1\n0.02,1\n";
-  EXPECT_THAT(Must(ReadInput(table, {.step_seconds = 0.1})).notes,
+  EXPECT_THAT(Must(ReadInput(table, {.step_seconds = 0.1})).warnings,
               HasSubstr("steps by about 0.01 s"));
-  EXPECT_EQ(Must(ReadInput(table, {.step_seconds = 0.01})).notes, "");
+  EXPECT_EQ(Must(ReadInput(table, {.step_seconds = 0.01})).warnings, "");
 }
 
 }  // namespace

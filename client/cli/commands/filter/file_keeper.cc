@@ -1,5 +1,4 @@
 // --state
-#include <algorithm>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -28,20 +27,20 @@ class FileKeeper : public Keeper {
     v1::Batch states;
     for (v1::Block& block : *file_.states.mutable_blocks()) {
       if (drops_idle && block.idle_seconds() > open.config().series_idle_seconds()) continue;
-      last_time_ns_ = std::max(last_time_ns_, session::LastTimeOf(block.state()));
+      saved_.Add(block.key(), session::LastTimeOf(block.state()));
       states.add_blocks()->Swap(&block);
     }
     const absl::StatusOr<v1::BatchOutput> answer = stream->Filter(std::move(states));
     if (!answer.ok()) return Unmet("{}: {}", where_, MessageOf(answer.status()));
     if (drops_idle && answer->blocks_size() > 0 && !answer->blocks(0).has_idle_seconds()) {
-      Tell(
-          "warning: the server is too old to carry idle times from run to run, so --series-idle "
+      Warn(
+          "the server is too old to carry idle times from run to run, so --series-idle "
           "counts from now; upgrade it, or leave out --server");
     }
     return stream;
   }
 
-  absl::StatusOr<std::optional<int64_t>> LastTimeNs() override { return last_time_ns_; }
+  absl::StatusOr<SavedSeries> Recall() override { return saved_; }
 
   absl::Status Save(client::Stream& stream) override {
     file_.states = stream.SavedStates();
@@ -65,7 +64,7 @@ class FileKeeper : public Keeper {
   std::string where_;
   StateFile file_;
   std::unique_ptr<Output> output_;
-  std::optional<int64_t> last_time_ns_;
+  SavedSeries saved_;
 };
 
 }  // namespace

@@ -5,7 +5,7 @@
 #include "base/errors.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/commands/filter/keeper.h"
-#include "client/cli/commands/filter/pipeline.h"
+#include "client/cli/commands/filter/reverser.h"
 #include "client/cli/commands/filter/sampler.h"
 #include "client/cli/commands/filter/warner.h"
 #include "client/cli/commands/flags/filter_flags.h"
@@ -30,7 +30,7 @@ absl::Status CheckFilter(const client::Client& client, const v1::FilterSpec& fil
   const auto has_edges = [](const auto& choice) { return choice.prewarp_edges(); };
   if (!filter.prewarp_edges() &&
       (has_edges(info) || std::any_of(info.parts().begin(), info.parts().end(), has_edges))) {
-    Tell(fmt::format("using {}, since optimum would not be sound", DescribeMethod(info)));
+    Note(fmt::format("using {}, since optimum would not be sound", DescribeMethod(info)));
   }
   if (info.api_level() > 0 || filter.sampling_case() == v1::FilterSpec::SAMPLING_NOT_SET)
     return absl::OkStatus();
@@ -41,36 +41,12 @@ absl::Status CheckFilter(const client::Client& client, const v1::FilterSpec& fil
   return absl::OkStatus();
 }
 
-// Returns the fault in the input that stopped it, if any, once all before that has been written.
-absl::Status Pump(Input& input, Opening& opening, Pipeline& pipeline, Progress& progress) {
-  Format& format = *opening.format;
-  Chunk chunk;
-  absl::Status fault;
-  for (size_t i = 0; i < opening.sample.lines.size() && fault.ok(); ++i) {
-    fault = format.Read({opening.sample.lines[i].text, opening.sample.lines[i].number}, chunk);
-  }
-  if (fault.ok() && !opening.fault.ok()) fault = format.Read({.fault = &opening.fault}, chunk);
-  LineSplitter& lines = input.lines();
-  while (fault.ok()) {
-    if (const std::optional<Line> line = lines.Next()) {
-      fault = format.Read(*line, chunk);
-      continue;
-    }
-    if (lines.ended() || StopSignal() != 0) break;
-    LEADLAG_RETURN_IF_ERROR(pipeline.Push(std::exchange(chunk, {})));
-    if (!input.IsReady(0)) LEADLAG_RETURN_IF_ERROR(pipeline.Drain());
-    progress.Update(input.bytes_read());
-    fault = input.Fill();
-  }
-  if (fault.ok() && lines.ended()) fault = format.Finish();
-  LEADLAG_RETURN_IF_ERROR(pipeline.Push(std::move(chunk)));
-  LEADLAG_RETURN_IF_ERROR(pipeline.Drain());
-  if (lines.first_mended_line() != 0) {
-    Tell(fmt::format(
-        "line {} is not UTF-8, and was read as Windows-1252; give --encoding if that is wrong",
-        lines.first_mended_line()));
-  }
-  return fault;
+// `already_written` is text that the output may begin with, and has had.
+Writer WriterTo(Output& output, std::string& already_written) {
+  return [&](std::string_view text) {
+    const std::string skipped = std::exchange(already_written, "");
+    return output.Write(text.substr(text.starts_with(skipped) ? skipped.size() : 0));
+  };
 }
 
 class FilterCommand : public Command {
@@ -78,22 +54,28 @@ class FilterCommand : public Command {
   FilterCommand()
       : Command(
             {{"filter"},
-             "Filter a table, JSON Lines or line protocol; with no step, by its timestamps",
+             "Filter a table, JSON records, pairs or line protocol; with no step, by its "
+             "timestamps",
              "  leadlag filter data.csv --lowpass 2\n"
              "  leadlag filter ecg.dat --notch 50 --q 5 --rate 1000 --plot ecg.svg -o clean.csv\n"
              "  leadlag filter log.csv --lag 10min --key sensor --append --state log.state\n"
              "  tail -f log.jsonl | leadlag filter --tf '1/(60s+1)' --interpolation hold"}) {}
 
   absl::Status Run() override {
+    if (files_.quiet.given()) DropNotes();
+    if (reading_.format.value() == FormatKind::kLineProtocol) MarkLevelsForTelegraf();
     LEADLAG_ASSIGN_OR_RETURN(v1::FilterSpec filter, FilterSpecOf(system_, sampling_));
     LEADLAG_ASSIGN_OR_RETURN(open_, OpenOf(std::move(filter), series_, server_.server.given()));
-    LEADLAG_ASSIGN_OR_RETURN(options_, ReadOptionsOf(files_, open_));
+    LEADLAG_ASSIGN_OR_RETURN(options_, ReadOptionsOf(reading_, files_, open_));
     options_.step_is_nominal = HasNominalStep(system_, sampling_);
     LEADLAG_ASSIGN_OR_RETURN(service_, Connect(server_, &series_.state_dir));
     LEADLAG_RETURN_IF_ERROR(CheckFilter(service_->client, open_.config().filter(), warner_));
     LEADLAG_RETURN_IF_ERROR(OpenFiles());
     CatchStopSignals();
-    LEADLAG_ASSIGN_OR_RETURN(Opening opening, ReadOpening(*input_, options_, *output_));
+    LEADLAG_ASSIGN_OR_RETURN(Opening opening, ReadOpening(*input_, options_, output_.get()));
+    if (input_->IsCompressed() && input_->IsSameFileAs(files_.output.text()))
+      return Invalid("--output is the input, which is compressed; give it a file of its own");
+    LEADLAG_RETURN_IF_ERROR(TakeStep(opening.format->understood()));
     std::vector<std::string> names = opening.format->ChannelNames();
     const bool has_data = !names.empty();
     if (has_data) {
@@ -107,23 +89,33 @@ class FilterCommand : public Command {
     LEADLAG_ASSIGN_OR_RETURN(const std::unique_ptr<client::Stream> stream,
                              keeper_->Open(service_->client, open_, names));
     warner_.Pass(stream->warnings());
-    SignalPlot plot(names, options_.step_seconds);
-    Pipeline pipeline(*stream, *keeper_, warner_, names.size(), *output_,
-                      plot_output_ == nullptr ? nullptr : &plot, opening.already_written);
-    if (absl::Status status = FilterAll(opening, pipeline, *stream); !status.ok()) {
+    const std::optional<double> found_step = opening.format->understood().step_seconds;
+    SignalPlot plot(names, found_step ? found_step : options_.step_seconds);
+    Reverser reverser(names.size());
+    const Writer write = WriterTo(*output_, opening.already_written);
+    const bool is_reversed = opening.format->understood().is_newest_first;
+    Pipeline pipeline(*stream, *keeper_, warner_, names.size(),
+                      is_reversed ? reverser.writer() : write,
+                      plot_output_ == nullptr ? nullptr : &plot);
+    absl::Status status = Begin(*opening.format, pipeline, has_data);
+    if (status.ok())
+      status = FilterAll(opening, pipeline, is_reversed ? &reverser : nullptr, write);
+    if (status.ok()) status = stream->Close();
+    if (status.ok()) status = keeper_->CheckCanSave();
+    if (!status.ok()) {
       const std::string advice = keeper_->Abandon();
       if (advice.empty() || absl::IsAborted(status) || IsClosedPipe(status)) return status;
       return Error(status.code(), "{}. {}", MessageOf(status), advice);
     }
     LEADLAG_RETURN_IF_ERROR(Commit(*stream, plot));
-    if (const std::string summary = pipeline.Summary(); !summary.empty()) Tell(summary);
+    pipeline.Summarise(opening.format->HasExplainedLateRows());
     return absl::OkStatus();
   }
 
  private:
   // All before any work, so that none is wasted on a path that cannot be written.
   absl::Status OpenFiles() {
-    LEADLAG_ASSIGN_OR_RETURN(input_, Input::Open(file_.text(), files_.encoding.text()));
+    LEADLAG_ASSIGN_OR_RETURN(input_, OpenInput(file_, reading_));
     for (const AnyFlag* const flag : {&series_.state, &files_.plot}) {
       if (flag->given() &&
           (input_->IsSameFileAs(flag->text()) || flag->text() == files_.output.text())) {
@@ -145,22 +137,38 @@ class FilterCommand : public Command {
     return absl::OkStatus();
   }
 
-  absl::Status FilterAll(Opening& opening, Pipeline& pipeline, client::Stream& stream) {
-    if (TimeReader* const times = opening.format->times();
-        times != nullptr && times->HasNoDates() && !options_.step_seconds) {
-      LEADLAG_ASSIGN_OR_RETURN(const std::optional<int64_t> last_ns, keeper_->LastTimeNs());
-      if (last_ns) times->ContinueFrom(*last_ns);
-    }
+  // Where the input gives a step, the filter has it as if by --dt.
+  absl::Status TakeStep(const Understanding& understood) {
+    if (!understood.step_seconds) return absl::OkStatus();
+    open_.mutable_config()->mutable_filter()->set_step_seconds(*understood.step_seconds);
+    const absl::Status status = CheckFilter(service_->client, open_.config().filter(), warner_);
+    return status.ok() ? status
+                       : Within(fmt::format("with the step of {:.6g} s from {}",
+                                            *understood.step_seconds, understood.step_source),
+                                status);
+  }
+
+  absl::Status Begin(Format& format, Pipeline& pipeline, bool has_data) {
+    LEADLAG_ASSIGN_OR_RETURN(const SavedSeries saved, keeper_->Recall());
+    format.ContinueFrom(saved);
+    pipeline.ContinueFrom(saved);
+    if (has_data) Note(InOneLine(format.understood()));
+    return absl::OkStatus();
+  }
+
+  // `reverser` may be null.
+  absl::Status FilterAll(Opening& opening, Pipeline& pipeline, Reverser* reverser,
+                         const Writer& write) {
     Progress progress(input_->size(), output_->IsTerminal());
-    LEADLAG_RETURN_IF_ERROR(Pump(*input_, opening, pipeline, progress));
-    LEADLAG_RETURN_IF_ERROR(stream.Close());
-    return keeper_->CheckCanSave();
+    if (reverser == nullptr) return Pump(*input_, opening, options_, pipeline, progress);
+    LEADLAG_RETURN_IF_ERROR(Pump(*input_, opening, options_, *reverser, progress));
+    return reverser->Finish(pipeline, write);
   }
 
   // The state goes last: it must never be ahead of the output.
   absl::Status Commit(client::Stream& stream, const SignalPlot& plot) {
     if (!input_->lines().ended() && input_->IsSameFileAs(files_.output.text())) {
-      Tell(fmt::format("stopped early, so {} is left as it was", files_.output.text()));
+      Warn(fmt::format("stopped early, so {} is left as it was", files_.output.text()));
       return absl::OkStatus();
     }
     LEADLAG_RETURN_IF_ERROR(output_->Commit());
@@ -173,7 +181,8 @@ class FilterCommand : public Command {
   TextFlag file_{&argument, "file", "FILE", "The input; standard input by default"};
   SystemFlags system_{this};
   SamplingFlags sampling_{this};
-  InputFlags files_{this};
+  ReadingFlags reading_{this};
+  OutputFlags files_{this};
   SeriesFlags series_{this};
   ServerFlags server_{this};
 

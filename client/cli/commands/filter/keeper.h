@@ -1,12 +1,11 @@
 // Where `leadlag filter` gets its series' states from, and leaves them for the next run.
 #pragma once
 
-#include <cstdint>
 #include <memory>
-#include <optional>
 #include <string>
 #include <vector>
 
+#include "client/cli/formats/series_key.h"
 #include "leadlag/client/client.h"
 
 namespace leadlag::cli {
@@ -22,8 +21,8 @@ class Keeper {
       const std::vector<std::string>& /*names*/) {
     return client.Open(open);
   }
-  // The latest time that any series had reached before this run.
-  virtual absl::StatusOr<std::optional<int64_t>> LastTimeNs() { return std::nullopt; }
+  // What there was before this run.
+  virtual absl::StatusOr<SavedSeries> Recall() { return SavedSeries(); }
   // Sees each batch before it is sent.
   virtual absl::Status Prepare(v1::Batch& /*batch*/) { return absl::OkStatus(); }
 

@@ -20,14 +20,21 @@ std::string Render(const Chunk& chunk, const v1::BatchOutput& answer) {
 }  // namespace
 
 Pipeline::Pipeline(client::Stream& stream, Keeper& keeper, Warner& warner, size_t channels,
-                   Output& output, SignalPlot* plot, std::string already_written)
+                   Writer write, SignalPlot* plot)
     : stream_(stream),
       keeper_(keeper),
       warner_(warner),
       channels_(channels),
-      output_(output),
-      plot_(plot),
-      already_written_(std::move(already_written)) {}
+      write_(std::move(write)),
+      plot_(plot) {}
+
+void Pipeline::ContinueFrom(const SavedSeries& saved) {
+  for (const std::string& spelling : saved.keys_beyond_ascii) {
+    std::string key = spelling;
+    FitKey(key);
+    if (!saved.keys_beyond_ascii.contains(key)) saved_spellings_[key] = spelling;
+  }
+}
 
 absl::Status Pipeline::Push(Chunk chunk) {
   constexpr size_t kMostInFlight = 4;
@@ -36,7 +43,8 @@ absl::Status Pipeline::Push(Chunk chunk) {
   v1::Batch batch;
   for (const SeriesSamples& series : chunk.series()) {
     v1::Block& block = *batch.add_blocks();
-    block.set_key(series.key);
+    const auto saved = saved_spellings_.find(series.key);
+    block.set_key(saved == saved_spellings_.end() ? series.key : saved->second);
     block.mutable_samples()->Add(series.samples.begin(), series.samples.end());
     block.mutable_times_ns()->Add(series.times_ns.begin(), series.times_ns.end());
   }
@@ -84,13 +92,10 @@ absl::Status Pipeline::RenderOldest(std::launch when) {
 
 absl::Status Pipeline::WriteRendered() {
   if (!rendered_.valid()) return absl::OkStatus();
-  const std::string text = rendered_.get();
-  const std::string skipped = std::exchange(already_written_, "");
-  return output_.Write(
-      std::string_view(text).substr(text.starts_with(skipped) ? skipped.size() : 0));
+  return write_(rendered_.get());
 }
 
-std::string Pipeline::Summary() const {
+void Pipeline::Summarise(bool are_late_rows_explained) const {
   std::string summary;
   const auto add = [&](size_t count, std::string_view what) {
     if (count > 0)
@@ -103,11 +108,11 @@ std::string Pipeline::Summary() const {
   add(clock_resets_, "clock reset");
   add(restarts_, "restart");
   add(stream_.reconnections(), "reconnection");
-  if (summary.empty()) return summary;
-  const bool suggests_keys = 3 * late_ > samples_ && late_ > 1;
-  return fmt::format(
-      "{}, in {} samples{}", summary, samples_,
-      suggests_keys ? "; rows must be in order of time, and several sensors need --key" : "");
+  if (summary.empty()) return;
+  summary += fmt::format(", in {} samples", samples_);
+  if (3 * late_ > samples_ && late_ > 1 && !are_late_rows_explained)
+    summary += "; rows must be in order of time, and several sensors need --key";
+  (late_ + overflowed_ + clock_resets_ > 0 ? Warn : Note)(summary);
 }
 
 }  // namespace leadlag::cli

@@ -7,26 +7,32 @@
 #include <string>
 
 #include "client/cli/commands/filter/keeper.h"
+#include "client/cli/commands/filter/pump.h"
 #include "client/cli/commands/filter/warner.h"
 #include "client/cli/formats/chunk.h"
-#include "client/cli/io/output.h"
 #include "client/cli/plot/signal_plot.h"
 #include "leadlag/client/stream.h"
 
 namespace leadlag::cli {
 
-class Pipeline {
+// Takes the text of one chunk at a time.
+using Writer = std::function<absl::Status(std::string_view)>;
+
+class Pipeline : public ChunkSink {
  public:
-  // `plot` may be null. `already_written` is text that the output may begin with, and has had.
-  Pipeline(client::Stream& stream, Keeper& keeper, Warner& warner, size_t channels, Output& output,
-           SignalPlot* plot, std::string already_written);
+  // `plot` may be null.
+  Pipeline(client::Stream& stream, Keeper& keeper, Warner& warner, size_t channels, Writer write,
+           SignalPlot* plot);
 
-  absl::Status Push(Chunk chunk);
+  // A series that was saved under another Unicode spelling of its key stays under that.
+  void ContinueFrom(const SavedSeries& saved);
+
+  absl::Status Push(Chunk chunk) override;
   // Writes all that has been pushed.
-  absl::Status Drain();
+  absl::Status Drain() override;
 
-  // One line on the samples that were not as they should be; empty if all were.
-  std::string Summary() const;
+  // One line on the samples that were not as they should be, if any were not.
+  void Summarise(bool are_late_rows_explained) const;
 
  private:
   // Takes the answer for the oldest chunk, and starts to make its text.
@@ -37,9 +43,9 @@ class Pipeline {
   Keeper& keeper_;
   Warner& warner_;
   size_t channels_;
-  Output& output_;
+  Writer write_;
   SignalPlot* plot_;
-  std::string already_written_;
+  absl::flat_hash_map<std::string, std::string> saved_spellings_;
   std::deque<Chunk> in_flight_;
   std::future<std::string> rendered_;
 

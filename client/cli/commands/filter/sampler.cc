@@ -10,8 +10,6 @@
 namespace leadlag::cli {
 namespace {
 
-constexpr size_t kUsualLines = 1000;
-constexpr size_t kUsualBytes = 256 << 10;
 constexpr size_t kFewestLines = 4;
 // How much further the first row of data is looked for.
 constexpr size_t kMostGrowth = 16;
@@ -20,7 +18,7 @@ constexpr int kPatienceMs = 50;
 
 // The output for a sample that is so far only a header, if that is what it looks like.
 std::string HeaderAlone(Sample sample, const ReadOptions& options) {
-  if (sample.lines.size() != 1 || options.append) return "";
+  if (sample.lines.size() != 1 || options.append || options.header_line) return "";
   const std::string& text = sample.lines[0].text;
   if (text.find_first_of(",;\t") == std::string::npos && Contains(Trim(text), " ")) return "";
   sample.is_whole = true;
@@ -32,7 +30,7 @@ std::string HeaderAlone(Sample sample, const ReadOptions& options) {
 
 }  // namespace
 
-absl::StatusOr<Opening> ReadOpening(Input& input, const ReadOptions& options, Output& output) {
+absl::StatusOr<Opening> ReadOpening(Input& input, const ReadOptions& options, Output* output) {
   Opening opening;
   Sample& sample = opening.sample;
   sample.scan = [&input](const LineVisitor& visit) { return input.Scan(visit); };
@@ -43,11 +41,12 @@ absl::StatusOr<Opening> ReadOpening(Input& input, const ReadOptions& options, Ou
     bool is_full = false;
     if (line && line->fault != nullptr) {
       opening.fault = *line->fault;
+      opening.faulty_line.emplace(*line);
     } else if (line) {
-      sample.lines.push_back({std::string(line->text), line->number});
+      sample.lines.emplace_back(*line);
       bytes += line->text.size();
-      is_full = sample.lines.size() >= growth * kUsualLines ||
-                (bytes >= growth * kUsualBytes && sample.lines.size() >= kFewestLines);
+      is_full = sample.lines.size() >= growth * kUsualSampleLines ||
+                (bytes >= growth * kUsualSampleBytes && sample.lines.size() >= kFewestLines);
       if (!is_full) continue;
     } else if (input.lines().ended() || StopSignal() != 0) {
       sample.is_whole = true;
@@ -56,6 +55,7 @@ absl::StatusOr<Opening> ReadOpening(Input& input, const ReadOptions& options, Ou
       continue;
     }
 
+    sample.is_live = !line && !sample.is_whole;
     LEADLAG_ASSIGN_OR_RETURN(opening.format, DetectFormat(sample, options));
     if (opening.format != nullptr) return opening;
     LEADLAG_RETURN_IF_ERROR(opening.fault);
@@ -65,9 +65,9 @@ absl::StatusOr<Opening> ReadOpening(Input& input, const ReadOptions& options, Ou
         return Unmet("the first {} lines have no numbers to filter", sample.lines.size());
       continue;
     }
-    if (opening.already_written.empty()) {
+    if (output != nullptr && opening.already_written.empty()) {
       opening.already_written = HeaderAlone(sample, options);
-      LEADLAG_RETURN_IF_ERROR(output.Write(opening.already_written));
+      LEADLAG_RETURN_IF_ERROR(output->Write(opening.already_written));
     }
     LEADLAG_RETURN_IF_ERROR(input.Fill());
   }

@@ -1,5 +1,4 @@
 // --session
-#include <algorithm>
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
@@ -18,8 +17,9 @@ class SessionKeeper : public Keeper {
     client_ = client;
     name_ = open.session().name();
     LEADLAG_ASSIGN_OR_RETURN(std::unique_ptr<client::Stream> stream, client.Open(open));
+    is_resumed_ = stream->opened().resumed();
     if (stream->opened().limits_changed()) {
-      Tell(
+      Warn(
           fmt::format("session {} had another --late-limit, --max-gap, --series-idle or "
                       "--max-series, and now has this run's",
                       Quoted(name_)));
@@ -27,19 +27,20 @@ class SessionKeeper : public Keeper {
     return stream;
   }
 
-  absl::StatusOr<std::optional<int64_t>> LastTimeNs() override {
-    std::optional<int64_t> last_ns;
+  absl::StatusOr<SavedSeries> Recall() override {
+    SavedSeries saved;
+    if (!is_resumed_) return saved;
     v1::GetSessionRequest request;
     request.set_name(name_);
     do {
       LEADLAG_ASSIGN_OR_RETURN(const v1::GetSessionResponse page, client_->GetSession(request));
       for (const v1::SeriesInfo& series : page.series()) {
-        if (series.has_last_time_ns())
-          last_ns = std::max(last_ns, std::optional(series.last_time_ns()));
+        saved.Add(series.key(),
+                  series.has_last_time_ns() ? std::optional(series.last_time_ns()) : std::nullopt);
       }
       request.set_page_token(page.next_page_token());
     } while (!request.page_token().empty());
-    return last_ns;
+    return saved;
   }
 
   absl::Status Prepare(v1::Batch& batch) override {
@@ -62,6 +63,7 @@ class SessionKeeper : public Keeper {
  private:
   std::optional<client::Client> client_;
   std::string name_;
+  bool is_resumed_ = false;
   bool has_sent_ = false;
 };
 

@@ -15,7 +15,7 @@ class Warner {
     for (const v1::Warning& warning : warnings) {
       // The others are about rounded coefficients, which the engine does not use.
       if (warning.kind() >= v1::WARNING_KIND_UNSTABLE && told_.insert(warning.kind()).second)
-        Tell("warning: " + warning.message());
+        Warn(warning.message());
     }
   }
 

@@ -5,7 +5,6 @@
 
 #include "absl/strings/numbers.h"
 #include "base/errors.h"
-#include "client/cli/io/console.h"
 #include "client/cli/io/text.h"
 
 namespace leadlag::cli {
@@ -59,19 +58,6 @@ bool AddAngles(std::string word, const std::vector<std::string>& names, v1::Filt
 
 }  // namespace
 
-absl::StatusOr<int64_t> ParseTimeUnit(const AnyFlag& flag) {
-  if (const std::optional<int64_t> unit_ns = UnitNs(flag.text())) return *unit_ns;
-  return ParseChoice(flag, {"ns", "us", "ms", "s", "min", "h", "d"}).status();
-}
-
-absl::StatusOr<char> ParseSeparator(const AnyFlag& flag) {
-  const std::string word = Lower(flag.text());
-  if (word == "tab" || word == "\\t") return '\t';
-  if (word == "space") return ' ';
-  if (word.size() == 1 && word != "\"") return flag.text()[0];
-  return Invalid("--separator is {}, but must be one character, tab or space", Quoted(word));
-}
-
 absl::StatusOr<v1::Start> ParseStart(const AnyFlag& flag) {
   v1::Start start;
   const std::string word = Lower(flag.text());
@@ -118,25 +104,14 @@ absl::StatusOr<v1::Open> OpenOf(v1::FilterSpec filter, const SeriesFlags& flags,
   return open;
 }
 
-absl::StatusOr<ReadOptions> ReadOptionsOf(const InputFlags& flags, const v1::Open& open) {
-  LEADLAG_RETURN_IF_ERROR(Excludes(flags.time_format, {&flags.time_unit, &flags.date_order}));
-  ReadOptions options = {
-      .format = flags.format.value(),
-      .time = flags.time.text(),
-      .keys = *flags.key,
-      .columns = *flags.columns,
-      .append = flags.append.given(),
-      .skip_bad_cells = flags.skip_bad.given(),
-      .refuses_missing = open.config().missing().refuse(),
-      .integers_as_floats = flags.integers_as_floats.given(),
-      .separator = flags.separator.value(),
-      .mark = *flags.decimal,
-      .time_unit_ns = flags.time_unit.value(),
-      .date_order = flags.date_order.value(),
-      .time_format = flags.time_format.text(),
-      .continues = open.return_state() || open.has_session(),
-      .note = &Tell,
-  };
+absl::StatusOr<ReadOptions> ReadOptionsOf(const ReadingFlags& reading, const OutputFlags& output,
+                                          const v1::Open& open) {
+  LEADLAG_ASSIGN_OR_RETURN(ReadOptions options, ReadOptionsOf(reading));
+  options.append = output.append.given();
+  options.guards_formulas = output.spreadsheet.given();
+  options.integers_as_floats = output.integers_as_floats.given();
+  options.refuses_missing = open.config().missing().refuse();
+  options.continues = open.return_state() || open.has_session();
   const v1::FilterSpec& filter = open.config().filter();
   if (filter.has_step_seconds()) options.step_seconds = filter.step_seconds();
   if (filter.has_rate_hz()) options.step_seconds = 1 / filter.rate_hz();

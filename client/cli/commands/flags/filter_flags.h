@@ -4,40 +4,23 @@
 #include <string>
 #include <vector>
 
-#include "client/cli/commands/flags/values.h"
-#include "client/cli/formats/read_options.h"
+#include "client/cli/commands/flags/reading_flags.h"
 #include "leadlag/v1/filter.pb.h"
 
 namespace leadlag::cli {
 
-absl::StatusOr<int64_t> ParseTimeUnit(const AnyFlag& flag);
-absl::StatusOr<char> ParseSeparator(const AnyFlag& flag);
 absl::StatusOr<v1::Start> ParseStart(const AnyFlag& flag);
 
-struct InputFlags : FlagGroup {
-  explicit InputFlags(FlagSet* set)
-      : FlagGroup(
-            set, "Input and output (the input's form is detected; columns go by name or number)") {}
+struct OutputFlags : FlagGroup {
+  explicit OutputFlags(FlagSet* set) : FlagGroup(set, "Output") {}
 
   TextFlag output{this, "output", "FILE", "Replaced all at once; may be the input"};
-  Flag<Words> columns{this, "columns", "A,B", "Filter only these", &ParseWords};
-  Flag<Words> key{this, "key", "A,B", "Rows with the same values here are one series", &ParseWords};
   Switch append{this, "append", "Keep the raw values, and add NAME_filtered"};
-  TextFlag time{this, "time", "COLUMN", "The time column, or none"};
-  Flag<int64_t> time_unit{this, "time-unit", "UNIT", "ns, us, ms, s, min, h or d", &ParseTimeUnit};
-  Flag<DateOrder> date_order{this, "date-order", "ORDER", "dmy, mdy or ymd",
-                             OneOf<DateOrder>({"dmy", "mdy", "ymd"}, 0)};
-  TextFlag time_format{this, "time-format", "FORMAT", "As for strptime, such as '%Y%j %H%M'"};
-  Flag<FormatKind> format{this, "format", "NAME", "csv, jsonl or influx",
-                          OneOf<FormatKind>({"csv", "jsonl", "influx"}, 0)};
-  Flag<char> separator{this, "separator", "CHAR", "A character, tab or space", &ParseSeparator};
-  Flag<DecimalMark> decimal{this, "decimal", "MARK", "point or comma",
-                            OneOf<DecimalMark>({"point", "comma"})};
-  TextFlag encoding{this, "encoding", "NAME", "Such as cp1251"};
-  Switch skip_bad{this, "skip-bad", "Take a bad cell as missing, and leave out a bad row"};
+  Switch spreadsheet{this, "spreadsheet", "Put ' before text that would be run as a formula"};
   Switch integers_as_floats{this, "integers-as-floats",
                             "Line protocol: do not round integer fields"};
   TextFlag plot{this, "plot", "F.svg", "Draw input against output"};
+  Switch quiet{this, "quiet", "Print warnings and errors, but no notes"};
 };
 
 struct SeriesFlags : FlagGroup {
@@ -78,7 +61,8 @@ struct SeriesFlags : FlagGroup {
 // All but the channels and the angles, which wait for the input.
 absl::StatusOr<v1::Open> OpenOf(v1::FilterSpec filter, const SeriesFlags& flags, bool has_server);
 
-absl::StatusOr<ReadOptions> ReadOptionsOf(const InputFlags& flags, const v1::Open& open);
+absl::StatusOr<ReadOptions> ReadOptionsOf(const ReadingFlags& reading, const OutputFlags& output,
+                                          const v1::Open& open);
 
 absl::Status SetChannels(const SeriesFlags& flags, const Words& names, v1::FilterConfig& config);
 

@@ -1,134 +1,120 @@
-// InfluxDB line protocol: measurement[,tag=value...] field=value[,field=value...] [timestamp]
-//
 // Each numeric field of each measurement and tag set is a series. As a Telegraf plug-in must, this
 // keeps each field's type, never writes NaN, and passes on a line that it cannot read.
+
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <utility>
 
 #include "base/errors.h"
+#include "client/cli/formats/columns/keys.h"
+#include "client/cli/formats/columns/labels.h"
+#include "client/cli/formats/columns/sentinels.h"
 #include "client/cli/formats/format.h"
-#include "client/cli/formats/series_key.h"
+#include "client/cli/formats/line_protocol/point.h"
 #include "client/cli/formats/time/step_check.h"
 #include "client/cli/io/text.h"
 
 namespace leadlag::cli {
 namespace {
 
-struct Field {
-  std::string_view name;
-  std::string_view text;
-  // Only for a number.
-  std::optional<Gap> type;
-  double value = 0;
-};
-
-struct Point {
-  // The measurement and the tags, as written.
-  std::string_view head;
-  std::vector<Field> fields;
-  std::string_view timestamp;
-};
-
-// The first of `stops` at or after `at` that has no backslash before it, or the end.
-size_t FindUnescaped(std::string_view text, size_t at, std::string_view stops) {
-  for (; at < text.size() && stops.find(text[at]) == std::string_view::npos; ++at) {
-    if (text[at] == '\\') ++at;
-  }
-  return std::min(at, text.size());
-}
-
-bool ReadValue(Field& field) {
-  std::string_view text = field.text;
-  if (text.starts_with('"') || IsOneOf(Lower(text), {"t", "f", "true", "false"})) return true;
-  field.type = Gap::kFloatField;
-  if (text.ends_with('i') || text.ends_with('u')) {
-    field.type = text.ends_with('i') ? Gap::kIntegerField : Gap::kUnsignedField;
-    text.remove_suffix(1);
-    if (!AllDigits(text.substr(text.starts_with('-') && field.type == Gap::kIntegerField ? 1 : 0)))
-      return false;
-  }
-  return ReadSample(text, DecimalMark::kPoint, field.value) && !text.empty();
-}
-
-absl::Status Parse(std::string_view line, Point& point) {
-  point.fields.clear();
-  point.head = line.substr(0, FindUnescaped(line, 0, " "));
-  size_t at = std::min(line.find_first_not_of(' ', point.head.size()), line.size());
-  for (bool more = true; more; ++at) {
-    const size_t equals = FindUnescaped(line, at, "=, ");
-    if (equals == at || equals == line.size() || line[equals] != '=') {
-      return Unmet("column {}: a field such as value=1 should be here", at + 1);
-    }
-    size_t end = FindUnescaped(line, equals + 1, ", ");
-    if (line.substr(equals + 1).starts_with('"')) end = FindUnescaped(line, equals + 2, "\"") + 1;
-    if (end > line.size())
-      return Unmet("column {}: a quote is opened and never closed", equals + 2);
-    Field field = {line.substr(at, equals - at), line.substr(equals + 1, end - equals - 1)};
-    if (!ReadValue(field) || (end < line.size() && line[end] != ',' && line[end] != ' ')) {
-      return Unmet("column {}: {} is not a field's value", equals + 2, Quoted(field.text));
-    }
-    point.fields.push_back(field);
-    more = end < line.size() && line[end] == ',';
-    at = end;
-  }
-  point.timestamp = Trim(line.substr(std::min(at, line.size())));
-  if (point.timestamp.empty() ||
-      AllDigits(point.timestamp.substr(point.timestamp[0] == '-' ? 1 : 0))) {
-    return absl::OkStatus();
-  }
-  return Unmet("column {}: {} is not a timestamp", at + 1, Quoted(point.timestamp));
-}
-
-// The order of the tags makes no difference to a series.
-std::string SortedHead(std::string_view head) {
-  std::vector<std::string_view> parts;
-  for (size_t at = 0; at <= head.size(); at += parts.back().size() + 1) {
-    parts.push_back(head.substr(at, FindUnescaped(head, at, ",") - at));
-  }
-  std::sort(parts.begin() + 1, parts.end());
-  std::string sorted;
-  for (const std::string_view part : parts) sorted.append(part).push_back(',');
-  sorted.back() = ' ';
-  return sorted;
-}
+// InfluxDB's limit on a string.
+constexpr size_t kLongestOpenString = 64 << 10;
 
 class LineProtocolReader : public Format {
  public:
-  explicit LineProtocolReader(const ReadOptions& options)
-      : options_(options), step_check_(options), skips_(options) {}
+  LineProtocolReader(Understanding understood, const ReadOptions& options)
+      : understood_(std::move(understood)),
+        options_(options),
+        step_check_(options, understood_.is_newest_first),
+        skips_(options) {}
 
   absl::Status Read(const Line& line, Chunk& chunk) override {
-    if (line.fault != nullptr) {
+    if (line.fault != nullptr && line.unmended.empty()) {
       skips_.Report(*line.fault, "left out");
       return absl::OkStatus();
     }
-    const std::string_view text = Trim(line.text);
-    if (text.empty() || text.starts_with("```")) return absl::OkStatus();
-    if (!text.starts_with('#')) {
-      absl::Status status = ReadPoint(text, chunk);
-      if (status.ok()) return status;
-      skips_.Report(Unmet("line {}, {}", line.number, MessageOf(status)), "passed through");
+    if (open_lines_.empty()) {
+      ReadFirstLine(line, chunk, /*may_go_on=*/true);
+      return absl::OkStatus();
     }
-    chunk.text.append(line.text).push_back('\n');
+    open_lines_.emplace_back(line);
+    open_point_.append(line.break_before).append(BytesOf(line));
+    if (Contains(BytesOf(line), "\"")) {
+      if (ReadPoint(Trim(open_point_), chunk).ok()) open_lines_.clear();
+      if (!point_.ends_in_string) GiveUpString(chunk);
+    }
+    if (open_point_.size() > longest_open_point_) GiveUpString(chunk);
     return absl::OkStatus();
   }
 
-  absl::Status Finish() override {
+  absl::Status Finish(Chunk& chunk) override {
+    GiveUpString(chunk);
     step_check_.Finish();
     return absl::OkStatus();
   }
 
+  const Understanding& understood() const override { return understood_; }
+  bool HasExplainedLateRows() const override { return step_check_.has_warned(); }
+
  private:
-  bool IsChosen(std::string_view name) const {
-    if (options_.columns.empty()) return true;
-    std::string plain(name);
-    std::erase(plain, '\\');
-    return std::ranges::count(options_.columns, plain) > 0;
+  // To a database, other bytes are another series, so a plug-in must give back those that it got.
+  std::string_view BytesOf(const Line& line) const {
+    const bool keeps_bytes = options_.format == FormatKind::kLineProtocol || line.text.empty();
+    return keeps_bytes && !line.unmended.empty() ? line.unmended : line.text;
+  }
+
+  void ReadFirstLine(const Line& line, Chunk& chunk, bool may_go_on) {
+    const std::string_view text = Trim(BytesOf(line));
+    if (text.empty() || text.starts_with("```")) return;
+    if (!text.starts_with('#')) {
+      const absl::Status status = ReadPoint(text, chunk);
+      if (status.ok()) return;
+      if (point_.ends_in_string && may_go_on) {
+        open_lines_.emplace_back(line);
+        open_point_ = BytesOf(line);
+        longest_open_point_ = open_point_.size() + kLongestOpenString;
+        return;
+      }
+      skips_.Report(Unmet("line {}, {}", line.number, MessageOf(status)), "passed through");
+    }
+    chunk.text.append(BytesOf(line)).push_back('\n');
+  }
+
+  // The quote was a mistake, so each line after it may be a point.
+  void GiveUpString(Chunk& chunk) {
+    for (const SampleLine& line : std::exchange(open_lines_, {}))
+      ReadFirstLine(line.View(), chunk, /*may_go_on=*/false);
+  }
+
+  // Null if the field passes through.
+  Sentinels* SentinelsOf(const PointField& field) {
+    constexpr size_t kMostNames = 100'000;
+    if (!field.type) return nullptr;
+    std::string id = fmt::format("{} {}", point_.head.substr(0, point_.head.find(',')), field.name);
+    if (measures_.size() >= kMostNames) measures_.clear();
+    const auto [entry, is_new] = measures_.try_emplace(std::move(id));
+    if (is_new && IsChosen(field))
+      entry->second.emplace(UnescapedName(field.name), std::vector<double>(), options_);
+    return entry->second ? &*entry->second : nullptr;
+  }
+
+  bool IsChosen(const PointField& field) {
+    const std::string name = UnescapedName(field.name);
+    if (Has(options_.excluded, name)) return false;
+    if (!options_.columns.empty()) return Has(options_.columns, name);
+    if (!IsLabel({.name = name, .cells = {FormatNumber(field.value)}, .is_numeric = true}))
+      return true;
+    constexpr size_t kMostTold = 10;
+    if (++labels_ <= kMostTold) {
+      options_.note(fmt::format("passing {} through as a label; name it in --columns to filter it",
+                                Quoted(name)));
+    }
+    return false;
   }
 
   absl::Status ReadPoint(std::string_view text, Chunk& chunk) {
-    LEADLAG_RETURN_IF_ERROR(Parse(text, point_));
+    LEADLAG_RETURN_IF_ERROR(ParsePoint(text, point_));
     // As for InfluxDB, a point with no time is of now.
     const std::optional<int64_t> time_ns =
         point_.timestamp.empty()
@@ -138,12 +124,13 @@ class LineProtocolReader : public Format {
       return Unmet("column {}: the timestamp is out of range",
                    text.size() - point_.timestamp.size() + 1);
     const std::string head = SortedHead(point_.head);
-    if (!point_.timestamp.empty()) step_check_.Add(head, time_ns);
+    if (!point_.timestamp.empty() && step_check_.WantsTimes())
+      step_check_.Add(head + std::string(point_.fields[0].name), time_ns);
 
     chunk.AddGap(Gap::kLineStart, 0, 0);
     chunk.text += point_.head;
     chunk.AddGap(Gap::kFieldsStart, 0, 0);
-    for (const Field& field : point_.fields)
+    for (const PointField& field : point_.fields)
       WriteField(head, field, options_.step_seconds ? std::nullopt : time_ns, chunk);
     const size_t fields_end = chunk.text.size();
     if (!point_.timestamp.empty()) chunk.text.append(" ").append(point_.timestamp);
@@ -152,9 +139,10 @@ class LineProtocolReader : public Format {
     return absl::OkStatus();
   }
 
-  void WriteField(const std::string& head, const Field& field, std::optional<int64_t> time_ns,
-                  Chunk& chunk) const {
-    const bool is_filtered = field.type && IsChosen(field.name);
+  void WriteField(const std::string& head, const PointField& field, std::optional<int64_t> time_ns,
+                  Chunk& chunk) {
+    Sentinels* const sentinels = SentinelsOf(field);
+    const bool is_filtered = sentinels != nullptr;
     if ((!is_filtered || options_.append) && std::isfinite(field.value)) {
       chunk.text.append(",").append(field.name).append("=").append(field.text);
     }
@@ -162,33 +150,59 @@ class LineProtocolReader : public Format {
     const size_t start = chunk.text.size();
     chunk.text.append(",").append(field.name).append(options_.append ? "_filtered=" : "=");
     std::string key = head + std::string(field.name);
+    if (!IsAscii(key) && !IsUtf8(key)) key = MendLine(key).value_or(key);
     FitKey(key);
+    const bool is_listed =
+        !options_.missing.empty() && IsListedAsMissing(FormatNumber(field.value), options_);
+    const double value = is_listed ? NAN : sentinels->Screen(field.value);
     const uint32_t series = chunk.BeginFrame(key, time_ns);
     const Gap gap = options_.append || options_.integers_as_floats ? Gap::kFloatField : *field.type;
-    chunk.AddGap(gap, series, chunk.AddSample(series, field.value), chunk.text.size() - start);
+    chunk.AddGap(gap, series, chunk.AddSample(series, value), chunk.text.size() - start);
   }
 
+  Understanding understood_;
   const ReadOptions& options_;
   StepCheck step_check_;
   Skips skips_;
   Point point_;
+  // By measurement and field.
+  absl::flat_hash_map<std::string, std::optional<Sentinels>> measures_;
+  size_t labels_ = 0;
+  // Of a point whose string has yet to end.
+  std::vector<SampleLine> open_lines_;
+  std::string open_point_;
+  size_t longest_open_point_ = 0;
 };
+
+// Within each series.
+bool IsNewestFirst(const Sample& sample) {
+  SampledRows rows;
+  std::vector<std::string> keys;
+  Point point;
+  for (const SampleLine& line : sample.lines) {
+    if (!ParsePoint(Trim(line.text), point).ok()) continue;
+    rows.times_ns.push_back(ScaleDecimal(point.timestamp, 1));
+    keys.push_back(SortedHead(point.head) + std::string(point.fields[0].name));
+  }
+  return MostlyFall(StepsWithin(rows, keys));
+}
 
 }  // namespace
 
-bool IsLineProtocol(std::string_view line) {
-  Point point;
-  return Parse(line, point).ok();
-}
-
-DetectedFormat MakeLineProtocol(const ReadOptions& options) {
+DetectedFormat MakeLineProtocol(const Sample& sample, const ReadOptions& options) {
   if (!options.keys.empty() || !options.time.empty() || options.date_order ||
-      !options.time_format.empty()) {
+      !options.time_format.empty() || options.time_zone) {
     return Invalid(
-        "--key, --time, --time-format and --date-order have no effect on line protocol, "
-        "whose tags and timestamps say all that");
+        "--key, --time, --time-format, --time-zone and --date-order have no effect on line "
+        "protocol, whose tags and timestamps say all that");
   }
-  return std::make_unique<LineProtocolReader>(options);
+  const std::string unit(UnitName(options.time_unit_ns.value_or(1)));
+  return std::make_unique<LineProtocolReader>(
+      Understanding{.form = {{"format", "line protocol", {"--format", "influx"}}},
+                    .time = {"time", "timestamps in " + unit, {"--time-unit", unit}},
+                    .is_newest_first = options.newest_first.value_or(IsNewestFirst(sample)),
+                    .needs_no_columns = true},
+      options);
 }
 
 }  // namespace leadlag::cli

@@ -3,8 +3,10 @@
 #include <utility>
 
 #include "base/errors.h"
-#include "client/cli/formats/table/cells.h"
+#include "client/cli/formats/columns/labels.h"
+#include "client/cli/formats/table/stated_step.h"
 #include "client/cli/formats/table/table_reader.h"
+#include "client/cli/formats/table/text_cells.h"
 #include "client/cli/io/text.h"
 
 namespace leadlag::cli {
@@ -40,23 +42,39 @@ absl::StatusOr<TableLayout> LayoutWithoutNumbers(const Sample& sample, const Rea
 // The whole of an input with no rows: its header, if it has one.
 class EmptyTable : public Format {
  public:
-  explicit EmptyTable(std::vector<std::string> header) : header_(std::move(header)) {}
+  EmptyTable(std::vector<std::string> header, const ReadOptions& options)
+      : header_(std::move(header)), text_cells_(options) {}
 
   absl::Status Read(const Line& line, Chunk& chunk) override {
     for (size_t i = 0; i < header_.size(); ++i) {
-      AppendCell(header_[i], chunk.text);
+      text_cells_.Append(header_[i], chunk.text);
       chunk.text += i + 1 < header_.size() ? ',' : '\n';
     }
     header_.clear();
     return line.fault == nullptr ? absl::OkStatus() : *line.fault;
   }
 
-  absl::Status Finish() override { return absl::OkStatus(); }
+  absl::Status Finish(Chunk& /*chunk*/) override { return absl::OkStatus(); }
+  const Understanding& understood() const override { return understood_; }
   std::vector<std::string> ChannelNames() const override { return {}; }
 
  private:
   std::vector<std::string> header_;
+  TextCells text_cells_;
+  Understanding understood_ = {.form = {{"format", "a table with no rows"}}};
 };
+
+// A column that has had only such cells as ERR may be a measurement, which another row would show.
+bool IsWorthWaiting(const TableLayout& layout) {
+  constexpr size_t kMostRowsHeld = 8;
+  for (size_t i = 0; i < layout.width && layout.rows.size() < kMostRowsHeld; ++i) {
+    const auto is_error = [&](const Row& row) { return IsErrorWord(row.cells[i]); };
+    if (layout.contents[i] == Content::kText && std::ranges::all_of(layout.rows, is_error) &&
+        (layout.header.empty() || !HoldsStates({layout.header[i]})))
+      return true;
+  }
+  return false;
+}
 
 }  // namespace
 
@@ -67,9 +85,11 @@ DetectedFormat DetectTable(const Sample& sample, const ReadOptions& options) {
                                  IsMissing(Trim(sample.lines.back().text));
     if (!sample.is_whole && !ends_in_missing) return nullptr;
     LEADLAG_ASSIGN_OR_RETURN(layout, LayoutWithoutNumbers(sample, options));
-    if (layout.rows.empty()) return std::make_unique<EmptyTable>(std::move(layout.header));
+    if (layout.rows.empty()) return std::make_unique<EmptyTable>(std::move(layout.header), options);
   }
-  LEADLAG_ASSIGN_OR_RETURN(TableForm form, AssignColumns(layout, sample, options));
+  if (sample.is_live && IsWorthWaiting(layout)) return nullptr;
+  const std::optional<double> stated_step = FindStatedStep(sample, layout);
+  LEADLAG_ASSIGN_OR_RETURN(TableForm form, AssignColumns(layout, stated_step, sample, options));
   if (layout.skipped_lines > 0) {
     options.note(fmt::format("the data starts at line {}; leaving out {} line{} above it",
                              form.first_data_line, layout.skipped_lines,

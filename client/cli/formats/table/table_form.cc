@@ -2,31 +2,57 @@
 
 #include <algorithm>
 #include <charconv>
+#include <map>
 
 #include "absl/strings/str_join.h"
 #include "base/errors.h"
 #include "base/limits.h"
+#include "client/cli/formats/columns/labels.h"
 #include "client/cli/formats/table/cells.h"
+#include "client/cli/formats/time/split_time.h"
 #include "client/cli/formats/time/time_detection.h"
 #include "client/cli/io/text.h"
 
 namespace leadlag::cli {
 namespace {
 
-std::vector<ColumnSample> SampleColumns(const TableLayout& layout) {
-  std::vector<ColumnSample> columns(layout.width);
-  for (size_t i = 0; i < layout.width; ++i) {
-    if (!layout.header.empty()) columns[i].name = layout.header[i];
-    if (!layout.units.empty() && UnitInName(layout.units[i])) {
-      // An oscilloscope calls its first column X, and only the unit shows that it is time.
-      if (i == 0 && UnitNs(layout.units[i])) columns[i].name = "time";
-      columns[i].name += " " + layout.units[i];
-    }
-    for (const Row& row : layout.rows) {
-      if (!IsMissing(row.cells[i])) columns[i].cells.push_back(row.cells[i]);
-    }
+std::string TitleOf(const TableLayout& layout, size_t i) {
+  const bool is_usable = !layout.header.empty() && !layout.header[i].empty() &&
+                         !Contains(layout.header[i], ",") &&
+                         std::ranges::count(layout.header, layout.header[i]) == 1;
+  return is_usable ? layout.header[i] : std::to_string(i + 1);
+}
+
+// The one that most of its cells have.
+void FindUnit(const TableLayout& layout, size_t i, Column& column) {
+  std::map<std::pair<std::string_view, std::string_view>, size_t> counts;
+  size_t cells = 0;
+  for (const Row& row : layout.rows) {
+    if (IsMissing(row.cells[i])) continue;
+    const WithUnit split = SplitUnit(row.cells[i]);
+    ++counts[{split.prefix, split.suffix}];
+    ++cells;
   }
-  return columns;
+  for (const auto& [unit, count] : counts) {
+    if (2 * count > cells) std::tie(column.prefix, column.suffix) = unit;
+  }
+}
+
+ColumnSample SampleColumn(const TableLayout& layout, size_t i, const Column& column) {
+  ColumnSample sample = {
+      .name = column.name, .title = column.title, .is_numeric = column.is_numeric};
+  const std::string unit = layout.units.empty() ? column.suffix : layout.units[i];
+  if (UnitInName(unit) && layout.contents[i] != Content::kTime && !HasCalendarName(column.name)) {
+    // An oscilloscope calls its first column X, and only the unit shows that it is time.
+    if (i == 0 && UnitNs(Trim(unit))) sample.name = "time";
+    sample.name += " " + unit;
+  }
+  for (const Row& row : layout.rows) {
+    if (layout.contents[i] == Content::kSetting) break;
+    sample.rows.emplace_back(column.WithoutUnit(row.cells[i]));
+    if (!IsMissing(row.cells[i])) sample.cells.push_back(sample.rows.back());
+  }
+  return sample;
 }
 
 // A column that does not show its decimal mark has the others'.
@@ -97,67 +123,20 @@ absl::StatusOr<std::vector<size_t>> FindColumns(const TableLayout& layout, std::
   return found;
 }
 
-bool Has(const std::vector<size_t>& list, size_t column) {
-  return std::ranges::count(list, column) > 0;
-}
-
-// With a date in one column and the time of day in another, both.
-std::vector<size_t> WithOtherHalf(const TableLayout& layout,
-                                  const std::vector<ColumnSample>& columns, size_t found) {
-  const auto part = [&](size_t i) {
-    return layout.contents[i] == Content::kTime ? SplitDateAndClock(columns[i].cells[0])
-                                                : DateAndClock{"-", "-"};
-  };
-  for (size_t other = 0; other < columns.size(); ++other) {
-    if (part(found).clock.empty() && part(other).date.empty()) return {found, other};
-    if (part(found).date.empty() && part(other).clock.empty()) return {other, found};
-  }
-  return {found};
-}
-
-absl::StatusOr<std::vector<size_t>> FindTimes(const TableLayout& layout,
-                                              std::vector<ColumnSample> columns,
-                                              const std::vector<size_t>& spoken_for,
-                                              const ReadOptions& options) {
-  std::optional<size_t> found;
-  if (options.time.empty()) {
-    for (const size_t column : spoken_for) columns[column].may_be_time = false;
-    found = FindTimeColumn(columns, options, /*may_guess=*/true);
-  } else if (options.time != "none") {
-    LEADLAG_ASSIGN_OR_RETURN(found, FindColumn(layout, "--time", options.time));
-  }
-  if (found) return WithOtherHalf(layout, columns, *found);
-  if (options.step_seconds) return std::vector<size_t>();
-  return Invalid(
-      "the input has no time column; give the step with --dt or --rate, or the column with --time");
-}
-
-template <typename Cells>
-std::string TimeCell(const std::vector<size_t>& times, const Cells& cells) {
-  std::string text;
-  for (const size_t column : times) {
-    if (column < cells.size()) text += (text.empty() ? "" : " ") + std::string(cells[column]);
-  }
-  return text;
-}
-
-absl::Status DetectTime(const TableLayout& layout, const ColumnSample& first, const Sample& sample,
-                        const ReadOptions& options, TableForm& form) {
-  ColumnSample column = {first.name, {}, first.mark};
-  for (const Row& row : layout.rows) {
-    if (std::string cell = TimeCell(form.times, row.cells); !IsMissing(cell))
-      column.cells.push_back(std::move(cell));
-  }
-  CellSplitter splitter(layout.separator);
-  const auto cell_of = [&](std::string_view line) {
-    return splitter.Split(line) ? TimeCell(form.times, splitter.cells()) : "";
-  };
-  LEADLAG_ASSIGN_OR_RETURN(form.time, DetectTimeForm(column, options, sample, cell_of));
+absl::Status ResolveFlags(const TableLayout& layout, const ReadOptions& options,
+                          Evidence& evidence) {
+  LEADLAG_ASSIGN_OR_RETURN(
+      evidence.keys, FindColumns(layout, "--key", KeyNames(options, Has(layout.header, "none"))));
+  LEADLAG_ASSIGN_OR_RETURN(evidence.chosen, FindColumns(layout, "--columns", options.columns));
+  LEADLAG_ASSIGN_OR_RETURN(evidence.excluded, FindColumns(layout, "--exclude", options.excluded));
+  const bool is_a_name = FindColumn(layout, "", options.time).ok();
+  LEADLAG_ASSIGN_OR_RETURN(evidence.times,
+                           FindColumns(layout, "--time", TimeNames(options, is_a_name)));
   return absl::OkStatus();
 }
 
 // Such as the row numbers that pandas writes.
-bool IsLabel(const TableLayout& layout, const ColumnSample& column, size_t index) {
+bool IsRowNumber(const TableLayout& layout, const ColumnSample& column, size_t index) {
   if (layout.header.empty() || layout.width == 1 || !std::ranges::all_of(column.cells, AllDigits))
     return false;
   const bool counts_rows = index == 0 && column.cells.size() > 1 &&
@@ -166,44 +145,98 @@ bool IsLabel(const TableLayout& layout, const ColumnSample& column, size_t index
          (column.name.empty() && counts_rows);
 }
 
+std::vector<Finding> DescribeForm(const TableLayout& layout, const TableForm& form) {
+  std::string separator(1, layout.separator);
+  if (layout.separator == '\t') separator = "tab";
+  if (layout.separator == ' ') separator = "space";
+  std::vector<Finding> findings = {
+      {"format", fmt::format("a table, from line {}", form.first_data_line), {"--format", "csv"}},
+      {"separator", separator, {"--separator", separator}},
+      {"header",
+       layout.header_line == 0 ? "none" : fmt::format("line {}", layout.header_line),
+       {"--header", std::to_string(layout.header_line)}}};
+  const auto uses = [&](DecimalMark mark) {
+    return std::ranges::count(form.columns, mark, &Column::mark) > 0;
+  };
+  if (uses(DecimalMark::kPoint) != uses(DecimalMark::kComma)) {
+    const char* const mark = uses(DecimalMark::kPoint) ? "point" : "comma";
+    findings.push_back({"decimals", mark, {"--decimal", mark}});
+  }
+  return findings;
+}
+
+// The time, unless it takes a guess that could go another way in the next run.
+std::vector<size_t> PlainTimeColumns(const Evidence& evidence, const ReadOptions& options) {
+  const std::optional<FoundTime> found =
+      options.time.empty() ? FindTimeColumn(evidence.columns, options, true) : std::nullopt;
+  return found ? std::vector{found->column} : evidence.times;
+}
+
+void AssignRoles(const TableLayout& layout, const Evidence& evidence, const ReadOptions& options,
+                 TableForm& form) {
+  const std::vector<size_t> plain_times = PlainTimeColumns(evidence, options);
+  for (size_t i = 0; i < layout.width; ++i) {
+    Column& column = form.columns[i];
+    const ColumnSample& sample = evidence.columns[i];
+    const bool is_open =
+        evidence.chosen.empty() && !Has(evidence.keys, i) && !Has(evidence.excluded, i);
+    const bool is_free = is_open && !Has(form.survey.times, i) && !Has(form.survey.series.keys, i);
+    column.mark = sample.mark;
+    if (Has(form.survey.filtered, i)) {
+      column.role = Role::kFiltered;
+      column.sampled = NumbersOf(sample);
+    } else if (is_free && layout.contents[i] == Content::kEmpty) {
+      column.role = options.refuses_missing ? Role::kFiltered : Role::kUndecided;
+    } else if (is_open && options.continues && column.is_numeric && !Has(plain_times, i)) {
+      column.role = Role::kSpare;
+    }
+    column.is_watched = is_free && !sample.cells.empty() && IdentityOf(sample) == Identity::kNone &&
+                        (column.role == Role::kPassed || column.role == Role::kSpare);
+    column.is_numeric = column.is_numeric && !Has(form.survey.series.keys, i);
+  }
+}
+
 }  // namespace
 
-absl::StatusOr<TableForm> AssignColumns(const TableLayout& layout, const Sample& sample,
-                                        const ReadOptions& options) {
+absl::StatusOr<TableForm> AssignColumns(const TableLayout& layout,
+                                        std::optional<double> stated_step_seconds,
+                                        const Sample& sample, const ReadOptions& options) {
   TableForm form = {layout.separator, !layout.header.empty(), layout.rows[0].line};
-  std::vector<ColumnSample> samples = SampleColumns(layout);
-  LEADLAG_RETURN_IF_ERROR(SettleMarks(layout, options, samples));
-  LEADLAG_ASSIGN_OR_RETURN(form.keys, FindColumns(layout, "--key", options.keys));
-  LEADLAG_ASSIGN_OR_RETURN(const std::vector<size_t> chosen,
-                           FindColumns(layout, "--columns", options.columns));
-  std::vector<size_t> spoken_for = chosen;
-  spoken_for.insert(spoken_for.end(), form.keys.begin(), form.keys.end());
-  LEADLAG_ASSIGN_OR_RETURN(form.times, FindTimes(layout, samples, spoken_for, options));
-  if (!form.times.empty())
-    LEADLAG_RETURN_IF_ERROR(DetectTime(layout, samples[form.times[0]], sample, options, form));
-
-  size_t channels = 0;
+  Evidence evidence = {.row_count = layout.rows.size(), .stated_step_seconds = stated_step_seconds};
   for (size_t i = 0; i < layout.width; ++i) {
-    Column column = {form.has_header ? layout.header[i] : "", Role::kPassed,
-                     layout.contents[i] == Content::kNumber && !Has(form.keys, i), samples[i].mark};
-    const bool is_free = !Has(form.keys, i) && !Has(form.times, i);
-    if (Has(chosen, i) && !is_free)
-      return Invalid("column {} is in --columns, but is also the time or a key", i + 1);
-    if (chosen.empty() ? is_free && column.is_numeric && !IsLabel(layout, samples[i], i)
-                       : Has(chosen, i)) {
-      column.role = Role::kFiltered;
-    } else if (chosen.empty() && is_free && layout.contents[i] == Content::kEmpty) {
-      column.role = options.refuses_missing ? Role::kFiltered : Role::kUndecided;
-    }
-    channels += column.role == Role::kPassed ? 0 : 1;
+    Column column = {form.has_header ? layout.header[i] : "", TitleOf(layout, i), Role::kPassed,
+                     layout.contents[i] == Content::kNumber};
+    if (column.is_numeric) FindUnit(layout, i, column);
+    evidence.columns.push_back(SampleColumn(layout, i, column));
     form.columns.push_back(std::move(column));
   }
-  if (channels == 0)
+  LEADLAG_RETURN_IF_ERROR(SettleMarks(layout, options, evidence.columns));
+  LEADLAG_RETURN_IF_ERROR(ResolveFlags(layout, options, evidence));
+  for (size_t i = 0; i < layout.width && evidence.chosen.empty(); ++i) {
+    if (form.columns[i].is_numeric && IsRowNumber(layout, evidence.columns[i], i))
+      evidence.excluded.push_back(i);
+  }
+  CellSplitter splitter(layout.separator);
+  evidence.cells_in = [&](std::string_view line, const std::vector<size_t>& columns) {
+    std::vector<std::string> cells;
+    for (const size_t i : columns) {
+      if (splitter.Split(line) && i < splitter.cells().size())
+        cells.emplace_back(splitter.cells()[i]);
+    }
+    return cells;
+  };
+  LEADLAG_ASSIGN_OR_RETURN(form.survey, SurveyColumns(evidence, sample, options));
+  AssignRoles(layout, evidence, options, form);
+  form.survey.understood.form = DescribeForm(layout, form);
+
+  const size_t passed = std::ranges::count(form.columns, Role::kPassed, &Column::role);
+  if (passed + std::ranges::count(form.columns, Role::kSpare, &Column::role) == layout.width) {
     return Unmet("no column from line {} on has numbers to filter; name one with --columns",
                  form.first_data_line);
-  if (channels > kMaxChannels) {
+  }
+  if (layout.width - passed > kMaxChannels) {
     return Unmet("{} columns have numbers, but the limit is {}; choose some with --columns",
-                 channels, kMaxChannels);
+                 layout.width - passed, kMaxChannels);
   }
   return form;
 }

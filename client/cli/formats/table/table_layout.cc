@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "base/errors.h"
+#include "client/cli/formats/columns/labels.h"
+#include "client/cli/formats/columns/sentinels.h"
 #include "client/cli/formats/time/time_detection.h"
 #include "client/cli/io/text.h"
 
@@ -15,9 +17,13 @@ std::vector<Content> ColumnContents(const std::vector<const Row*>& rows, size_t 
   std::vector<Content> contents(width, Content::kEmpty);
   for (size_t column = 0; column < width; ++column) {
     std::map<Content, size_t> counts;
+    size_t errors = 0;
     for (const Row* row : rows) {
-      if (column < row->cells.size()) ++counts[ContentOf(row->cells[column])];
+      if (column >= row->cells.size()) continue;
+      const Content content = ContentOf(row->cells[column]);
+      ++(content == Content::kText && IsErrorWord(row->cells[column]) ? errors : counts[content]);
     }
+    counts[counts.contains(Content::kNumber) ? Content::kNumber : Content::kText] += errors;
     counts[Content::kEmpty] = 0;
     contents[column] =
         std::ranges::max_element(counts, {}, [](const auto& count) { return count.second; })->first;
@@ -68,6 +74,16 @@ size_t FindFirstDataRow(const std::vector<Row>& rows, const std::vector<Content>
       (first == rows.begin() || (first - 1)->cells.size() < contents.size())) {
     first = std::find_if(header, rows.end(), is_plain);
   }
+  // Settings have their names in a first column that the data leaves empty, and names below them.
+  const auto names =
+      std::find_if(rows.rbegin(), std::make_reverse_iterator(first), [&](const Row& row) {
+        return row.cells.size() > 1 && !row.cells[0].empty() && !row.cells[1].empty() &&
+               is_heading(row);
+      }).base();
+  if (contents[0] == Content::kEmpty && names != first && names != rows.end() &&
+      std::all_of(first, names,
+                  [](const Row& row) { return !row.cells[0].empty() || IsBare(row); }))
+    first = names;
   while (first != rows.begin() && !is_heading(*(first - 1)) &&
          2 * (first - 1)->cells.size() > contents.size())
     --first;
@@ -96,9 +112,21 @@ void SettleWidth(TableLayout& layout) {
   if (!layout.units.empty()) layout.units.resize(layout.width);
 }
 
-TableLayout LayOut(const Sample& sample, char separator) {
+std::span<const SampleLine> LinesBelowHeader(const Sample& sample, const ReadOptions& options) {
+  return {std::ranges::upper_bound(sample.lines, options.header_line.value_or(0), {},
+                                   &SampleLine::number),
+          sample.lines.end()};
+}
+
+absl::StatusOr<TableLayout> LayOut(const Sample& sample, char separator,
+                                   const ReadOptions& options) {
   TableLayout layout = {separator};
-  std::vector<Row> rows = SplitRows(sample.lines, separator);
+  std::vector<Row> rows = SplitRows(LinesBelowHeader(sample, options), separator);
+  for (Row& row : rows) {
+    for (std::string& cell : row.cells) {
+      if (!IsNumber(cell) && IsListedAsMissing(cell, options)) cell = "NA";
+    }
+  }
   const std::vector<const Row*> last = LastDataRows(rows);
   layout.width = UsualWidth(last);
   if (layout.width == 0) return layout;
@@ -107,7 +135,11 @@ TableLayout LayOut(const Sample& sample, char separator) {
   layout.rows.assign(first, rows.end());
   if (layout.rows.empty()) return layout;
   rows.erase(first, rows.end());
-  FindHeader(sample, std::move(rows), layout);
+  if (options.header_line) {
+    LEADLAG_RETURN_IF_ERROR(TakeHeader(sample, *options.header_line, std::move(rows), layout));
+  } else {
+    FindHeader(sample, std::move(rows), layout);
+  }
   SettleWidth(layout);
   return layout;
 }
@@ -124,12 +156,14 @@ Content ContentOf(std::string_view cell) {
 absl::StatusOr<TableLayout> FindLayout(const Sample& sample, const ReadOptions& options) {
   std::optional<char> separator = options.separator;
   if (!separator && !sample.lines.empty()) separator = DeclaredSeparator(sample.lines[0].text);
-  if (separator) return LayOut(sample, *separator);
-  TableLayout layout = LayOut(sample, ChooseSeparator(sample.lines));
+  if (separator) return LayOut(sample, *separator, options);
+  LEADLAG_ASSIGN_OR_RETURN(
+      TableLayout layout,
+      LayOut(sample, ChooseSeparator(LinesBelowHeader(sample, options)), options));
   if (layout.separator != ',' || layout.width > 2 || layout.header.size() == 2) return layout;
 
   // Lines such as "1,5" may be one number each.
-  TableLayout single = LayOut(sample, ';');
+  LEADLAG_ASSIGN_OR_RETURN(TableLayout single, LayOut(sample, ';', options));
   const auto is_one_number = [](const Row& row) {
     return !Contains(row.cells[0], ",") || IsNumber(row.cells[0]);
   };

@@ -11,7 +11,7 @@
 
 namespace leadlag::cli {
 
-enum class Content : uint8_t { kEmpty, kNumber, kTime, kText };
+enum class Content : uint8_t { kEmpty, kNumber, kTime, kText, kSetting };
 
 Content ContentOf(std::string_view cell);
 
@@ -21,6 +21,8 @@ struct TableLayout {
   // Each has `width` entries, or none.
   std::vector<std::string> header;
   std::vector<std::string> units;
+  // 0 if there is no header.
+  size_t header_line = 0;
   // Those of the sample, each with at least `width` cells. Empty if none has a number or a time.
   std::vector<Row> rows;
   // What each column mostly holds.
@@ -30,6 +32,10 @@ struct TableLayout {
 };
 
 absl::StatusOr<TableLayout> FindLayout(const Sample& sample, const ReadOptions& options);
+
+// The line that --header names, without any mark of a comment.
+absl::Status TakeHeader(const Sample& sample, size_t line, std::vector<Row> above,
+                        TableLayout& layout);
 
 // FindLayout's last step: sets the header, the units and the skipped lines from the rows above the
 // data.

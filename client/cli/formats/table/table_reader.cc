@@ -5,9 +5,11 @@
 #include <utility>
 
 #include "base/errors.h"
-#include "client/cli/formats/series_key.h"
+#include "client/cli/formats/columns/labels.h"
+#include "client/cli/formats/columns/row_placer.h"
+#include "client/cli/formats/columns/sentinels.h"
 #include "client/cli/formats/table/cells.h"
-#include "client/cli/formats/time/step_check.h"
+#include "client/cli/formats/table/text_cells.h"
 #include "client/cli/io/text.h"
 
 namespace leadlag::cli {
@@ -19,12 +21,15 @@ class TableReader : public Format {
       : form_(std::move(form)),
         options_(options),
         splitter_(form_.separator),
-        times_(form_.time),
-        step_check_(options),
+        placer_(std::move(form_.survey), options),
+        text_cells_(options),
         skips_(options),
         values_(form_.columns.size()) {
     for (size_t i = 0; i < form_.columns.size(); ++i) {
-      if (form_.columns[i].role != Role::kPassed) channels_.push_back(i);
+      const Column& column = form_.columns[i];
+      if (column.role != Role::kPassed) channels_.push_back(i);
+      if (column.is_watched) watched_.push_back({i});
+      sentinels_.emplace_back(column.title, column.sampled, options);
     }
   }
 
@@ -44,10 +49,14 @@ class TableReader : public Format {
     return absl::OkStatus();
   }
 
-  TimeReader* times() override { return &times_; }
+  const Understanding& understood() const override { return placer_.survey().understood; }
+  bool HasExplainedLateRows() const override { return placer_.has_explained_late_rows(); }
+  void ContinueFrom(const SavedSeries& saved) override {
+    placer_.ContinueFrom(saved, !saved.has_empty_key || saved.count > 1);
+  }
 
-  absl::Status Finish() override {
-    step_check_.Finish();
+  absl::Status Finish(Chunk& /*chunk*/) override {
+    placer_.Finish();
     return open_row_.empty() ? absl::OkStatus() : UnclosedQuote();
   }
 
@@ -58,6 +67,13 @@ class TableReader : public Format {
   }
 
  private:
+  struct Watched {
+    size_t column;
+    int numbers = 0;
+  };
+
+  const std::vector<size_t>& times() const { return placer_.survey().times; }
+
   std::string_view Cell(size_t column) const {
     return column < splitter_.cells().size() ? splitter_.cells()[column] : "";
   }
@@ -76,10 +92,9 @@ class TableReader : public Format {
   bool LooksLikeData(std::string_view text) const {
     if (text.size() < 2 || IsPadding(text[1]) || splitter_.cells().size() != form_.columns.size())
       return false;
-    if (form_.columns[0].role != Role::kPassed)
+    if (form_.columns[0].role == Role::kFiltered || form_.columns[0].role == Role::kUndecided)
       return IsMissing(Cell(0)) || IsSpreadsheetError(Cell(0));
-    return !form_.columns[0].is_numeric && std::ranges::count(form_.times, 0) == 0 &&
-           IsNumber(Cell(channels_[0]));
+    return !form_.columns[0].is_numeric && !Has(times(), 0U) && IsNumber(Cell(channels_[0]));
   }
 
   absl::Status ContinueRow(std::string_view text, Chunk& chunk) {
@@ -92,13 +107,13 @@ class TableReader : public Format {
     return status;
   }
 
-  void WriteHeader(std::string& out) const {
+  void WriteHeader(std::string& out) {
     for (const Column& column : form_.columns) {
       if (&column != form_.columns.data()) out += ',';
-      AppendCell(column.name, out);
-      if (!options_.append || column.role == Role::kPassed) continue;
+      text_cells_.Append(column.name, out);
+      if (!options_.append || column.role == Role::kPassed || column.role == Role::kSpare) continue;
       out += ',';
-      AppendCell(column.name + "_filtered", out);
+      text_cells_.Append(column.name + "_filtered", out);
     }
     out += '\n';
   }
@@ -114,39 +129,61 @@ class TableReader : public Format {
   // A spreadsheet's last row may sum up the others. It has a label, and no time.
   bool IsTotals() const {
     const std::string_view label = Cell(0);
-    if (form_.times.empty() || label.empty() || IsDigit(label[0]) || label.size() > 12)
-      return false;
-    return (form_.times[0] == 0 || Cell(form_.times[0]).empty()) &&
+    if (times().empty() || label.empty() || IsDigit(label[0]) || label.size() > 12) return false;
+    return (times()[0] == 0 || Cell(times()[0]).empty()) &&
            IsOneOf(Lower(label), {"total", "totals", "grand total", "sum", "average", "mean"});
   }
 
-  absl::Status ReadValues() {
-    for (const size_t i : channels_) {
-      Column& column = form_.columns[i];
-      const std::string_view cell = Cell(i);
-      if (column.role == Role::kUndecided && !IsMissing(cell)) {
-        column.role = ContentOf(cell) == Content::kNumber ? Role::kFiltered : Role::kPassed;
-      }
-      values_[i] = NAN;
-      if (column.role == Role::kPassed || ReadSample(cell, column.mark, values_[i])) continue;
-      LEADLAG_RETURN_IF_ERROR(skips_.Tolerate(BadCell(i, cell, "a number")));
+  absl::Status ReadValue(size_t i) {
+    Column& column = form_.columns[i];
+    std::string_view cell = Cell(i);
+    const bool is_listed =
+        !options_.missing.empty() && IsListedAsMissing(column.WithoutUnit(cell), options_);
+    if (column.role == Role::kUndecided && !IsMissing(cell) && !is_listed) Decide(i);
+    values_[i] = column.role == Role::kSpare ? 0 : NAN;
+    if (column.role != Role::kFiltered || is_listed) return absl::OkStatus();
+    if (!column.prefix.empty() || !column.suffix.empty()) cell = column.WithoutUnit(cell);
+    if (ReadSample(cell, column.mark, values_[i])) {
+      values_[i] = sentinels_[i].Screen(values_[i]);
+      return absl::OkStatus();
     }
-    return absl::OkStatus();
+    if (SplitUnit(Cell(i)).number != Cell(i))
+      return skips_.TolerateInColumn(BadCell(i, Cell(i), "in the unit of the other cells"),
+                                     column.title);
+    const absl::Status fault = BadCell(i, Cell(i), "a number");
+    return column.sampled.empty() ? skips_.TolerateInColumn(fault, column.title)
+                                  : skips_.Tolerate(fault);
   }
 
-  std::optional<int64_t> ReadTime() {
-    if (form_.times.size() == 1) return times_.Read(Cell(form_.times[0]));
-    joined_time_.assign(Cell(form_.times[0])).append(" ").append(Cell(form_.times[1]));
-    return times_.Read(joined_time_);
+  void Decide(size_t i) {
+    Column& column = form_.columns[i];
+    const WithUnit first = SplitUnit(Cell(i));
+    const bool is_label =
+        IsLabel({.name = column.name, .cells = {std::string(Cell(i))}, .is_numeric = true});
+    column.role =
+        ContentOf(Cell(i)) == Content::kNumber && !is_label ? Role::kFiltered : Role::kPassed;
+    column.prefix = first.prefix;
+    column.suffix = first.suffix;
+    if (double value = 0; ReadSample(first.number, column.mark, value)) column.sampled = {value};
+    column.is_numeric = is_label;
+    if (column.role == Role::kPassed) watched_.push_back({i});
   }
 
-  void ReadKey() {
-    key_.clear();
-    for (const size_t& column : form_.keys) {
-      if (&column != form_.keys.data()) key_ += kKeyPartSeparator;
-      key_ += Cell(column);
-    }
-    FitKey(key_);
+  // A label's numbers are whole, and text has few at all.
+  void WatchForMeasurements() {
+    std::erase_if(watched_, [&](Watched& watched) {
+      const Column& column = form_.columns[watched.column];
+      const std::string_view cell = Cell(watched.column);
+      const bool has_fraction = cell.find_first_of(".,") != std::string_view::npos;
+      if ((column.is_numeric && !has_fraction) || !HasDigit(cell) || !IsNumber(cell)) return false;
+      watched.numbers += has_fraction ? 2 : 1;
+      if (watched.numbers < 3) return false;
+      options_.warn(
+          fmt::format("line {}: {} has such numbers as {}, but passes through; name it in "
+                      "--columns to filter it",
+                      line_, Named(column.title), Quoted(cell)));
+      return true;
+    });
   }
 
   absl::Status ReadRow(Chunk& chunk) {
@@ -164,42 +201,52 @@ class TableReader : public Format {
       options_.note(fmt::format("leaving out line {}, which is a row of totals", line_));
       return absl::OkStatus();
     }
-    if (!form_.keys.empty()) ReadKey();
-
-    std::optional<int64_t> time_ns;
-    if (!options_.step_seconds) {
-      time_ns = ReadTime();
-      if (!time_ns) return skips_.Tolerate(BadCell(form_.times[0], Cell(form_.times[0]), "a time"));
-    } else if (!form_.times.empty() && step_check_.WantsTimes()) {
-      step_check_.Add(key_, ReadTime());
-    }
-    LEADLAG_RETURN_IF_ERROR(ReadValues());
-    WriteRow(chunk.BeginFrame(key_, time_ns), chunk);
+    const auto cell_at = [&](size_t i) { return form_.columns[i].WithoutUnit(Cell(i)); };
+    if (!placer_.Place(cell_at, line_)) return BadTime();
+    for (const size_t i : channels_) LEADLAG_RETURN_IF_ERROR(ReadValue(i));
+    if (!watched_.empty()) WatchForMeasurements();
+    if (!key_.empty() || !placer_.key().empty()) FitKey(key_ = placer_.key());
+    WriteRow(chunk.BeginFrame(key_, placer_.time_ns()), chunk);
     return absl::OkStatus();
   }
 
-  void WriteRaw(size_t index, std::string& out) const {
+  absl::Status BadTime() {
+    std::string joined;
+    const absl::Status fault = BadCell(times()[0],
+                                       JoinTime(
+                                           times(), {}, [&](size_t i) { return Cell(i); }, joined),
+                                       "a time");
+    return skips_.TolerateTime(fault, placer_.survey().has_readable_times);
+  }
+
+  void WriteRaw(size_t index, std::string& out) {
     const Column& column = form_.columns[index];
     const std::string_view cell = Cell(index);
     const bool needs_point = column.is_numeric && Contains(cell, ",");
     const std::optional<std::string> plain =
         needs_point ? PlainNumber(cell, column.mark) : std::nullopt;
-    AppendCell(plain ? *plain : cell, out);
+    text_cells_.Append(plain ? *plain : cell, out);
   }
 
-  void WriteRow(uint32_t series, Chunk& chunk) const {
+  void WriteRow(uint32_t series, Chunk& chunk) {
     const Gap gap = form_.columns.size() == 1 && !options_.append ? Gap::kLoneCell : Gap::kCell;
     auto channel = channels_.begin();
     for (size_t i = 0; i < form_.columns.size(); ++i) {
+      const Column& column = form_.columns[i];
       if (i > 0) chunk.text += ',';
       const bool is_channel = channel != channels_.end() && *channel == i;
-      const bool is_filtered = form_.columns[i].role == Role::kFiltered;
+      const bool is_filtered = column.role == Role::kFiltered;
       if (!is_filtered || options_.append) WriteRaw(i, chunk.text);
       if (!is_channel) continue;
       ++channel;
-      if (options_.append) chunk.text += ',';
+      if (options_.append && column.role != Role::kSpare) chunk.text += ',';
       const uint32_t sample = chunk.AddSample(series, values_[i]);
-      if (is_filtered) chunk.AddGap(gap, series, sample);
+      if (!is_filtered) continue;
+      if (!column.prefix.empty()) chunk.text += column.prefix;
+      chunk.AddGap(gap, series, sample, column.prefix.size());
+      if (column.suffix.empty()) continue;
+      chunk.text += column.suffix;
+      chunk.AddGap(Gap::kUnitEnd, series, sample, column.suffix.size());
     }
     chunk.text += '\n';
   }
@@ -207,15 +254,16 @@ class TableReader : public Format {
   TableForm form_;
   const ReadOptions& options_;
   CellSplitter splitter_;
-  TimeReader times_;
-  StepCheck step_check_;
+  RowPlacer placer_;
+  TextCells text_cells_;
   Skips skips_;
   std::vector<size_t> channels_;
+  std::vector<Watched> watched_;
+  std::vector<Sentinels> sentinels_;
   // Of the row being read.
   size_t line_ = 0;
   std::string open_row_;
   std::string key_;
-  std::string joined_time_;
   std::vector<double> values_;
 };
 

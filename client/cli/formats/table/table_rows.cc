@@ -26,7 +26,9 @@ bool HidesValue(std::string_view cell) {
 
 }  // namespace
 
-bool IsValue(std::string_view cell) { return IsNumber(cell) || IsCalendarTime(cell); }
+bool IsValue(std::string_view cell) {
+  return IsNumber(SplitUnit(cell).number) || IsCalendarTime(cell);
+}
 bool HasValue(const Row& row) { return std::ranges::any_of(row.cells, IsValue); }
 bool IsBare(const Row& row) { return std::ranges::all_of(row.cells, &std::string::empty); }
 

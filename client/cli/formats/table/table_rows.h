@@ -16,7 +16,7 @@ struct Row {
   size_t line = 0;
 };
 
-// A number or a time.
+// A number, perhaps with its unit, or a time.
 bool IsValue(std::string_view cell);
 bool HasValue(const Row& row);
 // Nothing but separators.

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "absl/strings/str_split.h"
 #include "base/errors.h"
 #include "client/cli/io/text.h"
 
@@ -15,34 +14,6 @@ constexpr double kEarliestEpoch = 6.3e8;
 constexpr double kLatestEpoch = 4.2e9;
 // Three years.
 constexpr double kLongestElapsedSeconds = 1e8;
-
-// In lower case, parted at punctuation and before each capital that follows a small letter.
-std::vector<std::string> Words(std::string_view name) {
-  std::string spaced;
-  for (size_t i = 0; i < name.size(); ++i) {
-    if (i > 0 && absl::ascii_islower(name[i - 1]) && absl::ascii_isupper(name[i])) spaced += ' ';
-    spaced += name[i];
-  }
-  return absl::StrSplit(Lower(spaced), absl::ByAnyChar(" _-./()[],@#:"), absl::SkipEmpty());
-}
-
-std::vector<double> Numbers(const ColumnSample& column) {
-  std::vector<double> numbers;
-  for (const std::string& cell : column.cells) {
-    if (double number = 0; ReadSample(cell, column.mark, number)) numbers.push_back(number);
-  }
-  // A few bad cells are left for the reader to report.
-  if (2 * numbers.size() <= column.cells.size()) numbers.clear();
-  return numbers;
-}
-
-bool IsCalendar(const ColumnSample& column) {
-  const size_t count = std::min<size_t>(column.cells.size(), 9);
-  const auto first = column.cells.begin();
-  return 2 * static_cast<size_t>(
-                 std::count_if(first, first + static_cast<ptrdiff_t>(count), IsCalendarTime)) >
-         count;
-}
 
 // A few late samples do not count against it, but a constant does.
 bool Rises(const std::vector<double>& numbers) {
@@ -61,12 +32,6 @@ std::optional<int64_t> EpochUnit(double number) {
     if (seconds >= kEarliestEpoch && seconds <= kLatestEpoch) return unit_ns;
   }
   return std::nullopt;
-}
-
-bool StepsBy(const std::vector<double>& numbers, double step) {
-  const auto intervals = static_cast<double>(numbers.size()) - 1;
-  return intervals >= 2 &&
-         std::abs((numbers.back() - numbers.front()) / intervals - step) < 0.02 * step;
 }
 
 absl::StatusOr<int64_t> DetectUnit(const ColumnSample& column, const std::vector<double>& numbers,
@@ -166,7 +131,7 @@ absl::StatusOr<DateOrder> DetectOrder(const ColumnSample& column, const ReadOpti
 }  // namespace
 
 std::optional<int64_t> UnitInName(std::string_view name) {
-  for (const std::string& word : Words(name)) {
+  for (const std::string& word : NameWords(name)) {
     if (const std::optional<int64_t> unit = UnitNs(word)) return unit;
   }
   return std::nullopt;
@@ -184,31 +149,68 @@ bool IsTimeName(std::string_view name) {
                                           "start", "event", "device"});
   };
   // Not "response_time" or "cpu_seconds", which are measurements.
-  const std::vector<std::string> words = Words(name);
+  const std::vector<std::string> words = NameWords(name);
   return std::ranges::any_of(words, names_time) &&
          std::ranges::all_of(
              words, [&](const std::string& word) { return names_time(word) || qualifies(word); });
 }
 
-std::optional<size_t> FindTimeColumn(const std::vector<ColumnSample>& columns,
-                                     const ReadOptions& options, bool may_guess) {
+bool IsCalendar(const ColumnSample& column) {
+  const size_t count = std::min<size_t>(column.cells.size(), 9);
+  const auto first = column.cells.begin();
+  return 2 * static_cast<size_t>(
+                 std::count_if(first, first + static_cast<ptrdiff_t>(count), IsCalendarTime)) >
+         count;
+}
+
+bool IsCompactStamp(const ColumnSample& column) {
+  if (column.cells.empty() || UnitInName(column.name).value_or(kDayNs) <= kSecondNs) return false;
+  const size_t digits = column.cells[0].size();
+  if (digits < 8 || digits > 14 || digits % 2 != 0 || !AllDigits(column.cells[0])) return false;
+  // Seconds since 1970 have ten digits too, and start with 18 from 2027.
+  const std::string_view earliest = digits == 10 ? "19" : "18";
+  TimeReader reader({});
+  const size_t stamps = std::ranges::count_if(column.cells, [&](const std::string& cell) {
+    return cell.size() == digits && cell >= earliest && cell < "21" && AllDigits(cell) &&
+           reader.Read(cell);
+  });
+  const std::string name = Lower(column.name);
+  // A count of seconds, or a reading, could pass for a stamp once or twice.
+  const bool is_likely = digits > 10 || Contains(name, "dat") || Contains(name, "yymm") ||
+                         (stamps > 2 && column.cells.front() != column.cells.back());
+  return is_likely && 10 * stamps > 9 * column.cells.size();
+}
+
+bool StepsBy(const std::vector<double>& numbers, double step) {
+  const auto intervals = static_cast<double>(numbers.size()) - 1;
+  return intervals >= 2 &&
+         std::abs((numbers.back() - numbers.front()) / intervals - step) < 0.02 * step;
+}
+
+std::optional<FoundTime> FindTimeColumn(const std::vector<ColumnSample>& columns,
+                                        const ReadOptions& options, bool may_guess) {
   std::optional<size_t> best;
   int best_rank = 0;
   size_t numeric_columns = 0;
-  for (const ColumnSample& column : columns) numeric_columns += Numbers(column).empty() ? 0 : 1;
+  for (const ColumnSample& column : columns) numeric_columns += NumbersOf(column).empty() ? 0 : 1;
   for (size_t i = 0; i < columns.size(); ++i) {
     if (!columns[i].may_be_time) continue;
-    const std::vector<double> numbers = Numbers(columns[i]);
-    const std::vector<std::string> words = Words(columns[i].name);
+    const std::vector<double> numbers = NumbersOf(columns[i]);
+    const std::vector<std::string> words = NameWords(columns[i].name);
     const bool rises = numeric_columns > 1 && Rises(numbers);
+    const bool falls = numeric_columns > 1 && Rises({numbers.rbegin(), numbers.rend()});
+    const bool is_stamp = numeric_columns > 1 && IsCompactStamp(columns[i]);
     int rank = 0;
     if (IsTimeName(columns[i].name) && !columns[i].cells.empty()) {
-      rank = IsCalendar(columns[i]) || Rises(numbers) ? 6 : 4;
+      rank = IsCalendar(columns[i]) || is_stamp || Rises(numbers) ? 6 : 4;
     } else if (IsCalendar(columns[i])) {
       rank = 5;
     } else if (rises &&
                (EpochUnit(numbers.front()) || (i == 0 && !words.empty() && words[0] == "t"))) {
       rank = 3;
+    } else if ((is_stamp && numbers.front() != numbers.back()) ||
+               (falls && i == 0 && (EpochUnit(numbers.front()) || columns[i].name == "t"))) {
+      rank = 2;
     } else if (rises && may_guess && i == 0 &&
                (!options.step_seconds || StepsBy(numbers, *options.step_seconds))) {
       rank = 1;
@@ -216,8 +218,7 @@ std::optional<size_t> FindTimeColumn(const std::vector<ColumnSample>& columns,
     if (rank > best_rank) best = i;
     best_rank = std::max(best_rank, rank);
   }
-  if (best_rank == 1) options.note("taking the first column as time; give --time if it is not");
-  return best;
+  return best ? std::optional(FoundTime{*best, best_rank == 1}) : std::nullopt;
 }
 
 absl::StatusOr<TimeForm> DetectTimeForm(
@@ -228,13 +229,8 @@ absl::StatusOr<TimeForm> DetectTimeForm(
     form.has_no_dates = IsTimeOfDayFormat(form.format);
     return form;
   }
-  const std::vector<double> numbers = Numbers(column);
-  const bool is_compact_date =
-      !numbers.empty() && !options.time_unit_ns && AllDigits(column.cells[0]) &&
-      TimeReader({}).Read(column.cells[0]) &&
-      (column.cells[0].size() == 14 ||
-       (column.cells[0].size() == 8 && Contains(Lower(column.name), "date")));
-  if (numbers.empty() || is_compact_date) {
+  const std::vector<double> numbers = NumbersOf(column);
+  if (numbers.empty() || (!options.time_unit_ns && IsCompactStamp(column))) {
     if (options.time_unit_ns)
       return Invalid("--time-unit has no effect, since the times are not numbers");
     LEADLAG_ASSIGN_OR_RETURN(form.order, options.date_order

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <ctime>
 #include <limits>
 #include <vector>
 
 #include "absl/numeric/int128.h"
+#include "absl/strings/str_replace.h"
 #include "absl/time/time.h"
 #include "client/cli/io/text.h"
 
@@ -18,7 +20,8 @@ constexpr size_t kLongestTime = 80;
 // White space in a format matches any amount, or none.
 constexpr std::array kClockFormats = {
     "%H:%M:%E*S", "%H:%M:%E*S %Ez", "%I:%M:%E*S %p", "%I:%M:%E*S %p %Ez", "%H:%M",
-    "%H:%M %Ez",  "%I:%M %p",       "%H%M%E*S",      "%H%M%E*S %Ez",
+    "%H:%M %Ez",  "%I:%M %p",       "%H%M%E*S",      "%H%M%E*S %Ez",      "%H%M",
+    "%H",
 };
 
 std::vector<const char*> DateFormats(DateOrder order) {
@@ -74,6 +77,23 @@ std::optional<int64_t> ParseClock(std::string_view clock, size_t& hint) {
   return std::nullopt;
 }
 
+// Abseil takes a day of the year and then ignores it.
+std::optional<int64_t> ParseWithDayOfYear(const std::string& format, std::string_view text) {
+  const std::string terminated(text);
+  std::tm fields = {};
+  fields.tm_year = 70;
+  const char* const end = strptime(terminated.c_str(), format.c_str(), &fields);
+  if (end == nullptr) return std::nullopt;
+  const std::string_view rest = text.substr(end - terminated.c_str());
+  const std::optional<int64_t> fraction = rest.starts_with('.') ? ScaleDecimal(rest, kSecondNs) : 0;
+  if (!fraction || (!rest.empty() && rest[0] != '.')) return std::nullopt;
+  const absl::CivilSecond civil(fields.tm_year + 1900, 1, fields.tm_yday + 1, fields.tm_hour,
+                                fields.tm_min, fields.tm_sec);
+  if (civil.year() != fields.tm_year + 1900) return std::nullopt;
+  return Narrow(absl::int128(civil - absl::CivilSecond() - fields.tm_gmtoff) * kSecondNs +
+                *fraction);
+}
+
 }  // namespace
 
 std::optional<int64_t> UnitNs(std::string_view name) {
@@ -86,6 +106,13 @@ std::optional<int64_t> UnitNs(std::string_view name) {
   if (IsOneOf(unit, {"h", "hr", "hour", "hours"})) return 3600 * kSecondNs;
   if (IsOneOf(unit, {"d", "day", "days"})) return kDayNs;
   return std::nullopt;
+}
+
+std::string_view UnitName(int64_t unit_ns) {
+  for (const std::string_view name : {"ns", "us", "ms", "s", "min", "h"}) {
+    if (UnitNs(name) == unit_ns) return name;
+  }
+  return "d";
 }
 
 std::optional<int64_t> ScaleDecimal(std::string_view plain, int64_t unit_ns) {
@@ -129,8 +156,8 @@ std::optional<int64_t> ScaleDecimal(std::string_view plain, int64_t unit_ns) {
 
 DateAndClock SplitDateAndClock(std::string_view cell) {
   constexpr size_t kCompactDate = 8;
-  if (cell.size() >= kCompactDate + 6 && AllDigits(cell.substr(0, kCompactDate)) &&
-      cell.find(':') > 14) {
+  const size_t shortest = kCompactDate + (AllDigits(cell) ? 2 : 5);
+  if (cell.size() >= shortest && AllDigits(cell.substr(0, kCompactDate)) && cell.find(':') > 14) {
     return {cell.substr(0, kCompactDate),
             cell.substr(kCompactDate + (IsDigit(cell[kCompactDate]) ? 0 : 1))};
   }
@@ -173,11 +200,17 @@ std::optional<int64_t> TimeReader::OnLikeliestDay(int64_t clock_ns) {
   return last_bare_clock_ns_ = Narrow(ns);
 }
 
+TimeReader::TimeReader(TimeForm form) : form_(std::move(form)) {
+  // Abseil's %Y takes all the digits that follow it.
+  form_.format =
+      Contains(form_.format, "%j")
+          ? absl::StrReplaceAll(form_.format, {{".%f", ""}})
+          : absl::StrReplaceAll(form_.format, {{"%%", "%%"}, {"%Y", "%E4Y"}, {"%S.%f", "%E*S"}});
+}
+
 std::optional<int64_t> TimeReader::Read(std::string_view cell) {
-  if (!form_.format.empty()) {
-    const std::optional<int64_t> ns = ParseAs(form_.format, cell);
-    return ns && form_.has_no_dates ? OnLikeliestDay(*ns) : ns;
-  }
+  if (!form_.parts.empty()) return ReadParts(cell);
+  if (!form_.format.empty()) return ReadByFormat(cell);
   if (!form_.unit_ns) return cell.size() <= kLongestTime ? ReadCalendar(cell) : std::nullopt;
   if (form_.mark != DecimalMark::kComma) {
     if (const std::optional<int64_t> ns = ScaleDecimal(cell, *form_.unit_ns)) return ns;
@@ -186,23 +219,68 @@ std::optional<int64_t> TimeReader::Read(std::string_view cell) {
   return plain ? ScaleDecimal(*plain, *form_.unit_ns) : std::nullopt;
 }
 
+std::optional<int64_t> TimeReader::ReadByFormat(std::string_view cell) {
+  const std::string& format = form_.format;
+  last_had_no_zone_ = !form_.has_no_dates && !Contains(format, "%z") && !Contains(format, "%Ez") &&
+                      !Contains(format, "%s");
+  const std::optional<int64_t> ns =
+      Contains(format, "%j") ? ParseWithDayOfYear(format, cell) : ParseAs(format, cell);
+  return ns && form_.has_no_dates ? OnLikeliestDay(*ns) : ns;
+}
+
+std::optional<int64_t> TimeReader::ReadDate(std::string_view date) {
+  if (date == last_date_) return last_date_ns_;
+  const std::optional<int64_t> date_ns = ParseDate(date, form_.order);
+  if (!date_ns) return std::nullopt;
+  last_date_ = date;
+  return last_date_ns_ = date_ns;
+}
+
+std::optional<int64_t> TimeReader::ReadClock(std::string_view clock) {
+  if (clock.find_first_of("+-ZzUG") != std::string_view::npos) last_had_no_zone_ = false;
+  return ParseClock(clock, last_clock_format_);
+}
+
 std::optional<int64_t> TimeReader::ReadCalendar(std::string_view cell) {
   const auto [date, clock] = SplitDateAndClock(cell);
   if (date.empty() && clock.empty()) return std::nullopt;
-  const std::optional<int64_t> clock_ns = clock.empty() ? 0 : ParseClock(clock, last_clock_format_);
+  last_had_no_zone_ = !date.empty();
+  const std::optional<int64_t> clock_ns = clock.empty() ? 0 : ReadClock(clock);
   if (!clock_ns) return std::nullopt;
-  if (date.empty()) {
-    // Among dates, a bare time of day is a mistake.
-    if (last_date_ns_) return std::nullopt;
-    return OnLikeliestDay(*clock_ns);
+  // Among dates, a bare time of day is a mistake.
+  if (date.empty()) return last_date_ns_ ? std::nullopt : OnLikeliestDay(*clock_ns);
+  const std::optional<int64_t> date_ns = ReadDate(date);
+  return date_ns ? Narrow(absl::int128(*date_ns) + *clock_ns) : std::nullopt;
+}
+
+std::optional<int64_t> TimeReader::ReadParts(std::string_view joined) {
+  last_had_no_zone_ = !form_.has_no_dates;
+  int64_t year = 1970;
+  int64_t month = 1;
+  int64_t day = 1;
+  absl::int128 ns = 0;
+  for (const TimePart part : form_.parts) {
+    const std::string_view cell = joined.substr(0, joined.find(kPartEnd));
+    joined.remove_prefix(std::min(cell.size() + 1, joined.size()));
+    std::optional<int64_t> value = ReadTimePart(cell, part);
+    if (part == TimePart::kDate) value = ReadDate(cell);
+    if (part == TimePart::kClock) value = ReadClock(cell);
+    if (!value) return std::nullopt;
+    if (part == TimePart::kYear) {
+      year = *value;
+    } else if (part == TimePart::kMonth) {
+      month = *value;
+    } else if (part == TimePart::kDay) {
+      day = *value;
+    } else {
+      ns += part == TimePart::kDayOfYear ? (*value - 1) * kDayNs : *value;
+    }
   }
-  if (date != last_date_) {
-    const std::optional<int64_t> date_ns = ParseDate(date, form_.order);
-    if (!date_ns) return std::nullopt;
-    last_date_ = date;
-    last_date_ns_ = date_ns;
-  }
-  return Narrow(absl::int128(last_date_ns_.value_or(0)) + *clock_ns);
+  const absl::CivilDay date(year, month, day);
+  if (date.day() != day) return std::nullopt;
+  const std::optional<int64_t> time_ns =
+      Narrow(ns + absl::int128(date - absl::CivilDay()) * kDayNs);
+  return time_ns && form_.has_no_dates ? OnLikeliestDay(*time_ns) : time_ns;
 }
 
 }  // namespace leadlag::cli

@@ -5,7 +5,9 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "client/cli/formats/number.h"
 
 namespace leadlag::cli {
@@ -14,6 +16,21 @@ inline constexpr int64_t kSecondNs = 1'000'000'000;
 inline constexpr int64_t kDayNs = 86'400 * kSecondNs;
 
 enum class DateOrder : uint8_t { kDayFirst, kMonthFirst, kYearFirst };
+
+// What one of several columns holds. kHourMinute is such as 905, for 09:05.
+enum class TimePart : uint8_t {
+  kDate,
+  kYear,
+  kMonth,
+  kDay,
+  kDayOfYear,
+  kHour,
+  kMinute,
+  kSecond,
+  kClock,
+  kHourMinute,
+  kHourMinuteSecond
+};
 
 struct TimeForm {
   // If set, times are numbers of this many nanoseconds.
@@ -25,10 +42,32 @@ struct TimeForm {
   std::string format;
   // The times are bare times of day.
   bool has_no_dates = false;
+  // If not empty, one for each of the columns that the time is split over.
+  std::vector<TimePart> parts;
+  // Whole nanoseconds cannot hold them.
+  bool is_too_fine = false;
 };
+
+inline double SecondsBetween(int64_t from_ns, int64_t to_ns) {
+  const uint64_t step_ns = static_cast<uint64_t>(to_ns) - static_cast<uint64_t>(from_ns);
+  return static_cast<double>(static_cast<int64_t>(step_ns)) / 1e9;
+}
+
+inline constexpr char kPartEnd = '\x1F';
+
+using CellAt = absl::FunctionRef<std::string_view(size_t column)>;
+
+// A row's time as TimeReader takes it, which may be in `joined`.
+std::string_view JoinTime(const std::vector<size_t>& columns, const TimeForm& form, CellAt cell_at,
+                          std::string& joined);
+
+// A part that is a number: a part of a date as it is, and a part of a day in nanoseconds.
+std::optional<int64_t> ReadTimePart(std::string_view cell, TimePart part);
 
 // The nanoseconds in "ms", "seconds", "h" and the like.
 std::optional<int64_t> UnitNs(std::string_view name);
+// The shortest name of one of those.
+std::string_view UnitName(int64_t unit_ns);
 
 // A plain decimal, perhaps in E notation, times the unit, to the nearest nanosecond.
 std::optional<int64_t> ScaleDecimal(std::string_view plain, int64_t unit_ns);
@@ -51,17 +90,21 @@ bool IsTimeOfDayFormat(const std::string& format);
 // Reads one column's cells in order. Times of day with no date run on past midnight.
 class TimeReader {
  public:
-  explicit TimeReader(TimeForm form) : form_(std::move(form)) {}
+  explicit TimeReader(TimeForm form);
 
   std::optional<int64_t> Read(std::string_view cell);
 
-  bool HasNoDates() const { return form_.has_no_dates; }
+  // Whether the last time had a date and no zone, and so was read as UTC.
+  bool last_had_no_zone() const { return last_had_no_zone_; }
   // Reads on as if the cell before had been at this time.
   void ContinueFrom(int64_t time_ns) { last_bare_clock_ns_ = time_ns; }
 
  private:
   std::optional<int64_t> ReadCalendar(std::string_view cell);
-
+  std::optional<int64_t> ReadParts(std::string_view joined);
+  std::optional<int64_t> ReadByFormat(std::string_view cell);
+  std::optional<int64_t> ReadDate(std::string_view date);
+  std::optional<int64_t> ReadClock(std::string_view clock);
   std::optional<int64_t> OnLikeliestDay(int64_t clock_ns);
 
   TimeForm form_;
@@ -70,6 +113,7 @@ class TimeReader {
   std::optional<int64_t> last_date_ns_;
   size_t last_clock_format_ = 0;
   std::optional<int64_t> last_bare_clock_ns_;
+  bool last_had_no_zone_ = false;
 };
 
 }  // namespace leadlag::cli

@@ -1,4 +1,4 @@
-// One line of JSON Lines, as its scalar values and where each is written.
+// Lines that name their own fields: JSON Lines, and pairs such as "temp:21.5,light:300".
 #pragma once
 
 #include <cstddef>
@@ -11,7 +11,8 @@
 
 namespace leadlag::cli {
 
-struct JsonField {
+// A scalar value, and where it is written.
+struct RecordField {
   enum class Type : uint8_t { kNumber, kString, kNull, kBoolean };
 
   // Such as "accel.x" or "accel.0".
@@ -28,8 +29,16 @@ struct JsonField {
 std::string_view ObjectText(std::string_view line);
 
 // NaN, Infinity and a comma after the last member are allowed. An error gives the column.
-absl::Status ParseJsonRecord(std::string_view object, std::vector<JsonField>& fields);
+absl::Status ParseJsonRecord(std::string_view object, std::vector<RecordField>& fields);
 
 void AppendJsonString(std::string_view text, std::string& out);
+
+// Pairs are name:value or name=value, parted by commas, semicolons, bars or blanks. A unit may
+// follow a number, and a time that starts the line is the field "time". A line with no pair has no
+// fields. An error gives the column of a number that has no name.
+absl::Status ParsePairs(std::string_view line, std::vector<RecordField>& fields);
+
+// Whether the line is pairs, and could not as well be a table's row.
+bool IsPairs(std::string_view line);
 
 }  // namespace leadlag::cli

@@ -1,11 +1,10 @@
-#include "client/cli/formats/json/json_record.h"
-
 #include <rapidjson/error/en.h>
 #include <rapidjson/reader.h>
 #include <rapidjson/stringbuffer.h>
 #include <rapidjson/writer.h>
 
 #include "base/errors.h"
+#include "client/cli/formats/records/syntax.h"
 #include "client/cli/io/text.h"
 
 namespace leadlag::cli {
@@ -37,16 +36,16 @@ class Cursor {
 
 class Collector : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Collector> {
  public:
-  Collector(std::string_view text, const Cursor& cursor, std::vector<JsonField>& fields)
+  Collector(std::string_view text, const Cursor& cursor, std::vector<RecordField>& fields)
       : text_(text), cursor_(cursor), fields_(fields) {}
 
-  bool Null() { return Add(JsonField::Type::kNull, {}); }
-  bool Bool(bool /*value*/) { return Add(JsonField::Type::kBoolean, {}); }
+  bool Null() { return Add(RecordField::Type::kNull, {}); }
+  bool Bool(bool /*value*/) { return Add(RecordField::Type::kBoolean, {}); }
   bool RawNumber(const char* /*text*/, unsigned /*size*/, bool /*copy*/) {
-    return Add(JsonField::Type::kNumber, {});
+    return Add(RecordField::Type::kNumber, {});
   }
   bool String(const char* text, unsigned size, bool /*copy*/) {
-    return Add(JsonField::Type::kString, {text, size});
+    return Add(RecordField::Type::kString, {text, size});
   }
   bool StartObject() { return Enter(/*is_array=*/false); }
   bool StartArray() { return Enter(/*is_array=*/true); }
@@ -89,18 +88,18 @@ class Collector : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Collect
     return true;
   }
 
-  bool Add(JsonField::Type type, std::string_view contents) {
+  bool Add(RecordField::Type type, std::string_view contents) {
     NameElement();
     const size_t begin = text_.find_first_not_of(" \t:,", last_end_);
     last_end_ = cursor_.Tell();
-    if (type != JsonField::Type::kString) contents = text_.substr(begin, last_end_ - begin);
+    if (type != RecordField::Type::kString) contents = text_.substr(begin, last_end_ - begin);
     fields_.push_back({path_, type, std::string(contents), begin, last_end_});
     return true;
   }
 
   std::string_view text_;
   const Cursor& cursor_;
-  std::vector<JsonField>& fields_;
+  std::vector<RecordField>& fields_;
   std::vector<Level> levels_;
   std::string path_;
   size_t last_end_ = 0;
@@ -116,7 +115,7 @@ std::string_view ObjectText(std::string_view line) {
   return line;
 }
 
-absl::Status ParseJsonRecord(std::string_view object, std::vector<JsonField>& fields) {
+absl::Status ParseJsonRecord(std::string_view object, std::vector<RecordField>& fields) {
   constexpr unsigned kFlags = rapidjson::kParseNumbersAsStringsFlag |
                               rapidjson::kParseNanAndInfFlag | rapidjson::kParseTrailingCommasFlag;
   fields.clear();
@@ -131,9 +130,7 @@ absl::Status ParseJsonRecord(std::string_view object, std::vector<JsonField>& fi
   }
   if (!result.IsError() || result.Code() == rapidjson::kParseErrorDocumentRootNotSingular ||
       object == "{") {
-    return Unmet(
-        "column {}: each line must be one JSON object (`jq -c '.[]'` makes them from an array)",
-        cursor.Tell() + 1);
+    return Unmet("column {}: each line must be one JSON object", cursor.Tell() + 1);
   }
   std::string_view cause = rapidjson::GetParseError_En(result.Code());
   cause.remove_suffix(1);

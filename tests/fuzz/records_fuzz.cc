@@ -1,0 +1,18 @@
+// Pairs, and JSON records in any layout, give the same output however their bytes are cut.
+#include "tests/fuzz/target.h"
+#include "tests/support/reading.h"
+
+namespace leadlag::testing {
+
+void Fuzz(std::string_view input) {
+  for (const cli::FormatKind kind : {cli::FormatKind::kPairs, cli::FormatKind::kJsonLines}) {
+    const cli::ReadOptions options = {
+        .format = kind, .step_seconds = 1, .append = input.size() % 2 == 0, .skip_bad_cells = true};
+    const auto slowly = ReadInput(input, options, "UTF-8", /*piece=*/1);
+    const auto at_once = ReadInput(input, options, "UTF-8", /*piece=*/4096);
+    if (slowly.ok() && at_once.ok())
+      Require(slowly->output == at_once->output && cli::IsUtf8(slowly->output));
+  }
+}
+
+}  // namespace leadlag::testing
