@@ -11,7 +11,7 @@ std::vector<std::string> NameWords(std::string_view name) {
     if (i > 0 && absl::ascii_islower(name[i - 1]) && absl::ascii_isupper(name[i])) spaced += ' ';
     spaced += name[i];
   }
-  return absl::StrSplit(Lower(spaced), absl::ByAnyChar(" _-./()[],@#:"), absl::SkipEmpty());
+  return absl::StrSplit(Lower(spaced), absl::ByAnyChar(" _-./()[],@#:'"), absl::SkipEmpty());
 }
 
 std::vector<double> NumbersOf(const ColumnSample& column) {

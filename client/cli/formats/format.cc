@@ -42,7 +42,8 @@ FormatKind KindOf(const Sample& sample) {
       continue;
     }
     if (text.empty() || IsComment(text)) continue;
-    if (text.starts_with('{') || text.starts_with("[{") || text == "[") ++json;
+    if (text.starts_with('{') || text.starts_with("[{") || text == "[" || TopicLength(text) > 0)
+      ++json;
     open_point = text;
     const bool is_point = ParsePoint(open_point, point).ok() || point.ends_in_string;
     // "temp=1 light=2" would be a field of a measurement called "temp=1".

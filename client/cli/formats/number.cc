@@ -134,6 +134,13 @@ DecimalMark MarkOf(std::string_view cell) {
   return by_point ? DecimalMark::kPoint : DecimalMark::kComma;
 }
 
+std::string AsDigits(std::string_view cell) {
+  double value = 0;
+  const bool is_whole = !AllDigits(cell) && ReadSample(cell, DecimalMark::kUnknown, value) &&
+                        value >= 0 && value < 1e15 && value == std::floor(value);
+  return is_whole ? fmt::format("{:.0f}", value) : std::string(cell);
+}
+
 bool IsSpreadsheetError(std::string_view cell) {
   return IsOneOf(cell, {"#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"});
 }

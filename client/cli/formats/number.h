@@ -27,6 +27,9 @@ bool IsNumber(std::string_view cell);
 // The only mark with which the cell is a number; unknown for "12" and for "1,234".
 DecimalMark MarkOf(std::string_view cell);
 
+// A whole number that is spelt another way, such as 20240314.0, as digits. Any other cell as it is.
+std::string AsDigits(std::string_view cell);
+
 // Such as "#DIV/0!", which is no comment.
 bool IsSpreadsheetError(std::string_view cell);
 

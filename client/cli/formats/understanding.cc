@@ -27,7 +27,9 @@ Finding Step(const Understanding& understood) {
             {"--dt", fmt::format("{}", *understood.step_seconds)}};
   }
   if (!understood.typical_step_seconds) return {"step"};
-  return {"step", fmt::format("a step of {:.4g} s", *understood.typical_step_seconds)};
+  const double seconds = *understood.typical_step_seconds;
+  return {"step", seconds >= 86'400 ? fmt::format("a step of {:.4g} d", seconds / 86'400)
+                                    : fmt::format("a step of {:.5g} s", seconds)};
 }
 
 Finding Order(const Understanding& understood) {

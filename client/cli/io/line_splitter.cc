@@ -66,7 +66,11 @@ std::optional<Line> LineSplitter::Next() {
       continue;
     }
     if (is_too_long) return Faulty(TooLong());
-    Line line = is_ascii_ ? Line{text, ++number_} : Checked(text);
+    // Made in place, since the processor stalls on copying what it has only just stored.
+    if (is_ascii_)
+      return std::optional<Line>(std::in_place, text, ++number_, nullptr, std::string_view(),
+                                 break_before);
+    Line line = Checked(text);
     line.break_before = break_before;
     return line;
   }

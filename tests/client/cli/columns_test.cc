@@ -20,14 +20,16 @@ TEST(KeysTest, SensorsAreToldApart) {
       {"t,station,v 0,a,1 1,a,2 2,b,1 3,b,2", "station"},
       {"time,where,v 0,a,1 1,a,2 0,b,1 1,b,2", "where"},
       {"t,where,v 0,a,1 1,b,50 2,b,51 3,a,2 4,b,50 5,a,1", "where"},
-      {"time,k,v 0,1,1.5 0,2,1.5 1,1,2.5 1,2,2.5", "k"},
-      {"time,k,v 0,1,1.5 1,1,1.5 0,2,2.5 1,2,2.5", "k"},
+      {"time,ch,v 0,1,1.5 0,2,1.5 1,1,2.5 1,2,2.5", "ch"},
+      {"time,ch,v 0,1,1.5 1,1,1.5 0,2,2.5 1,2,2.5", "ch"},
       {"time,site,what,v 0,a,x,1 0,a,y,1 0,b,x,1 0,b,y,1 1,a,x,1 1,a,y,1 1,b,x,1 1,b,y,1",
        "site,what"},
+      {"time,id,v 0,17.0,1 1,20.0,2 2,17.0,3 3,20.0,4", "id"},
       {"time,status,v 0,OK,1 1,WARN,90 2,OK,1 3,WARN,91 4,OK,1 5,WARN,90", ""},
       {"time,x,v 0,OK,1 1,WARN,90 2,OK,1 3,WARN,91 4,OK,1 5,WARN,90", ""},
       {"time,id,v 0,11,1 1,12,2 2,13,3 3,14,4", ""},
       {"time,sensor,v 0,512,1 1,513,2 2,512,3 3,512,4 4,513,3 5,514,3", ""},
+      {"time,sky,v 0,sun,1 1,fog,2 2,fog,3 3,sun,2 4,fog,3 5,sun,4", ""},
       {"time,sky,v 0,sun,1 1,sun,2 2,rain,3 3,rain,4", ""},
   };
   for (const auto& [rows, keys] : cases) {
@@ -36,6 +38,21 @@ TEST(KeysTest, SensorsAreToldApart) {
     EXPECT_EQ(reading.warnings, "") << rows;
   }
   EXPECT_EQ(ReadRows("t,sensor,v 0,a,1 1,b,2", {.keys = {"none"}}).series.size(), 1);
+}
+
+TEST(KeysTest, ARareRemarkIsNoKeyAndANumberIsOneWithAWarning) {
+  std::string rows = "time,v,seen";
+  for (int n = 0; n < 60; ++n) rows += fmt::format(" {},1,{}", n, n == 50 ? "Logged" : "");
+  EXPECT_EQ(ReadRows(rows).series.size(), 1);
+  const Reading numbered = ReadRows("time,k,v 0,1,1.5 0,2,1.5 1,1,2.5 1,2,2.5");
+  EXPECT_EQ(numbered.series.size(), 2);
+  EXPECT_THAT(numbered.warnings, HasSubstr("--key k"));
+}
+
+TEST(KeysTest, AnMqttTopicMayComeBeforeARecord) {
+  const Reading reading = Must(ReadInput("home/a {\"v\":1}\nhome/b {\"v\":2}\n", kFixedStep));
+  EXPECT_EQ(reading.output, "home/a {\"v\":2}\nhome/b {\"v\":4}\n");
+  EXPECT_EQ(reading.series.size(), 2);
 }
 
 TEST(KeysTest, ASecondSensorBeyondTheSampleIsItsOwnSeries) {
@@ -52,6 +69,8 @@ TEST(LabelsTest, PassThroughUntouched) {
                      kFixedStep)
                 .understood.filtered,
             (std::vector<std::string>{"uv_index", "people_count", "dir"}));
+  EXPECT_THAT(ReadRows("time,uptime,v 0,7,1 1,9,1 2,12,1").understood.passed,
+              ElementsAre("uptime"));
   EXPECT_EQ(ReadRows("t,status 0,1 1,2").output, "t,status\n0,2\n1,4\n");
   EXPECT_EQ(ReadRows("t,a,b 0,01,1", {.excluded = {"a"}}).output, "t,a,b\n0,01,2\n");
 }
@@ -67,6 +86,8 @@ TEST(LabelsTest, AMeasurementIsNeverLeftInSilence) {
 TEST(MissingTest, ASentinelIsMissingOnlyFarFromTheRest) {
   const std::vector<std::tuple<std::string, cli::ReadOptions, std::string>> cases = {
       {"-999.9 1 9.9E+37 MM 9999", kFixedStep, "nan\n2\nnan\nnan\nnan\n"},
+      {"1.5 999.0", kFixedStep, "3\nnan\n"},
+      {"1 999", kFixedStep, "2\n1998\n"},
       {"1013 999.9 9999", kFixedStep, "2026\n1999.8\nnan\n"},
       {"-9000 -9999 5000", kFixedStep, "-18000\n-19998\n10000\n"},
       {"1 -9999", {.step_seconds = 1, .guesses_missing = false}, "2\n-19998\n"},
@@ -87,8 +108,9 @@ TEST(UnitsTest, StayWithTheirNumbers) {
 
 TEST(HeaderTest, TheNamesAreChosenAmongOtherLines) {
   for (const std::string above :
-       {"time,a,b\ns,V,A\n,Avg,Smp\n", "Log,1\ntime,a,b\n5n,14n,14n\n", "time,a,b\n----,--,--\n",
-        "# Log\n#time,a,b\n#s,m/s,degC\n", "time,a,b\nsince start,mg per l,counts\n"})
+       {"time,a,b\ns,V,A\n,Avg,Smp\n", "Log,1\ntime,a,b\n5n,14n,14n\n", "# time,a,b\n#\n",
+        "time,a,b\n's','mV','mV'\n", "time,a,b\n----,--,--\n", "# Log\n#time,a,b\n#s,m/s,degC\n",
+        "time,a,b\nsince start,mg per l,counts\n"})
     EXPECT_EQ(Must(ReadInput(above + "0,1,2\n1,1,2\n")).output, "time,a,b\n0,2,4\n1,2,4\n")
         << above;
   EXPECT_EQ(
@@ -119,6 +141,7 @@ TEST(SplitTimeTest, ReadsEveryWayToSpellOutAnInstant) {
   constexpr int64_t kInstant = 1'710'407'100 * kSecond;
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"stamp,v 202403140905,1 202403140906,1", ""},
+      {"stamp,v 202403140905.0,1 2.02403140906E+11,1", ""},
       {"when,v 20240314T0905,1 20240314T0906,1", ""},
       {"day,month,year,hour,min,sec,v 14,Mar,24,9,5,0.0,1 14,Mar,24,9,6,0.0,1", ""},
       {"year,doy,hhmm,v 2024,74,905,1 2024,74,906,1", ""},

@@ -120,6 +120,12 @@ TEST(PairsTest, AreFilteredWhereTheyStand) {
               Fails(kFailedPrecondition, "line 4, column 5: this number has no name"));
 }
 
+TEST(PairsTest, ATableWithColonsInItsCellsIsNotPairs) {
+  for (const std::string row : {R"("2024-03-14 10:25","2.5")", "host:80,2.5", "host:80,2.5V",
+                                "Mar 14 10:25;2.5", "temp: 2.5"})
+    EXPECT_THAT(Must(ReadInput(row, {.step_seconds = 1})).output, HasSubstr(",5")) << row;
+}
+
 TEST(LineProtocolTest, KeepsTypesAndNeverWritesNaN) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {R"(my\ m,t=a\,b\ c f\ 1=1.5,s="x=1, \"y\" 2",b=t,i=-3i,u=4u 5)",

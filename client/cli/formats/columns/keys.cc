@@ -23,7 +23,8 @@ struct Pattern {
       changes += values[i] != values[i - 1] ? 1 : 0;
       in_cycle += i >= distinct && values[i] == values[i - distinct] ? 1 : 0;
     }
-    is_cyclic = distinct > 1 && rows >= 2 * distinct && 10 * in_cycle >= 9 * (rows - distinct);
+    is_cyclic = distinct > 1 && rows >= 2 * distinct && 10 * changes >= 9 * (rows - 1) &&
+                10 * in_cycle >= 9 * (rows - distinct);
   }
 
   bool Repeats() const { return 3 * distinct <= 2 * rows; }
@@ -65,8 +66,9 @@ double Roughness(const ColumnSample& measured, const std::vector<std::string>& k
 
 class Search {
  public:
-  Search(const std::vector<ColumnSample>& columns, const SampledRows& rows)
-      : columns_(columns), rows_(rows), row_keys_(rows.count) {}
+  Search(const std::vector<ColumnSample>& columns, const SampledRows& rows,
+         const ReadOptions& options)
+      : columns_(columns), rows_(rows), options_(options), row_keys_(rows.count) {}
 
   void Take(size_t column) {
     guess.keys.push_back(column);
@@ -108,8 +110,15 @@ class Search {
                (pattern.is_cyclic && pattern.rows >= 3 * pattern.distinct);
     }
     if (is_key) Take(index);
+    if (is_key && column.is_numeric && !is_id && !NamesPlace(column)) {
+      options_.warn(
+          fmt::format("{} has numbers, but is taken to tell series apart; give {} if it does, or "
+                      "else --key none "
+                      "or, for a part of the time, --time A,B",
+                      Named(column.title), AsCommandWords({"--key", column.title})));
+    }
     if (is_key || (column.is_numeric && !is_id)) return false;
-    return together.IsInterleaved() ||
+    return (together.IsInterleaved() && !AreTimesEven()) ||
            (pattern.IsInBlocks() && (is_id || NamesPlace(column) || rows_.times_ns.empty()));
   }
 
@@ -119,6 +128,13 @@ class Search {
   static bool NamesPlace(const ColumnSample& column) {
     return IsOneOf(Lower(column.name), {"sensor", "channel", "ch", "probe", "meter", "unit", "room",
                                         "zone", "location", "place", "city", "source"});
+  }
+
+  // As they would not be for sensors that report in no order.
+  bool AreTimesEven() const {
+    const std::vector<double> steps = StepsWithin(rows_, row_keys_);
+    return !steps.empty() && steps[0] != 0 &&
+           10 * std::ranges::count(steps, steps[0]) > 9 * std::ssize(steps);
   }
 
   bool SeparatesLevels(size_t index, const std::vector<std::string>& finer) const {
@@ -134,6 +150,7 @@ class Search {
 
   const std::vector<ColumnSample>& columns_;
   const SampledRows& rows_;
+  const ReadOptions& options_;
   std::vector<std::string> row_keys_;
 };
 
@@ -168,13 +185,13 @@ bool MostlyFall(const std::vector<double>& steps) {
 
 KeyGuess GuessKeys(const std::vector<ColumnSample>& columns, const std::vector<size_t>& candidates,
                    const SampledRows& rows, const ReadOptions& options) {
-  Search search(columns, rows);
+  Search search(columns, rows, options);
   std::vector<size_t> others;
   for (const size_t i : candidates) {
     if (columns[i].cells.empty() || HoldsStates(columns[i])) continue;
     if (IdentityOf(columns[i]) == Identity::kSurely) {
       search.Take(i);
-    } else if (!columns[i].is_numeric || std::ranges::all_of(columns[i].cells, AllDigits)) {
+    } else if (!columns[i].is_numeric || std::ranges::all_of(columns[i].cells, IsWhole)) {
       others.push_back(i);
     }
   }

@@ -38,10 +38,6 @@ std::vector<std::string> WordsOf(std::string_view name) {
   return words;
 }
 
-bool IsWhole(std::string_view cell) {
-  return AllDigits(cell.substr(cell.starts_with('-') ? 1 : 0));
-}
-
 bool NamesCode(const std::vector<std::string>& words) {
   return !words.empty() &&
          (IsOneOf(words.back(), {"code", "cd", "flag", "flags", "status", "ok", "qc", "qn", "qf",
@@ -51,6 +47,12 @@ bool NamesCode(const std::vector<std::string>& words) {
 }
 
 }  // namespace
+
+bool IsWhole(std::string_view cell) {
+  if (cell.starts_with('-')) cell.remove_prefix(1);
+  if (cell.ends_with(".0") || cell.ends_with(",0")) cell.remove_suffix(2);
+  return AllDigits(cell);
+}
 
 Identity IdentityOf(const ColumnSample& column) {
   const std::vector<std::string> words = WordsOf(column.name);

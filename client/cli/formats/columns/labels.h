@@ -16,6 +16,9 @@ enum class Identity : uint8_t {
   kSurely,
 };
 
+// Such as 17, or 17.0 from a tool that has only floats.
+bool IsWhole(std::string_view cell);
+
 // Whether the column says which sensor a row is from.
 Identity IdentityOf(const ColumnSample& column);
 

@@ -63,6 +63,11 @@ void RowPlacer::ContinueFrom(const SavedSeries& saved, bool are_keyed) {
   }
 }
 
+bool RowPlacer::PlaceByTime(std::string_view cell) {
+  time_ns_ = times_.Read(cell);
+  return time_ns_.has_value();
+}
+
 bool RowPlacer::PlaceByCells(CellAt cell_at, size_t line) {
   std::optional<int64_t> time_ns;
   if (!survey_.times.empty() && (is_timed_ || step_check_.WantsTimes() ||
@@ -92,6 +97,11 @@ bool RowPlacer::PlaceByCells(CellAt cell_at, size_t line) {
     if (step_check_.WantsTimes()) step_check_.Add(key_, time_ns);
   }
   if (is_timed_) time_ns_ = time_ns;
+  if (step_check_.WantsTimes() || survey_.time.is_too_fine || !survey_.series.keys.empty() ||
+      !survey_.series.latent.empty() || !found_keys_.empty() || !forgone_keys_.empty())
+    return true;
+  is_idle_ = !is_timed_;
+  needs_only_number_ = is_timed_ && survey_.time.unit_ns;
   return true;
 }
 

@@ -20,7 +20,11 @@ class RowPlacer {
   void ContinueFrom(const SavedSeries& saved, bool are_keyed);
 
   // Returns false if the row needs a time, and has none that can be read.
-  bool Place(CellAt cell_at, size_t line) { return is_idle_ || PlaceByCells(cell_at, line); }
+  bool Place(const auto& cell_at, size_t line) {
+    if (is_idle_) return true;
+    return needs_only_number_ ? PlaceByTime(cell_at(survey_.times[0]))
+                              : PlaceByCells(cell_at, line);
+  }
   void Finish() { step_check_.Finish(); }
 
   // Of the last row. The key's parts are joined, but it has yet to be fitted.
@@ -33,6 +37,7 @@ class RowPlacer {
   bool has_explained_late_rows() const { return step_check_.has_warned() || clock_.has_warned(); }
 
  private:
+  bool PlaceByTime(std::string_view cell);
   bool PlaceByCells(CellAt cell_at, size_t line);
   void WatchLatentKeys(CellAt cell_at, std::optional<int64_t> time_ns, size_t line);
   void CheckIsEven(std::optional<int64_t> time_ns, size_t line);
@@ -40,7 +45,9 @@ class RowPlacer {
   Survey survey_;
   const ReadOptions& options_;
   bool is_timed_;
+  // Short cuts, for when there are no keys and nothing is left to check.
   bool is_idle_;
+  bool needs_only_number_ = false;
   TimeReader times_;
   LocalClock clock_;
   StepCheck step_check_;

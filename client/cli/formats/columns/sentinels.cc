@@ -62,7 +62,10 @@ double Sentinels::Judge(double value) {
   const bool has_others = low_ <= high_;
   const double distance = std::max(low_ - value, value - high_);
   const bool is_far = distance > std::max(high_ - low_, std::abs(value) / 2);
-  const Suspicion suspicion = is_far ? SuspicionOf(value) : Suspicion::kNone;
+  Suspicion suspicion = is_far ? SuspicionOf(value) : Suspicion::kNone;
+  // Among whole numbers it could be a count.
+  if (value == 999 && has_others && distance > 900 && high_ != std::floor(high_))
+    suspicion = Suspicion::kStrong;
   if (suspicion == Suspicion::kNone) {
     low_ = std::min(low_, value);
     high_ = std::max(high_, value);

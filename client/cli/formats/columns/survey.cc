@@ -30,6 +30,12 @@ std::vector<std::optional<int64_t>> SampleTimes(const Evidence& evidence, const 
   return times_ns;
 }
 
+bool IsAnotherClock(const ColumnSample& column) {
+  if (!IsTimeName(column.name) && !Lower(column.name).ends_with("date")) return false;
+  const std::vector<double> numbers = NumbersOf(column);
+  return numbers.size() > 2 && numbers.front() < numbers.back() && std::ranges::is_sorted(numbers);
+}
+
 // Those of `free` that have numbers and are not labels. If all are labels, they must be meant.
 std::vector<size_t> FindMeasured(const Evidence& evidence, std::vector<size_t> free) {
   const std::vector<ColumnSample>& columns = evidence.columns;
@@ -41,8 +47,10 @@ std::vector<size_t> FindMeasured(const Evidence& evidence, std::vector<size_t> f
   std::erase_if(measured, [&](size_t i) {
     const bool is_radio_channel =
         has_id && Lower(columns[i].name) == "channel" &&
-        std::ranges::all_of(columns[i].cells, [](const auto& cell) { return cell.size() <= 2; });
-    return IsLabel(columns[i]) || is_radio_channel;
+        std::ranges::all_of(columns[i].cells, [](const auto& cell) {
+          return IsWhole(cell) && cell.substr(0, cell.find('.')).size() <= 2;
+        });
+    return IsLabel(columns[i]) || is_radio_channel || IsAnotherClock(columns[i]);
   });
   return measured.empty() ? free : measured;
 }

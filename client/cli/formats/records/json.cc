@@ -115,6 +115,13 @@ std::string_view ObjectText(std::string_view line) {
   return line;
 }
 
+size_t TopicLength(std::string_view line) {
+  const size_t end = line.find_first_of(" {,\"");
+  const bool has_topic = end != std::string_view::npos && line.substr(end).starts_with(" {") &&
+                         Contains(line.substr(0, end), "/");
+  return has_topic ? end + 1 : 0;
+}
+
 absl::Status ParseJsonRecord(std::string_view object, std::vector<RecordField>& fields) {
   constexpr unsigned kFlags = rapidjson::kParseNumbersAsStringsFlag |
                               rapidjson::kParseNanAndInfFlag | rapidjson::kParseTrailingCommasFlag;

@@ -33,6 +33,18 @@ size_t TakeLeadingTime(std::string_view line, std::vector<RecordField>& fields) 
   return 0;
 }
 
+// Not the hours of a time, nor a part of a quoted cell.
+bool IsName(std::string_view name) {
+  return !name.empty() && !IsDigit(name[0]) && !IsDigit(name[name.rfind(' ') + 1]) &&
+         !Contains(name, "\"");
+}
+
+bool HoldsNumber(std::string_view word) {
+  if (word.starts_with('"')) word.remove_prefix(1);
+  if (word.ends_with('"')) word.remove_suffix(1);
+  return IsNumber(SplitUnit(word).number);
+}
+
 // Returns where the value and its unit end.
 size_t TakeValue(std::string_view line, size_t begin, RecordField& field) {
   const bool is_quoted = line.substr(begin).starts_with('"');
@@ -63,8 +75,7 @@ absl::Status ParsePairs(std::string_view line, std::vector<RecordField>& fields)
     const size_t end = Find(line, ",;|\t :=", at);
     const size_t next = std::min(line.find_first_not_of(' ', end), line.size());
     const std::string_view name = Trim(line.substr(name_start, end - name_start));
-    if (next < line.size() && (line[next] == ':' || line[next] == '=') && !name.empty() &&
-        !IsDigit(name[0])) {
+    if (next < line.size() && (line[next] == ':' || line[next] == '=') && IsName(name)) {
       if (fields.size() == kMostPairs || name.size() > kLongestName) {
         return Unmet("column {}: the limit is {} pairs, with names of {} bytes", at + 1, kMostPairs,
                      kLongestName);
@@ -80,7 +91,7 @@ absl::Status ParsePairs(std::string_view line, std::vector<RecordField>& fields)
       continue;
     }
     const bool is_stop = end == line.size() || Contains(kStops, line.substr(end, 1));
-    if ((is_stop || follows_value || at == name_start) && IsNumber(line.substr(at, end - at)))
+    if ((is_stop || follows_value || at == name_start) && HoldsNumber(line.substr(at, end - at)))
       stray = std::min(stray, at);
     follows_value = follows_value && !is_stop;
     at = end + 1;

@@ -111,7 +111,17 @@ absl::Status ParseRecord(FormatKind kind, std::string_view line, std::string_vie
     return ParsePairs(record, fields);
   }
   record = ObjectText(line);
-  return record.empty() ? absl::OkStatus() : ParseJsonRecord(record, fields);
+  if (record.empty()) return absl::OkStatus();
+  const size_t start = TopicLength(record);
+  LEADLAG_RETURN_IF_ERROR(ParseJsonRecord(record.substr(start), fields));
+  if (start == 0) return absl::OkStatus();
+  for (RecordField& field : fields) {
+    field.begin += start;
+    field.end += start;
+  }
+  fields.insert(fields.begin(), {"topic", RecordField::Type::kString,
+                                 std::string(record.substr(0, start - 1)), 0, start - 1});
+  return absl::OkStatus();
 }
 
 absl::StatusOr<std::optional<RecordForm>> DetectRecordForm(FormatKind kind, const Sample& sample,

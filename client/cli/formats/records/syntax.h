@@ -28,6 +28,9 @@ struct RecordField {
 // for a line that is blank, a comment or only such punctuation.
 std::string_view ObjectText(std::string_view line);
 
+// The length of an MQTT topic and a blank that come before an object, or 0.
+size_t TopicLength(std::string_view line);
+
 // NaN, Infinity and a comma after the last member are allowed. An error gives the column.
 absl::Status ParseJsonRecord(std::string_view object, std::vector<RecordField>& fields);
 

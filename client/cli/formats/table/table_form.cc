@@ -190,7 +190,9 @@ void AssignRoles(const TableLayout& layout, const Evidence& evidence, const Read
     } else if (is_open && options.continues && column.is_numeric && !Has(plain_times, i)) {
       column.role = Role::kSpare;
     }
-    column.is_watched = is_free && !sample.cells.empty() && IdentityOf(sample) == Identity::kNone &&
+    column.is_watched = is_free && !sample.cells.empty() &&
+                        (!column.is_numeric || std::ranges::all_of(sample.cells, IsWhole)) &&
+                        IdentityOf(sample) == Identity::kNone &&
                         (column.role == Role::kPassed || column.role == Role::kSpare);
     column.is_numeric = column.is_numeric && !Has(form.survey.series.keys, i);
   }

@@ -23,8 +23,8 @@ enum class Role : uint8_t {
 
 struct Column {
   std::string_view WithoutUnit(std::string_view cell) const {
-    if (cell.size() <= prefix.size() + suffix.size() || !cell.starts_with(prefix) ||
-        !cell.ends_with(suffix))
+    if ((prefix.empty() && suffix.empty()) || cell.size() <= prefix.size() + suffix.size() ||
+        !cell.starts_with(prefix) || !cell.ends_with(suffix))
       return cell;
     return cell.substr(prefix.size(), cell.size() - prefix.size() - suffix.size());
   }

@@ -12,7 +12,13 @@
 namespace leadlag::cli {
 namespace {
 
-bool IsUnit(const std::string& cell) {
+std::string Unquoted(std::string cell) {
+  std::erase(cell, '\'');
+  return cell;
+}
+
+bool IsUnit(const std::string& written) {
+  const std::string cell = Unquoted(written);
   if (cell.empty() || UnitNs(cell) || cell[0] == '(' || cell[0] == '[' || Contains(cell, "°") ||
       Contains(cell, "/"))
     return true;
@@ -39,7 +45,7 @@ bool IsUnitsRow(const Row& row, const Row& above) {
   const bool above_is_header = std::ranges::any_of(above.cells, IsTimeName) ||
                                units == row.cells.size() || is_nearly_all_units;
   return 2 * units >= row.cells.size() && above_is_header && names(above) >= names(row) &&
-         !(IsTimeName(row.cells[0]) && !UnitNs(row.cells[0]) && row.cells[0] != "TS");
+         !(IsTimeName(row.cells[0]) && !UnitNs(Unquoted(row.cells[0])) && row.cells[0] != "TS");
 }
 
 // Such as the widths "15s" and "14n", the statistics "Avg" and "Smp", or a rule of dashes.
@@ -112,6 +118,7 @@ void FindHeaderInComments(const Sample& sample, TableLayout& layout) {
   for (auto line = std::ranges::find(sample.lines, layout.rows[0].line, &SampleLine::number);
        line != sample.lines.begin() && rows.size() < 4;) {
     const std::string_view text = WithoutCommentMark((--line)->text);
+    if (Trim(text).empty() && rows.empty()) continue;
     if (text.size() == Trim(line->text).size() || !splitter.Split(text) ||
         splitter.cells().size() != layout.width || std::ranges::any_of(splitter.cells(), IsValue))
       break;

@@ -134,19 +134,23 @@ class TableReader : public Format {
            IsOneOf(Lower(label), {"total", "totals", "grand total", "sum", "average", "mean"});
   }
 
-  absl::Status ReadValue(size_t i) {
-    Column& column = form_.columns[i];
-    std::string_view cell = Cell(i);
-    const bool is_listed =
-        !options_.missing.empty() && IsListedAsMissing(column.WithoutUnit(cell), options_);
-    if (column.role == Role::kUndecided && !IsMissing(cell) && !is_listed) Decide(i);
-    values_[i] = column.role == Role::kSpare ? 0 : NAN;
-    if (column.role != Role::kFiltered || is_listed) return absl::OkStatus();
-    if (!column.prefix.empty() || !column.suffix.empty()) cell = column.WithoutUnit(cell);
-    if (ReadSample(cell, column.mark, values_[i])) {
-      values_[i] = sentinels_[i].Screen(values_[i]);
-      return absl::OkStatus();
+  // Returns whether it can be read.
+  bool ReadValue(size_t i) {
+    const Column& column = form_.columns[i];
+    double& value = values_[i];
+    if (column.role != Role::kFiltered || !options_.missing.empty()) {
+      const bool is_listed = IsListedAsMissing(column.WithoutUnit(Cell(i)), options_);
+      if (column.role == Role::kUndecided && !IsMissing(Cell(i)) && !is_listed) Decide(i);
+      value = column.role == Role::kSpare ? 0 : NAN;
+      if (column.role != Role::kFiltered || is_listed) return true;
     }
+    if (!ReadSample(column.WithoutUnit(Cell(i)), column.mark, value)) return false;
+    value = sentinels_[i].Screen(value);
+    return true;
+  }
+
+  absl::Status BadValue(size_t i) {
+    const Column& column = form_.columns[i];
     if (SplitUnit(Cell(i)).number != Cell(i))
       return skips_.TolerateInColumn(BadCell(i, Cell(i), "in the unit of the other cells"),
                                      column.title);
@@ -174,7 +178,8 @@ class TableReader : public Format {
     std::erase_if(watched_, [&](Watched& watched) {
       const Column& column = form_.columns[watched.column];
       const std::string_view cell = Cell(watched.column);
-      const bool has_fraction = cell.find_first_of(".,") != std::string_view::npos;
+      const bool has_fraction =
+          cell.find_first_of(".,") != std::string_view::npos && !IsWhole(cell);
       if ((column.is_numeric && !has_fraction) || !HasDigit(cell) || !IsNumber(cell)) return false;
       watched.numbers += has_fraction ? 2 : 1;
       if (watched.numbers < 3) return false;
@@ -203,7 +208,9 @@ class TableReader : public Format {
     }
     const auto cell_at = [&](size_t i) { return form_.columns[i].WithoutUnit(Cell(i)); };
     if (!placer_.Place(cell_at, line_)) return BadTime();
-    for (const size_t i : channels_) LEADLAG_RETURN_IF_ERROR(ReadValue(i));
+    for (const size_t i : channels_) {
+      if (!ReadValue(i)) LEADLAG_RETURN_IF_ERROR(BadValue(i));
+    }
     if (!watched_.empty()) WatchForMeasurements();
     if (!key_.empty() || !placer_.key().empty()) FitKey(key_ = placer_.key());
     WriteRow(chunk.BeginFrame(key_, placer_.time_ns()), chunk);

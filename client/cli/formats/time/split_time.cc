@@ -50,7 +50,7 @@ bool Holds(const ColumnSample& column, TimePart part) {
   // A few bad cells are left for the reader to report.
   const size_t good = std::ranges::count_if(
       column.cells, [&](const std::string& cell) { return ReadTimePart(cell, part).has_value(); });
-  return 10 * good > 9 * column.cells.size();
+  return 4 * good > 3 * column.cells.size();
 }
 
 class Builder {

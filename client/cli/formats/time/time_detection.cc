@@ -165,12 +165,14 @@ bool IsCalendar(const ColumnSample& column) {
 
 bool IsCompactStamp(const ColumnSample& column) {
   if (column.cells.empty() || UnitInName(column.name).value_or(kDayNs) <= kSecondNs) return false;
-  const size_t digits = column.cells[0].size();
-  if (digits < 8 || digits > 14 || digits % 2 != 0 || !AllDigits(column.cells[0])) return false;
+  const std::string first = AsDigits(column.cells[0]);
+  const size_t digits = first.size();
+  if (digits < 8 || digits > 14 || digits % 2 != 0 || !AllDigits(first)) return false;
   // Seconds since 1970 have ten digits too, and start with 18 from 2027.
   const std::string_view earliest = digits == 10 ? "19" : "18";
   TimeReader reader({});
-  const size_t stamps = std::ranges::count_if(column.cells, [&](const std::string& cell) {
+  const size_t stamps = std::ranges::count_if(column.cells, [&](const std::string& written) {
+    const std::string cell = AsDigits(written);
     return cell.size() == digits && cell >= earliest && cell < "21" && AllDigits(cell) &&
            reader.Read(cell);
   });
@@ -236,6 +238,7 @@ absl::StatusOr<TimeForm> DetectTimeForm(
     LEADLAG_ASSIGN_OR_RETURN(form.order, options.date_order
                                              ? *options.date_order
                                              : DetectOrder(column, options, sample, cell_of));
+    form.is_compact = !numbers.empty();
     form.has_no_dates = !column.cells.empty() && SplitDateAndClock(column.cells[0]).date.empty();
     return form;
   }

@@ -5,6 +5,7 @@
 #include <charconv>
 #include <ctime>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "absl/numeric/int128.h"
@@ -77,6 +78,20 @@ std::optional<int64_t> ParseClock(std::string_view clock, size_t& hint) {
   return std::nullopt;
 }
 
+// Most times are a few digits and a point, and come to whole nanoseconds in 64 bits.
+bool ScaleShortDecimal(std::string_view plain, int64_t unit_ns, int64_t& ns) {
+  if (plain.size() > 18 || plain.empty() || !IsDigit(plain[0])) return false;
+  int64_t value = 0;
+  bool in_fraction = false;
+  for (const char c : plain) {
+    if (c == '.' && !std::exchange(in_fraction, true)) continue;
+    if (!IsDigit(c) || (in_fraction && unit_ns % 10 != 0)) return false;
+    value = value * 10 + (c - '0');
+    if (in_fraction) unit_ns /= 10;
+  }
+  return !__builtin_mul_overflow(value, unit_ns, &ns);
+}
+
 // Abseil takes a day of the year and then ignores it.
 std::optional<int64_t> ParseWithDayOfYear(const std::string& format, std::string_view text) {
   const std::string terminated(text);
@@ -116,6 +131,7 @@ std::string_view UnitName(int64_t unit_ns) {
 }
 
 std::optional<int64_t> ScaleDecimal(std::string_view plain, int64_t unit_ns) {
+  if (int64_t ns = 0; ScaleShortDecimal(plain, unit_ns, ns)) return ns;
   // With this many digits, a product with the largest unit still fits in 128 bits.
   constexpr int kMostDigits = 24;
   const bool is_negative = plain.starts_with('-');
@@ -211,6 +227,7 @@ TimeReader::TimeReader(TimeForm form) : form_(std::move(form)) {
 std::optional<int64_t> TimeReader::Read(std::string_view cell) {
   if (!form_.parts.empty()) return ReadParts(cell);
   if (!form_.format.empty()) return ReadByFormat(cell);
+  if (form_.is_compact) return ReadCalendar(AsDigits(cell));
   if (!form_.unit_ns) return cell.size() <= kLongestTime ? ReadCalendar(cell) : std::nullopt;
   if (form_.mark != DecimalMark::kComma) {
     if (const std::optional<int64_t> ns = ScaleDecimal(cell, *form_.unit_ns)) return ns;

@@ -42,6 +42,8 @@ struct TimeForm {
   std::string format;
   // The times are bare times of day.
   bool has_no_dates = false;
+  // They are numbers such as 2024031408.
+  bool is_compact = false;
   // If not empty, one for each of the columns that the time is split over.
   std::vector<TimePart> parts;
   // Whole nanoseconds cannot hold them.
