@@ -14,8 +14,9 @@
 
 namespace leadlag::rpc {
 
-// In the units of design::WorkDone. The last pool has only the limit of every design.
-inline constexpr std::array<uint64_t, 2> kEffortOfPool = {5'000'000, 200'000'000};
+// In the units of design::WorkDone. The first is enough to judge a classic filter of order 6, or to
+// advise on a small one that is not sound. The last pool has only the limit of every design.
+inline constexpr std::array<uint64_t, 2> kEffortOfPool = {8'000'000, 200'000'000};
 inline constexpr size_t kLastPool = kEffortOfPool.size();
 
 // `work` may run more than once, and `then` runs once, on the same thread. `caller` must outlive

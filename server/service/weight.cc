@@ -51,6 +51,20 @@ bool Fits(const FieldDescriptor& field, uint32_t wire_type) {
   }
 }
 
+// Of a tag in a type.
+struct Meaning {
+  const Descriptor* type;
+  uint32_t tag;
+  bool is_entry;
+  const Descriptor* message_type;
+};
+
+Meaning LookUp(const Descriptor& type, uint32_t tag) {
+  const FieldDescriptor* const field = type.FindFieldByNumber(static_cast<int>(tag >> 3));
+  if (field == nullptr || !Fits(*field, tag & 7)) return {&type, tag, true, nullptr};
+  return {&type, tag, field->is_repeated() && !field->is_packable(), field->message_type()};
+}
+
 }  // namespace
 
 size_t CountEntries(const Bytes& bytes, const Descriptor& type, size_t enough) {
@@ -61,6 +75,8 @@ size_t CountEntries(const Bytes& bytes, const Descriptor& type, size_t enough) {
   size_t count = 0;
   // Everything in a group is unknown.
   int open_groups = 0;
+  // Requests wait in memory until they are weighed, and a long list repeats one tag.
+  Meaning last = {};
   while (count <= enough) {
     const uint32_t tag = input.ReadTag();
     if (tag == 0) {
@@ -71,20 +87,20 @@ size_t CountEntries(const Bytes& bytes, const Descriptor& type, size_t enough) {
       continue;
     }
     const uint32_t wire_type = tag & 7;
-    const FieldDescriptor* field =
-        open_groups > 0 ? nullptr : current->FindFieldByNumber(static_cast<int>(tag >> 3));
-    if (field != nullptr && !Fits(*field, wire_type)) field = nullptr;
-    if (field == nullptr || (field->is_repeated() && !field->is_packable())) ++count;
+    if (last.type != current || last.tag != tag) last = LookUp(*current, tag);
+    if (open_groups > 0 || last.is_entry) ++count;
+    const Descriptor* const inner = open_groups > 0 ? nullptr : last.message_type;
     open_groups +=
         static_cast<int>(wire_type == kGroupStart) - static_cast<int>(wire_type == kGroupEnd);
-    if (field == nullptr || field->message_type() == nullptr) {
+    if (inner == nullptr) {
       if (!SkipValue(input, wire_type)) break;
       continue;
     }
     int length = 0;
     if (!input.ReadVarintSizeAsInt(&length)) break;
+    if (length == 0) continue;
     enclosing.push_back({current, input.PushLimit(length)});
-    current = field->message_type();
+    current = inner;
   }
   return count;
 }

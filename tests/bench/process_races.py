@@ -83,4 +83,4 @@ def command_line_races(build: Path) -> Iterator[Race]:
             print(f"peak memory for {count},000,000 rows: {kibibytes * 1024 / 1e6:.1f} MB")
         data.write_text(million * (LINES // 1_000_000))
         sides = [timed(lambda command=command: run(command), LINES) for command in (ours, awk)]
-        yield Race("command_line_awk", 3, "line", sides[0], sides[1:], rounds=5)
+        yield Race("command_line_awk", 4, "line", sides[0], sides[1:], rounds=5)
