@@ -10,6 +10,8 @@
 
 namespace leadlag::cli {
 
+struct Gunzip::Stream : z_stream {};
+
 Gunzip::Gunzip() = default;
 
 Gunzip::~Gunzip() {
@@ -29,7 +31,7 @@ absl::StatusOr<std::string_view> Gunzip::Take() {
     has_chosen_ = true;
     if (start_.starts_with("\x1F\x8B")) {
       constexpr int kGzipOnly = 16 + MAX_WBITS;
-      stream_ = std::make_unique<z_stream>();
+      stream_ = std::make_unique<Stream>();
       if (inflateInit2(stream_.get(), kGzipOnly) != Z_OK) return Unmet("zlib is out of memory");
       text_.resize(128 << 10);
     }

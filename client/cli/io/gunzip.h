@@ -8,8 +8,6 @@
 
 #include "absl/status/statusor.h"
 
-struct z_stream_s;
-
 namespace leadlag::cli {
 
 // Beyond its first 64 MiB, the text may be this many times the size of what it came from.
@@ -31,9 +29,11 @@ class Gunzip {
   bool is_compressed() const { return stream_ != nullptr; }
 
  private:
+  struct Stream;
+
   absl::StatusOr<std::string_view> Inflate();
 
-  std::unique_ptr<z_stream_s> stream_;
+  std::unique_ptr<Stream> stream_;
   std::string_view bytes_;
   // The first bytes, until there are enough to tell.
   std::string start_;
