@@ -195,7 +195,27 @@ TEST(LivePipeTest, GivesWhatAFileGives) {
   }
 }
 
+TEST(LivePipeTest, APreambleThatLooksLikeDataIsWaitedOut) {
+  const Words flags = {"--lag", "0.5"};
+  const std::string text = ReadFile(InputPath("bench_run.lvm"));
+  const size_t cut = text.find("Separator");
+  Process process(kLeadlag + Words{"filter"} + flags);
+  process.Write(text.substr(0, cut));
+  std::this_thread::sleep_for(std::chrono::milliseconds(150));
+  process.Write(text.substr(cut));
+  process.CloseInput();
+  EXPECT_EQ(process.ReadAll(), FilterWith(flags, text).out);
+
+  Process stalled(kLeadlag + Words{"filter"} + flags);
+  stalled.Write(text.substr(0, cut));
+  EXPECT_EQ(stalled.Wait(), 2);
+  EXPECT_THAT(stalled.Errors(), HasSubstr("2 lines that the pipe has had"));
+}
+
 TEST(LivePipeTest, OrSaysWhatItCouldNotTell) {
+  const std::string titled = "Boiler,log\ntime,a,b\n0,1,2\n";
+  EXPECT_THAT(LineByLine({"--lag", "9"}, titled, 2).err, HasSubstr("give --skip 1"));
+  EXPECT_EQ(FilterWith({"--lag", "9", "--skip", "1"}, titled).out, "time,a,b\n0,1,2\n");
   EXPECT_THAT(LineByLine({"--lag", "600"}, ReadFile(InputPath("newest_first.csv"))).err,
               HasSubstr("start again with --rows newest-first"));
   EXPECT_THAT(LineByLine({"--lag", "9"}, "time,where,v\n0,a,1\n1,b,50\n2,a,1\n3,b,50\n").err,

@@ -45,7 +45,11 @@ absl::Status CheckFilter(const client::Client& client, const v1::FilterSpec& fil
 Writer WriterTo(Output& output, std::string& already_written) {
   return [&](std::string_view text) {
     const std::string skipped = std::exchange(already_written, "");
-    return output.Write(text.substr(text.starts_with(skipped) ? skipped.size() : 0));
+    if (text.starts_with(skipped)) return output.Write(text.substr(skipped.size()));
+    Warn(
+        "the pipe's first line came alone and was printed as a header, which it is not; give "
+        "--skip 1");
+    return output.Write(text);
   };
 }
 

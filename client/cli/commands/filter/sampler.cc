@@ -15,6 +15,9 @@ constexpr size_t kFewestLines = 4;
 constexpr size_t kMostGrowth = 16;
 // A pipe that is quiet for this long is live, not just slow.
 constexpr int kPatienceMs = 50;
+// Lines that make no sense as data may be a preamble, whose rest is not long in coming.
+constexpr int kPreamblePatienceMs = 1000;
+constexpr size_t kLongestPreamble = 100;
 
 // The output for a sample that is so far only a header, if that is what it looks like.
 std::string HeaderAlone(Sample sample, const ReadOptions& options) {
@@ -56,7 +59,18 @@ absl::StatusOr<Opening> ReadOpening(Input& input, const ReadOptions& options, Ou
     }
 
     sample.is_live = !line && !sample.is_whole;
-    LEADLAG_ASSIGN_OR_RETURN(opening.format, DetectFormat(sample, options));
+    DetectedFormat format = DetectFormat(sample, options);
+    if (!format.ok() && sample.is_live) {
+      if (sample.lines.size() > kLongestPreamble || !input.IsReady(kPreamblePatienceMs)) {
+        return Error(format.status().code(),
+                     "{}. That is from the {} lines that the pipe has had; if they are not yet "
+                     "data, --skip leaves them out",
+                     MessageOf(format.status()), sample.lines.size());
+      }
+      LEADLAG_RETURN_IF_ERROR(input.Fill());
+      continue;
+    }
+    LEADLAG_ASSIGN_OR_RETURN(opening.format, std::move(format));
     if (opening.format != nullptr) return opening;
     LEADLAG_RETURN_IF_ERROR(opening.fault);
     if (is_full) {

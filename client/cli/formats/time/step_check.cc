@@ -39,6 +39,8 @@ void StepCheck::JudgeCoarseClock() {
     steps.push_back(std::abs(SecondsBetween(ticks_[i - 1].time_ns, ticks_[i].time_ns)));
   std::ranges::sort(steps);
   const double tick = steps[steps.size() / 2];
+  // Then it is our own rounding that ticks, and the rate would be wrong.
+  if (tick < 2e-9) return;
   const double rate =
       (ticks_.back().row - ticks_[1].row) / static_cast<double>(steps.size()) / tick;
   const std::string cure = fmt::format("--rate {:.4g}", rate);
