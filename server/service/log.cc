@@ -85,15 +85,14 @@ struct QueuedLog {
 // Never destroyed: its thread may be blocked for good, and gRPC's may log while the process exits.
 QueuedLog* the_log = nullptr;
 
-void TellOfDrops() {
+void TellOfDrops(QueuedLog& log) {
+  uint64_t told = log.drops_told;
   const uint64_t dropped = DroppedLogLines();
-  uint64_t told = the_log->drops_told;
-  if (dropped <= told || the_log->queue->queue_size() > QueuedLog::kQueueLines / 2 ||
-      !the_log->drops_told.compare_exchange_strong(told, dropped))
+  if (dropped <= told || log.queue->queue_size() > QueuedLog::kQueueLines / 2 ||
+      !log.drops_told.compare_exchange_strong(told, dropped))
     return;
-  the_log->Put(
-      spdlog::level::warn,
-      fmt::format("{} lines were dropped, since the log was not being read", dropped - told));
+  log.Put(spdlog::level::warn,
+          fmt::format("{} lines were dropped, since the log was not being read", dropped - told));
 }
 
 }  // namespace
@@ -113,7 +112,7 @@ void SetLogLevel(LogLevel level) { the_log->least = ToSpdlog(level); }
 
 void Log(LogLevel level, std::string_view message) {
   if (the_log == nullptr || ToSpdlog(level) < the_log->least) return;
-  TellOfDrops();
+  TellOfDrops(*the_log);
   the_log->Put(ToSpdlog(level), message);
 }
 
