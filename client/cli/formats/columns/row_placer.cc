@@ -11,14 +11,6 @@
 namespace leadlag::cli {
 namespace {
 
-void JoinKey(const std::vector<size_t>& columns, CellAt cell_at, std::string& key) {
-  key.clear();
-  for (const size_t& column : columns) {
-    if (&column != columns.data()) key += kKeyPartSeparator;
-    key += cell_at(column);
-  }
-}
-
 // A record's own id counts up, or is long and random.
 bool IsAnotherSensor(const LatentKey& latent, std::string_view value) {
   int64_t before = 0;
@@ -76,7 +68,7 @@ bool RowPlacer::PlaceByCells(CellAt cell_at, size_t line) {
     if (is_timed_ && !time_ns) return false;
   }
   if (!forgone_keys_.empty()) {
-    JoinKey(forgone_keys_, cell_at, key_);
+    JoinCells(forgone_keys_, cell_at, kKeyPartSeparator, key_);
     if (std::exchange(forgone_value_, key_).value_or(key_) != key_) {
       options_.warn(fmt::format(
           "line {} is from another sensor, but is blended with the rest, since the saved state has "
@@ -85,7 +77,7 @@ bool RowPlacer::PlaceByCells(CellAt cell_at, size_t line) {
       forgone_keys_.clear();
     }
   }
-  JoinKey(survey_.series.keys, cell_at, key_);
+  JoinCells(survey_.series.keys, cell_at, kKeyPartSeparator, key_);
   if (!survey_.series.latent.empty()) WatchLatentKeys(cell_at, time_ns, line);
   for (const LatentKey& found : found_keys_) {
     if (cell_at(found.column) != found.value) (key_ += kKeyPartSeparator) += cell_at(found.column);

@@ -19,11 +19,7 @@ std::optional<int64_t> MonthByName(std::string_view cell) {
 std::string_view JoinTime(const std::vector<size_t>& columns, const TimeForm& form, CellAt cell_at,
                           std::string& joined) {
   if (columns.size() == 1) return cell_at(columns[0]);
-  joined.clear();
-  for (const size_t& column : columns) {
-    if (&column != columns.data()) joined += form.parts.empty() ? ' ' : kPartEnd;
-    joined += cell_at(column);
-  }
+  JoinCells(columns, cell_at, form.parts.empty() ? ' ' : kPartEnd, joined);
   return joined;
 }
 

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "absl/functional/function_ref.h"
+#include "client/cli/formats/cell_at.h"
 #include "client/cli/formats/number.h"
 
 namespace leadlag::cli {
@@ -56,8 +56,6 @@ inline double SecondsBetween(int64_t from_ns, int64_t to_ns) {
 }
 
 inline constexpr char kPartEnd = '\x1F';
-
-using CellAt = absl::FunctionRef<std::string_view(size_t column)>;
 
 // A row's time as TimeReader takes it, which may be in `joined`.
 std::string_view JoinTime(const std::vector<size_t>& columns, const TimeForm& form, CellAt cell_at,
