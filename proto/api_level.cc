@@ -72,6 +72,11 @@ Feature NewFeatureIn(const v1::Batch& batch) {
   return batch.has_until_ns() ? Feature{"outputs in a silence", 2} : NewFeatureIn(batch.blocks());
 }
 
+Feature NewFeatureIn(const v1::FilterBatchRequest& request) {
+  if (request.has_retune_from()) return {"retuning saved states", 3};
+  return Newer(NewFeatureIn(request.config()), NewFeatureIn(request.blocks()));
+}
+
 Feature NewFeatureIn(const v1::DesignRequest& request) {
   return request.has_band() ? Feature{"the fit method", 2} : NewFeatureOfFilter(request);
 }
@@ -92,6 +97,11 @@ absl::Status ExplainRefusal(Feature feature, const absl::Status& refusal) {
       (absl::StartsWith(refusal.message(), "system is not set") ||
        absl::StrContains(refusal.message(), "this server does not know") ||
        (feature.level >= 2 && absl::StrContains(refusal.message(), "sqrt, +")));
+  // A server that retunes states names the field when one fits neither filter.
+  const bool was_not_retuned = absl::StrContains(refusal.message(), "from another filter") &&
+                               !absl::StartsWith(refusal.message(), "retune_from");
+  if (feature.level >= 3 && (was_not_retuned || absl::IsUnimplemented(refusal)))
+    return TooOld(feature);
   return was_unknown && feature.level > 0 ? TooOld(feature) : refusal;
 }
 

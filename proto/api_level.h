@@ -21,8 +21,10 @@ Feature NewFeatureIn(const v1::FilterSpec& request);
 Feature NewFeatureIn(const v1::FilterConfig& config);
 Feature NewFeatureIn(const google::protobuf::RepeatedPtrField<v1::Block>& blocks);
 Feature NewFeatureIn(const v1::Batch& batch);
+Feature NewFeatureIn(const v1::FilterBatchRequest& request);
 Feature NewFeatureIn(const v1::DesignRequest& request);
 Feature NewFeatureIn(const v1::AnalyzeRequest& request);
+inline Feature NewFeatureIn(const v1::ExportRequest& /*request*/) { return {"exports", 3}; }
 
 inline Feature Newer(Feature one, Feature other) { return other.level > one.level ? other : one; }
 

@@ -1,4 +1,4 @@
-foreach(folder engine numerics system design analysis compile session messages)
+foreach(folder engine numerics system design analysis compile export session messages)
   add_subdirectory(${folder})
 endforeach()
 if(SKBUILD)

@@ -68,7 +68,7 @@ absl::StatusOr<Response> CallDesign(const Endpoint& endpoint, const char* method
 
 absl::StatusOr<v1::FilterBatchResponse> CallFilterBatch(const Endpoint& endpoint,
                                                         const v1::FilterBatchRequest& request) {
-  const Feature feature = Newer(NewFeatureIn(request.config()), NewFeatureIn(request.blocks()));
+  const Feature feature = NewFeatureIn(request);
   auto answer =
       Call<v1::FilterBatchResponse>(endpoint, "/leadlag.v1.FilterService/FilterBatch", request);
   if (!answer.ok()) return ExplainRefusal(feature, answer.status());
@@ -123,6 +123,10 @@ absl::StatusOr<v1::DesignResponse> Client::Design(const v1::DesignRequest& reque
 
 absl::StatusOr<v1::AnalyzeResponse> Client::Analyze(const v1::AnalyzeRequest& request) const {
   return CallDesign<v1::AnalyzeResponse>(endpoint_, "/leadlag.v1.DesignService/Analyze", request);
+}
+
+absl::StatusOr<v1::ExportResponse> Client::Export(const v1::ExportRequest& request) const {
+  return CallDesign<v1::ExportResponse>(endpoint_, "/leadlag.v1.DesignService/Export", request);
 }
 
 absl::StatusOr<std::unique_ptr<Stream>> Client::Open(const v1::FilterConfig& config) const {

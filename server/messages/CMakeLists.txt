@@ -1,1 +1,1 @@
-leadlag_folder(messages USES leadlag_session leadlag_proto)
+leadlag_folder(messages USES leadlag_export leadlag_session leadlag_proto)

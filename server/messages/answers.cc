@@ -26,4 +26,13 @@ absl::StatusOr<v1::AnalyzeResponse> Compute(const design::Spec& spec,
   return ToProto(analysis);
 }
 
+absl::StatusOr<v1::ExportResponse> Compute(const design::Spec& spec,
+                                           const v1::ExportRequest& request,
+                                           const design::Cancelled& cancelled) {
+  LEADLAG_ASSIGN_OR_RETURN(const design::ExportOptions options, OptionsOf(request));
+  LEADLAG_ASSIGN_OR_RETURN(const design::Exported exported,
+                           design::Export(spec, options, cancelled));
+  return ToProto(exported);
+}
+
 }  // namespace leadlag::rpc

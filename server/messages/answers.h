@@ -1,4 +1,4 @@
-// The answers to Design and Analyze. `spec` is SpecOf the request.
+// The answers to Design, Analyze and Export. `spec` is SpecOf the request.
 #pragma once
 
 #include "leadlag/design/design.h"
@@ -12,5 +12,8 @@ absl::StatusOr<v1::DesignResponse> Compute(const design::Spec& spec,
 absl::StatusOr<v1::AnalyzeResponse> Compute(const design::Spec& spec,
                                             const v1::AnalyzeRequest& request,
                                             const design::Cancelled& cancelled);
+absl::StatusOr<v1::ExportResponse> Compute(const design::Spec& spec,
+                                           const v1::ExportRequest& request,
+                                           const design::Cancelled& cancelled);
 
 }  // namespace leadlag::rpc

@@ -210,6 +210,29 @@ absl::StatusOr<design::Spec> SpecOf(const v1::AnalyzeRequest& request) {
   return spec;
 }
 
+absl::StatusOr<design::Spec> SpecOf(const v1::ExportRequest& request) {
+  if (request.design().explain())
+    return Invalid("explain is set, but has no effect on an export; leave it out");
+  return SpecOf(request.design());
+}
+
+absl::StatusOr<design::ExportOptions> OptionsOf(const v1::ExportRequest& request) {
+  LEADLAG_ASSIGN_OR_RETURN(
+      const std::optional<design::Target> target,
+      EnumOf<design::Target>("target", request.target(), v1::ExportTarget_MAX));
+  if (!target) return Invalid("target is not set; choose C, CMSIS, Python or MATLAB");
+  design::ExportOptions options = {.target = *target, .command = request.command()};
+  LEADLAG_ASSIGN_OR_RETURN(
+      options.precision,
+      EnumOf<design::Precision>("precision", request.precision(), v1::Precision_MAX));
+  if (!request.name().empty()) options.name = request.name();
+  if (request.has_low_limit()) options.limits.low = request.low_limit();
+  if (request.has_high_limit()) options.limits.high = request.high_limit();
+  if (options.command.empty())
+    options.command = "leadlag.v1.DesignService/Export { " + request.ShortDebugString() + " }";
+  return options;
+}
+
 absl::StatusOr<design::Spec> SpecOf(const v1::FilterSpec& filter) {
   LEADLAG_ASSIGN_OR_RETURN(design::Spec spec, SharedSpecOf(filter));
   LEADLAG_ASSIGN_OR_RETURN(spec.interpolation,

@@ -93,6 +93,16 @@ v1::Warning ToProto(const design::Warning& warning) {
   return proto;
 }
 
+v1::ExportResponse ToProto(const design::Exported& exported) {
+  v1::ExportResponse proto;
+  proto.set_code(exported.code);
+  proto.set_error(exported.error);
+  proto.set_precision(EnumOf<v1::Precision>(exported.precision));
+  for (const design::Warning& warning : exported.warnings) *proto.add_warnings() = ToProto(warning);
+  proto.set_api_level(kApiLevel);
+  return proto;
+}
+
 v1::DesignResponse ToProto(const design::Design& design) {
   v1::DesignResponse proto;
   Fill(proto.mutable_b(), design.recurrence.b);

@@ -6,7 +6,7 @@
 namespace leadlag::rpc {
 namespace {
 
-template <typename Request>
+template <typename Request, size_t kFirstPool = 0>
 Outcome Answer(const Caller& caller, const Request& request) {
   Backend& backend = caller.backend;
   LEADLAG_ASSIGN_OR_RETURN(design::Spec spec, SpecOf(request));
@@ -26,7 +26,7 @@ Outcome Answer(const Caller& caller, const Request& request) {
     backend.responses.Put(key, bytes, bytes->size());
     return Response{Bytes::Of(bytes)};
   };
-  return Designing<std::string>(caller, work, answer);
+  return Designing<std::string>(caller, work, answer, kFirstPool);
 }
 
 }  // namespace
@@ -37,6 +37,11 @@ std::unique_ptr<Handler> MakeDesignHandler(Caller caller) {
 
 std::unique_ptr<Handler> MakeAnalyzeHandler(Caller caller) {
   return MakePlainHandler(std::move(caller), &Answer<v1::AnalyzeRequest>);
+}
+
+// Measuring an export takes time that effort does not count.
+std::unique_ptr<Handler> MakeExportHandler(Caller caller) {
+  return MakePlainHandler(std::move(caller), &Answer<v1::ExportRequest, kLastPool>);
 }
 
 }  // namespace leadlag::rpc

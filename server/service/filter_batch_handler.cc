@@ -7,9 +7,30 @@
 #include "server/service/rows.h"
 #include "server/service/step_judging.h"
 #include "server/service/wire.h"
+#include "server/session/state_retuner.h"
 
 namespace leadlag::rpc {
 namespace {
+
+absl::Status RetuneStates(const session::StateRetuner& retuner, v1::FilterBatchRequest& request) {
+  // A new dead time can make each state far longer than it was.
+  size_t bytes = 0;
+  const auto retune = [&](std::string_view list, int index, std::string& state) {
+    if (const absl::Status status = retuner.Retune(state); !status.ok())
+      return Within(fmt::format("{}[{}]", list, index), status);
+    bytes += state.size();
+    return bytes <= kRoomForOutputs
+               ? absl::OkStatus()
+               : Exhausted("the retuned states would pass the limit of 4 MiB; send fewer");
+  };
+  for (int i = 0; i < request.blocks_size(); ++i)
+    LEADLAG_RETURN_IF_ERROR(retune("blocks", i, *request.mutable_blocks(i)->mutable_state()));
+  for (int i = 0; i < request.rows().states().states_size(); ++i) {
+    LEADLAG_RETURN_IF_ERROR(
+        retune("states", i, *request.mutable_rows()->mutable_states()->mutable_states(i)));
+  }
+  return absl::OkStatus();
+}
 
 class FilterBatchHandler : public Handler {
  public:
@@ -35,6 +56,27 @@ class FilterBatchHandler : public Handler {
         session_,
         session::Session::Create(*std::move(filter), OptionsOf(exchange_->request.config()),
                                  caller_.allowance->budget));
+    if (!exchange_->request.has_retune_from()) return Schedule();
+    FilterNeeds needs = NeedsOfRetune(session_->tuning().options);
+    needs.may_lack_system = true;
+    needs.is_slow = !session_->tuning().options.limits.empty();
+    return WithFilter(caller_, exchange_->request.retune_from(), needs,
+                      [this](auto former) { return BeginRetune(std::move(former)); });
+  }
+
+  Outcome BeginRetune(absl::StatusOr<session::SharedFilter> former) {
+    LEADLAG_RETURN_IF_ERROR(Within("retune_from", former.status()));
+    absl::StatusOr<session::StateRetuner> retuner =
+        session::StateRetuner::Create(*std::move(former), session_->tuning());
+    LEADLAG_RETURN_IF_ERROR(Within("retune_from", retuner.status()));
+    return Deferred{
+        &caller_.backend.bulk_workers, [this, retuner = *std::move(retuner)]() -> Outcome {
+          LEADLAG_RETURN_IF_ERROR(Within("retune_from", RetuneStates(retuner, exchange_->request)));
+          return Schedule();
+        }};
+  }
+
+  Outcome Schedule() {
     Blocks& blocks = *exchange_->request.mutable_blocks();
     size_t cost_ns = CostNs(blocks, session_->tuning());
     const bool has_grid = exchange_->request.config().has_every_seconds();

@@ -69,6 +69,7 @@ using HandlerFactory = std::unique_ptr<Handler> (*)(Caller caller);
 
 std::unique_ptr<Handler> MakeDesignHandler(Caller caller);
 std::unique_ptr<Handler> MakeAnalyzeHandler(Caller caller);
+std::unique_ptr<Handler> MakeExportHandler(Caller caller);
 std::unique_ptr<Handler> MakeFilterHandler(Caller caller);
 std::unique_ptr<Handler> MakeFilterBatchHandler(Caller caller);
 std::unique_ptr<Handler> MakeListSessionsHandler(Caller caller);

@@ -41,10 +41,7 @@ absl::StatusOr<std::string> Session::StateOf(std::string_view key) const {
 }
 
 absl::Status Session::Retune(SharedFilter filter) {
-  if (filter->plan.timed() != shape().timed) {
-    return Invalid("a retune cannot change between a fixed step and timestamps; {}",
-                   shape().timed ? "leave the step out" : "give step_seconds or rate_hz");
-  }
+  LEADLAG_RETURN_IF_ERROR(tuning_.CheckSameSampling(*filter));
   if (filter->fingerprint == this->filter().fingerprint && !tuning_.other && !filter->former &&
       !IsTiedToFilter(tuning_.options.start)) {
     return absl::OkStatus();

@@ -52,6 +52,12 @@ absl::StatusOr<Tuning> Tuning::Make(SharedFilter filter, Options options) {
   return tuning;
 }
 
+absl::Status Tuning::CheckSameSampling(const design::CompiledFilter& filter) const {
+  if (filter.plan.timed() == own.shape.timed) return absl::OkStatus();
+  return Invalid("a retune cannot change between a fixed step and timestamps; {}",
+                 own.shape.timed ? "leave the step out" : "give step_seconds or rate_hz");
+}
+
 int64_t Tuning::Bytes() const {
   // A filter may be shared with other sessions, but nothing says that it is.
   return static_cast<int64_t>(own.filter->bytes + 3 * session::LongestStateBytes(own.shape) +

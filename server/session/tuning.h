@@ -30,6 +30,8 @@ struct Tuning {
   const Variant& VariantOf(std::string_view state) const {
     return other ? VariantFor(ClaimedShape(state).fingerprint) : own;
   }
+  // For a retune.
+  absl::Status CheckSameSampling(const design::CompiledFilter& filter) const;
   int64_t Bytes() const;
   size_t LongestStateBytes() const;
 

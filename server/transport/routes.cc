@@ -37,6 +37,7 @@ Routes::Routes(Metrics& metrics) : unknown_{.record = metrics.RecorderFor("unkno
   const std::map<std::string, HandlerFactory> handlers = {
       {"Design", &MakeDesignHandler},
       {"Analyze", &MakeAnalyzeHandler},
+      {"Export", &MakeExportHandler},
       {"Filter", &MakeFilterHandler},
       {"FilterBatch", &MakeFilterBatchHandler},
       {"ListSessions", &MakeListSessionsHandler},

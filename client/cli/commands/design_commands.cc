@@ -6,6 +6,7 @@
 #include "client/cli/commands/report.h"
 #include "client/cli/commands/service.h"
 #include "client/cli/flags/design_flags.h"
+#include "client/cli/flags/export_flags.h"
 #include "client/cli/io/console.h"
 #include "client/cli/io/output.h"
 #include "client/cli/plot/chart.h"
@@ -88,13 +89,17 @@ struct DesignCommand : FixedStepCommand {
       : FixedStepCommand({{"design"},
                           "Print the recurrence for a filter and a step",
                           "  leadlag design --tf '(2s+1)/(0.5s+1)' --dt 0.1\n"
-                          "  leadlag design --lowpass 5 --order 4 --rate 100 --json"}) {}
+                          "  leadlag design --lowpass 5 --order 4 --rate 100 --json\n"
+                          "  leadlag design --lowpass 1 --order 4 --rate 8000 --export c --name "
+                          "smooth > smooth.h"}) {}
 
   absl::Status Run() override {
     LEADLAG_ASSIGN_OR_RETURN(const v1::FilterSpec spec, FixedStepSpecOf(system, sampling));
-    const v1::DesignRequest request = flags.RequestFor(spec);
+    LEADLAG_RETURN_IF_ERROR(code.Check());
+    LEADLAG_RETURN_IF_ERROR(Excludes(code.target, {&flags.explain, &flags.sigma}));
     LEADLAG_ASSIGN_OR_RETURN(const Service service, Connect(server));
-    LEADLAG_ASSIGN_OR_RETURN(const v1::DesignResponse design, service.client.Design(request));
+    LEADLAG_ASSIGN_OR_RETURN(const v1::DesignResponse design,
+                             service.client.Design(flags.RequestFor(spec)));
     if (plot.given()) {
       LEADLAG_ASSIGN_OR_RETURN(const auto analysis,
                                service.client.Analyze(RequestFor<v1::AnalyzeRequest>(spec)));
@@ -104,6 +109,7 @@ struct DesignCommand : FixedStepCommand {
                 Comparison(analysis, {"Step response", {"time (s)"}, {"output"}},
                            &v1::Responses::step)}));
     }
+    if (code.target.given()) return Export(service.client);
     const std::string working = design.has_working() ? DescribeWorking(design.working()) : "";
     LEADLAG_RETURN_IF_ERROR(
         Print(json.given() ? ToJson(design) : DescribeDesign(design) + working));
@@ -111,6 +117,14 @@ struct DesignCommand : FixedStepCommand {
     return absl::OkStatus();
   }
 
+  absl::Status Export(const client::Client& client) const {
+    LEADLAG_ASSIGN_OR_RETURN(const v1::ExportRequest request, code.RequestFor(system, sampling));
+    LEADLAG_ASSIGN_OR_RETURN(const v1::ExportResponse exported, client.Export(request));
+    for (const v1::Warning& warning : exported.warnings()) Warn(warning.message());
+    return Print(json.given() ? ToJson(exported) : exported.code());
+  }
+
+  ExportFlags code{this};
   DesignFlags flags{&output};
   TextFlag plot{&output, "plot", "F.svg", "Draw the Bode plot and the step response"};
 };

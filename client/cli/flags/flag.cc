@@ -11,6 +11,19 @@ absl::Status FlagSet::Parse() const {
   return absl::OkStatus();
 }
 
+std::vector<std::string> WordsOf(std::initializer_list<const FlagGroup*> groups) {
+  std::vector<std::string> words;
+  for (const FlagGroup* const group : groups) {
+    for (const AnyFlag* const flag : group->flags) {
+      if (!flag->given()) continue;
+      words.push_back(std::string("--") + flag->name());
+      if (flag->placeholder() != nullptr && !(flag->may_be_bare() && flag->text().empty()))
+        words.push_back(flag->text());
+    }
+  }
+  return words;
+}
+
 absl::Status Needs(Flags flags, bool is_met, std::string_view what) {
   for (const AnyFlag* const flag : flags) {
     if (flag->given() && !is_met)

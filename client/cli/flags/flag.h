@@ -111,6 +111,9 @@ class Flag : public AnyFlag {
 
 using Flags = std::initializer_list<const AnyFlag*>;
 
+// Those that were given, as a command line would have them.
+std::vector<std::string> WordsOf(std::initializer_list<const FlagGroup*> groups);
+
 // Fails if any of `flags` was given although `is_met` is false.
 absl::Status Needs(Flags flags, bool is_met, std::string_view what);
 // Fails if `flag` was given with any of `others`.

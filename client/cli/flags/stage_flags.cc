@@ -18,23 +18,6 @@ std::optional<double> ParseFinite(const std::string& word) {
   return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
-absl::StatusOr<v1::Range> ParseRange(const AnyFlag& flag, const std::string& value) {
-  const size_t colon = value.find(':');
-  const std::string low = value.substr(0, colon);
-  const std::string high = colon == std::string::npos ? "" : value.substr(colon + 1);
-  v1::Range range;
-  if (const std::optional<double> end = ParseFinite(low)) range.set_low(*end);
-  if (const std::optional<double> end = ParseFinite(high)) range.set_high(*end);
-  if (colon == std::string::npos || value == ":" || range.has_low() == low.empty() ||
-      range.has_high() == high.empty()) {
-    return Invalid("--{} has {}, but must be like -40:85, 0: or temp=:85", flag.name(),
-                   Quoted(value));
-  }
-  if (range.has_low() && range.has_high() && range.low() > range.high())
-    return Invalid("--{} has {}, but the low end must come first", flag.name(), Quoted(value));
-  return range;
-}
-
 absl::StatusOr<v1::Spike> ParseSpike(const AnyFlag& flag, const std::string& value) {
   const size_t colon = value.find(':');
   v1::Spike spike;
@@ -78,6 +61,23 @@ absl::Status AddEach(const ColumnFlag& flag, EntryParser<Entry> parse, const Cha
 }
 
 }  // namespace
+
+absl::StatusOr<v1::Range> ParseRange(const AnyFlag& flag, const std::string& value) {
+  const size_t colon = value.find(':');
+  const std::string low = value.substr(0, colon);
+  const std::string high = colon == std::string::npos ? "" : value.substr(colon + 1);
+  v1::Range range;
+  if (const std::optional<double> end = ParseFinite(low)) range.set_low(*end);
+  if (const std::optional<double> end = ParseFinite(high)) range.set_high(*end);
+  if (colon == std::string::npos || value == ":" || range.has_low() == low.empty() ||
+      range.has_high() == high.empty()) {
+    return Invalid("--{} has {}, but must be like -40:85, 0: or temp=:85", flag.name(),
+                   Quoted(value));
+  }
+  if (range.has_low() && range.has_high() && range.low() > range.high())
+    return Invalid("--{} has {}, but the low end must come first", flag.name(), Quoted(value));
+  return range;
+}
 
 bool StageFlags::any_given() const {
   return std::ranges::any_of(flags, [&](const AnyFlag* flag) {

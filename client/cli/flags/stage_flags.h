@@ -31,6 +31,9 @@ struct StageFlags : FlagGroup {
   Switch zero_phase{this, "zero-phase", "Filter a recording forwards and then backwards"};
 };
 
+// LOW:HIGH, of which one may be left out.
+absl::StatusOr<v1::Range> ParseRange(const AnyFlag& flag, const std::string& value);
+
 // All that can be checked before the columns are known.
 absl::Status CheckStages(const StageFlags& flags);
 

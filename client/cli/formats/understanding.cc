@@ -102,16 +102,4 @@ std::vector<Finding> Differences(const Understanding& earlier, const Understandi
   return findings;
 }
 
-std::string AsCommandWords(const std::vector<std::string>& words) {
-  return absl::StrJoin(words, " ", [](std::string* out, std::string word) {
-    // A name comes from the input, and must not be able to drive the terminal.
-    std::ranges::replace_if(
-        word, [](unsigned char c) { return absl::ascii_iscntrl(c); }, '?');
-    const bool is_plain = !word.empty() && std::ranges::all_of(word, [](char c) {
-      return absl::ascii_isalnum(c) || Contains("-_.,/+", {&c, 1});
-    });
-    *out += is_plain ? word : "'" + absl::StrReplaceAll(word, {{"'", "'\\''"}}) + "'";
-  });
-}
-
 }  // namespace leadlag::cli

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "client/cli/io/shell_words.h"
+
 namespace leadlag::cli {
 
 struct Finding {
@@ -42,8 +44,5 @@ std::vector<Finding> AtLength(const Understanding& understood);
 
 // The topics on which the two differ so much that the outputs would, as `later` has them.
 std::vector<Finding> Differences(const Understanding& earlier, const Understanding& later);
-
-// As a shell would need them.
-std::string AsCommandWords(const std::vector<std::string>& words);
 
 }  // namespace leadlag::cli

@@ -16,6 +16,7 @@ from leadlag._analysis import Analysis, Responses, Score, analyze
 from leadlag._data.arrays import Points
 from leadlag._design import Design, design
 from leadlag._errors import FilterWarning, ServiceError
+from leadlag._export import export
 from leadlag._filter import Filter, filter
 from leadlag._frames import Marks
 
@@ -32,6 +33,7 @@ __all__ = [
     "ServiceError",
     "analyze",
     "design",
+    "export",
     "filter",
 ]
 

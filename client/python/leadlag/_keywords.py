@@ -19,6 +19,8 @@ GROUPS = _core.keyword_groups()
 GROUPS["server"]["token"] = "TEXT"
 # These are about files and pipes.
 del GROUPS["series"]["state"], GROUPS["series"]["state_dir"], GROUPS["stages"]["live"]
+# The target is `to=`.
+del GROUPS["export"]["export"]
 
 
 def texts_of(
@@ -54,7 +56,7 @@ def _flag_text(name: str, shape: str, value: Any) -> str | list[tuple[str, str]]
     if shape.startswith("[COL,"):
         return [(str(column), "") for column in _listed(value)] or None
     if not shape.startswith("[COL="):
-        return _text(value, ",")
+        return _text(value, ":" if shape == "LOW:HIGH" else ",")
     if isinstance(value, Mapping):
         return [(str(column), _text(each, ":")) for column, each in value.items()] or None
     return _text(value, ":")

@@ -91,6 +91,9 @@ class LocalService:
     def analyze(self, request: design_pb2.AnalyzeRequest) -> design_pb2.AnalyzeResponse:
         return design_pb2.AnalyzeResponse.FromString(_core.analyze(request.SerializeToString()))
 
+    def export(self, request: design_pb2.ExportRequest) -> design_pb2.ExportResponse:
+        return design_pb2.ExportResponse.FromString(_core.export(request.SerializeToString()))
+
     def check(self, config: filter_pb2.FilterConfig) -> filter_pb2.FilterInfo:
         return LocalSession(config, self.stop).info
 

@@ -12,13 +12,13 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Self, TypeVar
 
-from leadlag import _analysis, _design
+from leadlag import _analysis, _design, _export
 from leadlag._data.arrays import Points
 from leadlag._filter import filter_whole, only_state, runner_for_blocks, start
 from leadlag._frames import Marks
 from leadlag._runner import Runner, States, take_keywords
 
-__all__ = ["Filter", "analyze", "design", "filter"]
+__all__ = ["Filter", "analyze", "design", "export", "filter"]
 
 T = TypeVar("T")
 
@@ -59,6 +59,11 @@ async def design(system: object = None, **keywords: Any) -> _design.Design:
 async def analyze(system: object = None, **keywords: Any) -> _analysis.Analysis:
     """As `leadlag.analyze`."""
     return await asyncio.to_thread(_analysis.analyze, system, **keywords)
+
+
+async def export(system: object = None, *, to: str, **keywords: Any) -> str:
+    """As `leadlag.export`."""
+    return _export.told(await asyncio.to_thread(_export.compute_export, system, to, keywords))
 
 
 async def filter(data: Any, system: object = None, **keywords: Any) -> Any:

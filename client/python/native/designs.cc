@@ -1,4 +1,4 @@
-// Designs and analyses in process, and what a request needs of a server.
+// Designs, analyses and exports in process, and what a request needs of a server.
 #include "client/python/native/crossing.h"
 #include "proto/api_level.h"
 #include "server/messages/answers.h"
@@ -19,6 +19,7 @@ nb::bytes Answer(const nb::bytes& bytes) {
 client::Feature NewFeatureIn(const std::string& type, const nb::bytes& bytes) {
   if (type == "DesignRequest") return client::NewFeatureIn(Parsed<v1::DesignRequest>(bytes));
   if (type == "AnalyzeRequest") return client::NewFeatureIn(Parsed<v1::AnalyzeRequest>(bytes));
+  if (type == "ExportRequest") return client::NewFeatureIn(v1::ExportRequest());
   if (type == "Batch") return client::NewFeatureIn(Parsed<v1::Batch>(bytes));
   return client::NewFeatureIn(Parsed<v1::FilterConfig>(bytes));
 }
@@ -28,6 +29,7 @@ client::Feature NewFeatureIn(const std::string& type, const nb::bytes& bytes) {
 void DefineDesigns(nb::module_& module) {
   module.def("design", &Answer<v1::DesignRequest>);
   module.def("analyze", &Answer<v1::AnalyzeRequest>);
+  module.def("export", &Answer<v1::ExportRequest>);
   module.def("check_api_level",
              [](const std::string& type, const nb::bytes& bytes, uint32_t level) {
                Check(client::CheckApiLevel(NewFeatureIn(type, bytes), level));

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "client/cli/flags/design_flags.h"
+#include "client/cli/flags/export_flags.h"
 #include "client/cli/flags/filter_flags.h"
 #include "client/cli/flags/server_flags.h"
 #include "client/cli/io/time_units.h"
@@ -51,6 +52,7 @@ struct AllFlags : cli::FlagSet {
   cli::StageFlags stages{this};
   cli::SeriesFlags series{this};
   cli::ServerFlags server{this};
+  cli::ExportFlags code{this};
   cli::FlagGroup design_group{this, "design"};
   cli::DesignFlags design{&design_group};
   cli::FlagGroup analysis_group{this, "analysis"};
@@ -75,6 +77,7 @@ nb::dict KeywordGroups() {
   add("server", all.server.flags);
   add("design", all.design_group.flags);
   add("analysis", all.analysis_group.flags);
+  add("export", all.code.flags);
   return groups;
 }
 
@@ -106,6 +109,10 @@ void DefineKeywords(nb::module_& module) {
   module.def("analyze_request", [](const nb::dict& texts) {
     const AllFlags all(texts);
     return ToBytes(all.analysis.RequestFor(all.FixedStepSpec()));
+  });
+  module.def("export_request", [](const nb::dict& texts) {
+    const AllFlags all(texts);
+    return ToBytes(Take(all.code.RequestFor(all.system, all.sampling), kInKeywords));
   });
   module.def("open_request", &OpenRequest, nb::arg("texts"), nb::arg("channels").none());
   module.def("server_settings", &ServerSettings);

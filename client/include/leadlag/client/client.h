@@ -28,6 +28,7 @@ class Client {
 
   absl::StatusOr<v1::DesignResponse> Design(const v1::DesignRequest& request) const;
   absl::StatusOr<v1::AnalyzeResponse> Analyze(const v1::AnalyzeRequest& request) const;
+  absl::StatusOr<v1::ExportResponse> Export(const v1::ExportRequest& request) const;
 
   absl::StatusOr<std::unique_ptr<Stream>> Open(const v1::FilterConfig& config) const;
   absl::StatusOr<std::unique_ptr<Stream>> Open(v1::Open open) const;

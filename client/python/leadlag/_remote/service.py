@@ -30,6 +30,9 @@ class RemoteService:
         check_api_level(request, response.api_level)
         return response
 
+    def export(self, request: design_pb2.ExportRequest) -> design_pb2.ExportResponse:
+        return design_pb2.ExportResponse.FromString(self._ask("DesignService/Export", request, request))
+
     def check(self, config: filter_pb2.FilterConfig) -> filter_pb2.FilterInfo:
         answer = self._ask("FilterService/FilterBatch", filter_pb2.FilterBatchRequest(config=config), config)
         info = filter_pb2.FilterBatchResponse.FromString(answer).filter

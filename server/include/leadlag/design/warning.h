@@ -17,6 +17,7 @@ enum class WarningKind : uint8_t {
   kUnsound,
   kUnsoundAtSteps,
   kFormerDefault,
+  kExportInaccurate,
 };
 
 struct Warning {

@@ -1,0 +1,1 @@
+leadlag_folder(export USES leadlag_compile)

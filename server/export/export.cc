@@ -1,0 +1,156 @@
+#include "server/export/export.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "base/errors.h"
+#include "server/export/code.h"
+#include "server/export/error.h"
+#include "server/export/text.h"
+
+namespace leadlag::design {
+namespace {
+
+constexpr double kMostError = 1e-3;
+// With our suffixes, that stays within the 63 characters that C99 and MATLAB tell apart.
+constexpr size_t kLongestName = 40;
+constexpr size_t kLongestCommand = 64 << 10;
+
+absl::Status Check(const ExportOptions& options) {
+  const std::string& name = options.name;
+  if (name.empty() || name.size() > kLongestName || !absl::ascii_isalpha(name[0]) ||
+      !std::ranges::all_of(name, [](char c) { return absl::ascii_isalnum(c) || c == '_'; })) {
+    return Invalid(
+        "name is {}, but must be an identifier: a letter, and then up to {} letters, digits and "
+        "underscores",
+        Quoted(name), kLongestName - 1);
+  }
+  if (options.command.size() > kLongestCommand)
+    return Invalid("command has {} bytes, but may have {}", options.command.size(),
+                   kLongestCommand);
+  const auto [low, high] = options.limits;
+  if (!(low <= high) || low == HUGE_VAL || high == -HUGE_VAL)
+    return Invalid("the limits are {} and {}, but must be numbers, the low one first", low, high);
+  if (options.limits != engine::Range() && options.target != Target::kC)
+    return Invalid("sections cannot hold limits; use --export c, or leave the limits out");
+  return absl::OkStatus();
+}
+
+Sections SectionsOf(const Design& design, Precision precision) {
+  Sections sections = design.sections;
+  for (auto& section : sections) {
+    for (double& value : section) value = RoundedTo(precision, value);
+  }
+  return sections;
+}
+
+bool AllFinite(const auto& rows) {
+  return std::ranges::all_of(rows, [](const auto& row) {
+    return std::ranges::all_of(row, [](double value) { return std::isfinite(value); });
+  });
+}
+
+class Exporter {
+ public:
+  Exporter(const Design& design, const CompiledFilter& filter) : design_(design), filter_(filter) {}
+
+  bool Fits(const ExportOptions& options, Precision precision) const {
+    if (options.target != Target::kC) return AllFinite(SectionsOf(design_, precision));
+    Increments form = IncrementsOf(filter_, precision);
+    form.change.insert(form.change.end(), {form.input, form.output, form.steady, {form.direct}});
+    if (options.limits != engine::Range())
+      form.change.insert(form.change.end(), {form.per_output, form.per_input});
+    for (const double limit : {options.limits.low, options.limits.high}) {
+      if (std::isfinite(limit)) form.change.push_back({RoundedTo(precision, limit * (1 + 1e-6))});
+    }
+    return AllFinite(form.change);
+  }
+
+  double Error(Target target, Precision precision) const {
+    return MeasureError(target == Target::kC
+                            ? AsCodeRuns(IncrementsOf(filter_, precision), precision)
+                            : AsCodeRuns(SectionsOf(design_, precision), precision),
+                        design_, filter_);
+  }
+
+  Warning WarnOf(double error, Target target, Precision precision) const {
+    std::string cures;
+    const auto offer = [&](Target other, Precision wider, std::string_view flags) {
+      const double less = Error(other, wider);
+      if (less <= kMostError)
+        cures += fmt::format("{}{} ({:.0e})", cures.empty() ? "use " : ", or ", flags, less);
+    };
+    const bool is_float = precision == Precision::kFloat;
+    if (target != Target::kC)
+      offer(Target::kC, precision, fmt::format("--export c --precision {}", NameOf(precision)));
+    if (is_float) offer(target, Precision::kDouble, "--precision double");
+    if (is_float && target != Target::kC && cures.empty())
+      offer(Target::kC, Precision::kDouble, "--export c --precision double");
+    return {WarningKind::kExportInaccurate,
+            fmt::format(
+                "in {}, this export is {}; {}", NameOf(precision),
+                std::isfinite(error) ? fmt::format("off by {:.2g} of the peak", error) : "unstable",
+                cures.empty() ? "no other is within 1e-3, so run it with leadlag itself" : cures)};
+  }
+
+  std::string Code(const ExportOptions& options, Precision precision) const {
+    if (options.target == Target::kC)
+      return CodeForC(IncrementsOf(filter_, precision), design_.delay_steps, options);
+    const Sections sections = SectionsOf(design_, precision);
+    if (options.target == Target::kCmsis) return CodeForCmsis(sections, options);
+    return options.target == Target::kPython
+               ? CodeForPython(sections, design_.delay_steps, options)
+               : CodeForMatlab(sections, design_.delay_steps, options);
+  }
+
+ private:
+  const Design& design_;
+  const CompiledFilter& filter_;
+};
+
+// Those about `b`, `a` and the sections in doubles give way to the export's own.
+bool IsOfRounding(const Warning& warning) {
+  return warning.kind == WarningKind::kCoefficientsUnstable ||
+         warning.kind == WarningKind::kCoefficientsInaccurate ||
+         warning.kind == WarningKind::kSectionsInaccurate;
+}
+
+}  // namespace
+
+absl::StatusOr<Exported> Export(const Spec& spec, const ExportOptions& options,
+                                const Cancelled& cancelled) {
+  LEADLAG_RETURN_IF_ERROR(Check(options));
+  LEADLAG_ASSIGN_OR_RETURN(const Design design, DesignFilter(spec, cancelled));
+  if (design.delay_steps > 0 && options.target == Target::kCmsis) {
+    return Invalid("CMSIS-DSP's biquads cannot hold a dead time of {} whole steps; use --export c",
+                   design.delay_steps);
+  }
+  LEADLAG_ASSIGN_OR_RETURN(const CompiledFilter filter, Compile(spec, cancelled));
+  const Exporter exporter(design, filter);
+
+  const bool is_for_firmware = options.target == Target::kC || options.target == Target::kCmsis;
+  const Precision precision =
+      options.precision.value_or(is_for_firmware ? Precision::kFloat : Precision::kDouble);
+  if (!exporter.Fits(options, precision)) {
+    return Invalid("a coefficient or limit is too large for a {}; {}scale the filter",
+                   NameOf(precision),
+                   precision == Precision::kFloat ? "use --precision double, or " : "");
+  }
+  Exported exported = {.error = exporter.Error(options.target, precision),
+                       .precision = precision,
+                       .warnings = design.warnings};
+  std::erase_if(exported.warnings, IsOfRounding);
+  if (exported.error > kMostError)
+    exported.warnings.push_back(exporter.WarnOf(exported.error, options.target, precision));
+
+  ExportOptions settled = options;
+  settled.precision = precision;
+  const std::string_view mark = options.target == Target::kPython ? "#" : "%";
+  exported.code = OpeningComment(is_for_firmware ? "//" : mark, design, options, exported) +
+                  exporter.Code(settled, precision);
+  return exported;
+}
+
+}  // namespace leadlag::design

@@ -1,0 +1,87 @@
+#include "server/export/increments.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+namespace leadlag::design {
+namespace {
+
+using Column = Increments::Column;
+using Integrals = std::vector<engine::LimitRule::Integral>;
+
+double Largest(const Column& entries) {
+  double largest = 0;
+  for (const double entry : entries) largest = std::max(largest, std::abs(entry));
+  return largest;
+}
+
+// One of the engine's states, as what dies away and then the integrals.
+Column Split(Column state, const Integrals& integrals, size_t first_integral) {
+  Column amounts;
+  for (const auto& [weights, direction] : integrals)
+    amounts.push_back(std::inner_product(weights.begin(), weights.end(), state.begin(), 0.0));
+  state.resize(first_integral);
+  for (size_t j = 0; j < integrals.size(); ++j) {
+    for (size_t k = 0; k < first_integral; ++k) state[k] -= amounts[j] * integrals[j].direction[k];
+  }
+  state.insert(state.end(), amounts.begin(), amounts.end());
+  return state;
+}
+
+std::vector<Column> ChangeOf(const engine::BlockPlan& plan, const Integrals& integrals,
+                             size_t first_integral) {
+  const size_t size = first_integral + integrals.size();
+  std::vector<Column> change(size, Column(size));
+  // What rounding leaves of an integral in the other states is made to die away, at their own pace.
+  const double decay = std::min(1.0, Largest(plan.step_change));
+  for (size_t row = 0; row < first_integral; ++row) {
+    // The basis is graded by degree, so anything further right is noise.
+    for (size_t column = 0; column < std::min(row + 2, first_integral); ++column)
+      change[row][column] = plan.step_change[column * plan.width + row];
+    for (const auto& [weights, direction] : integrals) {
+      for (size_t column = 0; column < first_integral; ++column)
+        change[row][column] -= decay * direction[row] * weights[column];
+    }
+  }
+  for (size_t row = first_integral + 1; row < size; ++row) change[row][row - 1] = 1;
+  return change;
+}
+
+// Drops what cannot matter, and would only be slow to multiply.
+void Round(Column& entries, Precision precision) {
+  const double least = 1e-30 * Largest(entries);
+  for (double& entry : entries) entry = std::abs(entry) < least ? 0 : RoundedTo(precision, entry);
+}
+
+}  // namespace
+
+Increments IncrementsOf(const CompiledFilter& filter, Precision precision) {
+  const engine::Plan& plan = filter.plan;
+  const auto& blocks = std::get<engine::BlockPlan>(plan.motion);
+  const engine::LimitRule rule = MakeLimitRule(filter);
+  const Integrals& integrals = rule.integrals;
+  const size_t first = integrals.size() == plan.order ? 0 : plan.order;
+
+  Increments form = {.change = ChangeOf(blocks, integrals, first),
+                     .input = Split(blocks.step_input, integrals, first),
+                     .output = Column(first),
+                     .direct = RoundedTo(precision, plan.direct),
+                     .first_integral = first,
+                     .steady = plan.steady,
+                     .per_output = Split(rule.per_output, integrals, first),
+                     .per_input = Split(rule.per_input, integrals, first)};
+  if (first > 0) form.output[0] = 1;
+  for (const auto& [weights, direction] : integrals) form.output.push_back(direction[0]);
+  form.steady.resize(first);
+  form.steady.resize(form.size());
+
+  for (Column& row : form.change) Round(row, precision);
+  for (Column* const column :
+       {&form.input, &form.output, &form.steady, &form.per_output, &form.per_input})
+    Round(*column, precision);
+  return form;
+}
+
+}  // namespace leadlag::design

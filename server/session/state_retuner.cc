@@ -1,0 +1,28 @@
+#include "server/session/state_retuner.h"
+
+#include <utility>
+
+#include "base/errors.h"
+#include "leadlag/engine/engine.h"
+
+namespace leadlag::session {
+
+absl::StatusOr<StateRetuner> StateRetuner::Create(SharedFilter from, const Tuning& to) {
+  LEADLAG_RETURN_IF_ERROR(to.CheckSameSampling(*from));
+  Options options = to.options;
+  if (IsTiedToFilter(options.start)) options.start = design::DefaultStart();
+  LEADLAG_ASSIGN_OR_RETURN(Tuning tuning, Tuning::Make(std::move(from), std::move(options)));
+  return StateRetuner(std::move(tuning), to);
+}
+
+absl::Status StateRetuner::Retune(std::string& state) const {
+  const Variant& to = to_->own;
+  if (state.empty() || ClaimedShape(state) == to.shape) return absl::OkStatus();
+  const Variant& from = from_.VariantOf(state);
+  LEADLAG_ASSIGN_OR_RETURN(engine::SeriesState series, DecodeState(from.shape, state));
+  engine::Retune(from.filter->plan, from.rules, to.filter->plan, to.rules, series);
+  state = EncodeState(to.shape, series);
+  return absl::OkStatus();
+}
+
+}  // namespace leadlag::session
