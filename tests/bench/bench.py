@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import engine_races
+import flink_races
 import mqtt_races
 import process_races
 import python_races
@@ -33,6 +34,7 @@ def main():
         process_races.command_line_races,
         python_races.races,
         mqtt_races.races,
+        flink_races.races,
     )
     ratios, missed = {}, []
     for race in itertools.chain.from_iterable(group(build) for group in groups):

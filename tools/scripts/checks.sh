@@ -53,7 +53,9 @@ task_bench() {
   python_package
   configure_benchmarks
   compile build benchmarks
-  PYTHONPATH=$PYTHONPATH:tests/reference python tests/bench/bench.py build "$@"
+  task_jar
+  fetch_cluster
+  PYTHONPATH=$PYTHONPATH:tests/reference:tests/flink python tests/bench/bench.py build "$@"
 }
 
 task_capacity() {

@@ -11,7 +11,7 @@ example_go() (
 
 example_java() (
   cd client/examples/java || exit
-  mvn -B -q compile checkstyle:check >&2
+  maven compile checkstyle:check
   mvn -B -q exec:java -Dexec.args="$SERVER"
 )
 
@@ -37,8 +37,7 @@ task_interop() {
   python_stubs
   # Debian's Go is too old for the current gRPC.
   need_python go
-  need_command javac default-jdk-headless
-  need_command mvn maven
+  need_java
   need_command npm npm
   need prometheus
   if [[ ! -x build/tools/grpcurl ]]; then

@@ -1,0 +1,285 @@
+package leadlag.flink;
+
+import java.util.List;
+import leadlag.client.LeadlagClient;
+import leadlag.v1.FilterBatchRequest;
+import leadlag.v1.FilterConfig;
+import leadlag.v1.FilterInfo;
+import org.apache.flink.api.common.state.ListState;
+import org.apache.flink.api.common.state.ListStateDescriptor;
+import org.apache.flink.api.common.typeutils.base.array.BytePrimitiveArraySerializer;
+import org.apache.flink.metrics.MetricGroup;
+import org.apache.flink.runtime.execution.SuppressRestartsException;
+import org.apache.flink.runtime.state.StateInitializationContext;
+import org.apache.flink.runtime.state.VoidNamespace;
+import org.apache.flink.runtime.state.VoidNamespaceSerializer;
+import org.apache.flink.streaming.api.operators.AbstractStreamOperator;
+import org.apache.flink.streaming.api.operators.InternalTimer;
+import org.apache.flink.streaming.api.operators.InternalTimerService;
+import org.apache.flink.streaming.api.operators.OneInputStreamOperator;
+import org.apache.flink.streaming.api.operators.Triggerable;
+import org.apache.flink.streaming.api.operators.sorted.state.BatchExecutionKeyedStateBackend;
+import org.apache.flink.streaming.api.watermark.Watermark;
+import org.apache.flink.streaming.runtime.streamrecord.StreamRecord;
+import org.apache.flink.streaming.runtime.watermarkstatus.WatermarkStatus;
+
+/**
+ * Holds readings until the watermark passes them, and then gathers them into calls. Calls are made
+ * on the task's own thread, so none is ever under way at a checkpoint.
+ */
+final class FilterOperator extends AbstractStreamOperator<Reading>
+    implements OneInputStreamOperator<Reading, Reading>, Triggerable<String, VoidNamespace> {
+  private static final long serialVersionUID = 1;
+  private static final long STALL_MILLIS = 120_000;
+  private static final long NONE = Long.MIN_VALUE;
+
+  private final LeadlagFilter filter;
+
+  private transient FilterConfig config;
+  private transient Grid grid;
+  private transient FilterHistory history;
+  private transient LeadlagClient client;
+  private transient Results results;
+  private transient Gathering gathering;
+  private transient WaitingReadings waiting;
+  private transient InternalTimerService<VoidNamespace> timers;
+
+  /** The watermark that goes on after the next flush. */
+  private transient long heldWatermark;
+
+  private transient long lastFlushMillis;
+  private transient boolean isFlushScheduled;
+  private transient long readingsSinceWatermark;
+
+  FilterOperator(LeadlagFilter filter) {
+    this.filter = filter;
+  }
+
+  @Override
+  public void initializeState(StateInitializationContext context) throws Exception {
+    grid = Grid.of(filter).orElse(null);
+    FilterConfig.Builder builder = filter.config.toBuilder();
+    if (grid != null) {
+      builder.setMaxGapSeconds(grid.maxGapSeconds());
+    }
+    boolean isTimed = !builder.getFilter().hasStepSeconds() && !builder.getFilter().hasRateHz();
+    if (isTimed) {
+      // The readings are in order, so a run of repeated times is never a clock's reset.
+      builder.setLateLimit(Integer.MAX_VALUE);
+    }
+    config = builder.build();
+    ListState<byte[]> filters =
+        context
+            .getOperatorStateStore()
+            .getUnionListState(
+                new ListStateDescriptor<>("filters", BytePrimitiveArraySerializer.INSTANCE));
+    history = new FilterHistory(filters.get(), config);
+    filters.update(history.toSave());
+  }
+
+  @Override
+  public void open() throws Exception {
+    if (getKeyedStateBackend() instanceof BatchExecutionKeyedStateBackend) {
+      throw misuse("gathers many keys at once, so it needs execution.runtime-mode STREAMING");
+    }
+    client = LeadlagClient.connect(filter.servers);
+    history.checkCanRetune(client);
+    MetricGroup group = getMetricGroup().addGroup("leadlag");
+    group.gauge("failedTries", client::failedTries);
+    results = new Results(output, group);
+    FilterInfo info =
+        client.filterBatch(FilterBatchRequest.newBuilder().setConfig(config).build()).getFilter();
+    results.countCall(info.getWarningsList());
+    Calls calls = new Calls(client, config, history, results);
+    gathering = new Gathering(getKeyedStateBackend(), calls, history.currentId(), config, info);
+    waiting = new WaitingReadings(getKeyedStateBackend(), grid != null);
+    timers = getInternalTimerService("times", VoidNamespaceSerializer.INSTANCE, this);
+    heldWatermark = NONE;
+    lastFlushMillis = NONE;
+    watchForStall();
+  }
+
+  @Override
+  public void processElement(StreamRecord<Reading> record) throws Exception {
+    Reading reading = record.getValue();
+    if (!reading.key().equals(getCurrentKey())) {
+      throw misuse("needs a stream that is keyed by Reading::key, or its series would be mixed");
+    }
+    readingsSinceWatermark++;
+    int channels = Math.max(1, config.getChannels());
+    if (reading.values().length != channels) {
+      results.reject(
+          reading,
+          Rejected.Reason.REFUSED,
+          "it has " + reading.values().length + " values, but channels is " + channels);
+    } else if (reading.timeMillis() <= timers.currentWatermark()) {
+      long behind = timers.currentWatermark() - reading.timeMillis();
+      results.reject(reading, Rejected.Reason.LATE, "it is " + behind + " ms behind the watermark");
+    } else {
+      waiting.add(reading);
+      timers.registerEventTimeTimer(VoidNamespace.INSTANCE, reading.timeMillis());
+    }
+  }
+
+  /** A key has one timer for a millisecond, be it for readings, a point or an expiry. */
+  @Override
+  public void onEventTime(InternalTimer<String, VoidNamespace> timer) throws Exception {
+    long now = timer.getTimestamp();
+    List<Reading> readings = waiting.take(timer.getKey(), now);
+    Series series = gathering.currentSeries(!readings.isEmpty());
+    if (series == null) {
+      return;
+    }
+    if (!readings.isEmpty()) {
+      // Points are overdue only in a job that was restored with a new grid.
+      giveSilence(series, now - 1);
+      for (Reading reading : readings) {
+        giveReading(series, reading);
+      }
+    }
+    // At the end of the input, a series ends with its last reading.
+    if (timers.currentWatermark() != Long.MAX_VALUE || waiting.hasAnyAfter(now)) {
+      giveSilence(series, now);
+      setWake(series, now, nextWakeMillis(series));
+    } else {
+      setWake(series, now, expiryMillis(series));
+    }
+    if (now >= expiryMillis(series)) {
+      gathering.forgetCurrentSeries();
+    }
+    if (gathering.isFull()) {
+      gathering.flush();
+    }
+  }
+
+  @Override
+  public void onProcessingTime(InternalTimer<String, VoidNamespace> timer) {
+    throw new AssertionError("no such timer is set");
+  }
+
+  private void giveReading(Series series, Reading reading) throws Exception {
+    // After a restore the watermark starts again, and lets through what it had passed.
+    if (reading.timeNanos() < series.lastTimeNanos) {
+      results.reject(reading, Rejected.Reason.LATE, "its series has passed that time");
+      return;
+    }
+    series.lastTimeNanos = reading.timeNanos();
+    series.givenUntilNanos = Math.max(series.givenUntilNanos, reading.timeNanos());
+    gathering.add(new Step(series, reading.timeNanos(), reading));
+  }
+
+  private void giveSilence(Series series, long untilMillis) throws Exception {
+    if (grid == null || series.lastTimeNanos == Long.MIN_VALUE) {
+      return;
+    }
+    while (grid.nextDueMillis(series) <= untilMillis) {
+      series.givenUntilNanos = grid.nextPointNanos(series);
+      gathering.add(new Step(series, series.givenUntilNanos, null));
+    }
+  }
+
+  private long expiryMillis(Series series) {
+    return filter.timeToLive == null
+        ? Series.NEVER
+        : Reading.toMillis(series.lastTimeNanos) + filter.timeToLive.toMillis();
+  }
+
+  private long nextWakeMillis(Series series) {
+    return Math.min(expiryMillis(series), grid == null ? Series.NEVER : grid.nextDueMillis(series));
+  }
+
+  /** A timer that will be early is left to fire, since moving it for each reading costs more. */
+  private void setWake(Series series, long now, long wakeAt) {
+    if (series.wakeAtMillis <= now || wakeAt < series.wakeAtMillis) {
+      series.wakeAtMillis = wakeAt;
+      if (wakeAt != Series.NEVER && wakeAt > now) {
+        timers.registerEventTimeTimer(VoidNamespace.INSTANCE, wakeAt);
+      }
+    }
+  }
+
+  @Override
+  public void processWatermark(Watermark mark) throws Exception {
+    readingsSinceWatermark = 0;
+    getTimeServiceManager().orElseThrow().advanceWatermark(mark);
+    boolean isLast = mark.getTimestamp() == Long.MAX_VALUE;
+    // Points that are still waiting must not be late downstream.
+    long wait = grid == null || isLast ? 0 : grid.waitMillis();
+    heldWatermark = Math.max(mark.getTimestamp(), NONE + wait) - wait;
+    long dueMillis = lastFlushMillis + filter.maxDelay.toMillis();
+    if (isLast || gathering.isEmpty() || nowMillis() >= dueMillis) {
+      flush();
+    } else if (!isFlushScheduled) {
+      isFlushScheduled = true;
+      getProcessingTimeService()
+          .registerTimer(
+              dueMillis,
+              time -> {
+                isFlushScheduled = false;
+                flush();
+              });
+    }
+  }
+
+  @Override
+  public void processWatermarkStatus(WatermarkStatus status) throws Exception {
+    flush();
+    super.processWatermarkStatus(status);
+  }
+
+  @Override
+  public void prepareSnapshotPreBarrier(long checkpointId) throws Exception {
+    flush();
+  }
+
+  @Override
+  public void finish() throws Exception {
+    flush();
+  }
+
+  @Override
+  public void close() throws Exception {
+    if (client != null) {
+      client.close();
+    }
+    super.close();
+  }
+
+  private void flush() throws Exception {
+    if (!gathering.isEmpty()) {
+      lastFlushMillis = nowMillis();
+      gathering.flush();
+    }
+    if (heldWatermark != NONE) {
+      output.emitWatermark(new Watermark(heldWatermark));
+      heldWatermark = NONE;
+    }
+  }
+
+  private long nowMillis() {
+    return getProcessingTimeService().getCurrentProcessingTime();
+  }
+
+  /** A stream with no watermarks would seem to run well, and give nothing. */
+  private void watchForStall() {
+    long watermark = timers.currentWatermark();
+    long readings = readingsSinceWatermark;
+    getProcessingTimeService()
+        .registerTimer(
+            nowMillis() + STALL_MILLIS,
+            time -> {
+              boolean isStuck = timers.currentWatermark() == watermark;
+              if (isStuck && readings > 0 && readingsSinceWatermark > readings) {
+                LOG.warn(
+                    "{} readings have come since the watermark last moved, and none is filtered"
+                        + " until it does; give the source watermarks, with idleness",
+                    readingsSinceWatermark);
+              }
+              watchForStall();
+            });
+  }
+
+  private static SuppressRestartsException misuse(String problem) {
+    return new SuppressRestartsException(new IllegalStateException("leadlag " + problem));
+  }
+}
