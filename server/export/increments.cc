@@ -24,7 +24,10 @@ Column Split(Column state, const Integrals& integrals, size_t first_integral) {
     amounts.push_back(std::inner_product(weights.begin(), weights.end(), state.begin(), 0.0));
   state.resize(first_integral);
   for (size_t j = 0; j < integrals.size(); ++j) {
-    for (size_t k = 0; k < first_integral; ++k) state[k] -= amounts[j] * integrals[j].direction[k];
+    for (size_t k = 0; k < first_integral; ++k) {
+      const double rest = state[k] - amounts[j] * integrals[j].direction[k];
+      state[k] = std::abs(rest) < 1e-15 * std::abs(state[k]) ? 0 : rest;
+    }
   }
   state.insert(state.end(), amounts.begin(), amounts.end());
   return state;

@@ -7,6 +7,7 @@ import leadlag.v1.FilterConfig;
 import leadlag.v1.FilterInfo;
 import org.apache.flink.api.common.state.ListState;
 import org.apache.flink.api.common.state.ListStateDescriptor;
+import org.apache.flink.api.common.typeutils.base.LongSerializer;
 import org.apache.flink.api.common.typeutils.base.array.BytePrimitiveArraySerializer;
 import org.apache.flink.metrics.MetricGroup;
 import org.apache.flink.runtime.execution.SuppressRestartsException;
@@ -14,6 +15,7 @@ import org.apache.flink.runtime.state.StateInitializationContext;
 import org.apache.flink.runtime.state.VoidNamespace;
 import org.apache.flink.runtime.state.VoidNamespaceSerializer;
 import org.apache.flink.streaming.api.operators.AbstractStreamOperator;
+import org.apache.flink.streaming.api.operators.InternalTimeServiceManager;
 import org.apache.flink.streaming.api.operators.InternalTimer;
 import org.apache.flink.streaming.api.operators.InternalTimerService;
 import org.apache.flink.streaming.api.operators.OneInputStreamOperator;
@@ -41,8 +43,15 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
   private transient LeadlagClient client;
   private transient Results results;
   private transient Gathering gathering;
-  private transient WaitingReadings waiting;
+  private transient Timeline timeline;
+  private transient FreshReadings fresh;
+  private transient StoredReadings stored;
   private transient InternalTimerService<VoidNamespace> timers;
+
+  /** No stored reading is later, and every fresh one is, so the two need no merging. */
+  private transient long storedUntilMillis;
+
+  private transient ListState<Long> savedStoredUntil;
 
   /** The watermark that goes on after the next flush. */
   private transient long heldWatermark;
@@ -75,6 +84,14 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
                 new ListStateDescriptor<>("filters", BytePrimitiveArraySerializer.INSTANCE));
     history = new FilterHistory(filters.get(), config);
     filters.update(history.toSave());
+    savedStoredUntil =
+        context
+            .getOperatorStateStore()
+            .getUnionListState(new ListStateDescriptor<>("stored-until", LongSerializer.INSTANCE));
+    storedUntilMillis = NONE;
+    savedStoredUntil
+        .get()
+        .forEach(millis -> storedUntilMillis = Math.max(storedUntilMillis, millis));
   }
 
   @Override
@@ -92,8 +109,10 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
     results.countCall(info.getWarningsList());
     Calls calls = new Calls(client, config, history, results);
     gathering = new Gathering(getKeyedStateBackend(), calls, history.currentId(), config, info);
-    waiting = new WaitingReadings(getKeyedStateBackend(), grid != null);
+    fresh = new FreshReadings();
+    stored = new StoredReadings(getKeyedStateBackend(), grid != null);
     timers = getInternalTimerService("times", VoidNamespaceSerializer.INSTANCE, this);
+    timeline = new Timeline(gathering, results, timers, grid, filter.timeToLive);
     heldWatermark = NONE;
     lastFlushMillis = NONE;
     watchForStall();
@@ -115,38 +134,38 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
     } else if (reading.timeMillis() <= timers.currentWatermark()) {
       long behind = timers.currentWatermark() - reading.timeMillis();
       results.reject(reading, Rejected.Reason.LATE, "it is " + behind + " ms behind the watermark");
+    } else if (reading.timeMillis() <= storedUntilMillis) {
+      store(reading);
     } else {
-      waiting.add(reading);
-      timers.registerEventTimeTimer(VoidNamespace.INSTANCE, reading.timeMillis());
+      fresh.add(reading);
+      if (fresh.isFull()) {
+        storeFreshReadings();
+      }
     }
   }
 
-  /** A key has one timer for a millisecond, be it for readings, a point or an expiry. */
+  /** Moves the fresh readings into keyed state, where a checkpoint or a rescale finds them. */
+  private void storeFreshReadings() throws Exception {
+    for (List<Reading> next; !(next = fresh.takeEarliest(Long.MAX_VALUE)).isEmpty(); ) {
+      for (Reading reading : next) {
+        setCurrentKey(reading.key());
+        store(reading);
+      }
+    }
+  }
+
+  private void store(Reading reading) throws Exception {
+    stored.add(reading);
+    timers.registerEventTimeTimer(VoidNamespace.INSTANCE, reading.timeMillis());
+    storedUntilMillis = Math.max(storedUntilMillis, reading.timeMillis());
+  }
+
   @Override
   public void onEventTime(InternalTimer<String, VoidNamespace> timer) throws Exception {
     long now = timer.getTimestamp();
-    List<Reading> readings = waiting.take(timer.getKey(), now);
-    Series series = gathering.currentSeries(!readings.isEmpty());
-    if (series == null) {
-      return;
-    }
-    if (!readings.isEmpty()) {
-      // Points are overdue only in a job that was restored with a new grid.
-      giveSilence(series, now - 1);
-      for (Reading reading : readings) {
-        giveReading(series, reading);
-      }
-    }
-    // At the end of the input, a series ends with its last reading.
-    if (timers.currentWatermark() != Long.MAX_VALUE || waiting.hasAnyAfter(now)) {
-      giveSilence(series, now);
-      setWake(series, now, nextWakeMillis(series));
-    } else {
-      setWake(series, now, expiryMillis(series));
-    }
-    if (now >= expiryMillis(series)) {
-      gathering.forgetCurrentSeries();
-    }
+    List<Reading> readings = stored.take(timer.getKey(), now);
+    timeline.onTimer(
+        now, readings, timers.currentWatermark() == Long.MAX_VALUE && !stored.hasAnyAfter(now));
     if (gathering.isFull()) {
       gathering.flush();
     }
@@ -157,52 +176,27 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
     throw new AssertionError("no such timer is set");
   }
 
-  private void giveReading(Series series, Reading reading) throws Exception {
-    // After a restore the watermark starts again, and lets through what it had passed.
-    if (reading.timeNanos() < series.lastTimeNanos) {
-      results.reject(reading, Rejected.Reason.LATE, "its series has passed that time");
-      return;
-    }
-    series.lastTimeNanos = reading.timeNanos();
-    series.givenUntilNanos = Math.max(series.givenUntilNanos, reading.timeNanos());
-    gathering.add(new Step(series, reading.timeNanos(), reading));
-  }
-
-  private void giveSilence(Series series, long untilMillis) throws Exception {
-    if (grid == null || series.lastTimeNanos == Long.MIN_VALUE) {
-      return;
-    }
-    while (grid.nextDueMillis(series) <= untilMillis) {
-      series.givenUntilNanos = grid.nextPointNanos(series);
-      gathering.add(new Step(series, series.givenUntilNanos, null));
-    }
-  }
-
-  private long expiryMillis(Series series) {
-    return filter.timeToLive == null
-        ? Series.NEVER
-        : Reading.toMillis(series.lastTimeNanos) + filter.timeToLive.toMillis();
-  }
-
-  private long nextWakeMillis(Series series) {
-    return Math.min(expiryMillis(series), grid == null ? Series.NEVER : grid.nextDueMillis(series));
-  }
-
-  /** A timer that will be early is left to fire, since moving it for each reading costs more. */
-  private void setWake(Series series, long now, long wakeAt) {
-    if (series.wakeAtMillis <= now || wakeAt < series.wakeAtMillis) {
-      series.wakeAtMillis = wakeAt;
-      if (wakeAt != Series.NEVER && wakeAt > now) {
-        timers.registerEventTimeTimer(VoidNamespace.INSTANCE, wakeAt);
+  private void advanceTo(long millis) throws Exception {
+    InternalTimeServiceManager<?> time = getTimeServiceManager().orElseThrow();
+    for (List<Reading> next; !(next = fresh.takeEarliest(millis)).isEmpty(); ) {
+      time.advanceWatermark(new Watermark(next.get(0).timeMillis() - 1));
+      for (Reading reading : next) {
+        setCurrentKey(reading.key());
+        timeline.onReading(reading);
       }
     }
+    time.advanceWatermark(new Watermark(millis));
   }
 
   @Override
   public void processWatermark(Watermark mark) throws Exception {
     readingsSinceWatermark = 0;
-    getTimeServiceManager().orElseThrow().advanceWatermark(mark);
     boolean isLast = mark.getTimestamp() == Long.MAX_VALUE;
+    if (isLast && grid != null) {
+      // A series' points end with its last reading, which the stored ones can tell.
+      storeFreshReadings();
+    }
+    advanceTo(mark.getTimestamp());
     // Points that are still waiting must not be late downstream.
     long wait = grid == null || isLast ? 0 : grid.waitMillis();
     heldWatermark = Math.max(mark.getTimestamp(), NONE + wait) - wait;
@@ -230,6 +224,8 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
   @Override
   public void prepareSnapshotPreBarrier(long checkpointId) throws Exception {
     flush();
+    storeFreshReadings();
+    savedStoredUntil.update(List.of(storedUntilMillis));
   }
 
   @Override

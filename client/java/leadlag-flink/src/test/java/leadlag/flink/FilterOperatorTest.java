@@ -151,7 +151,7 @@ class FilterOperatorTest {
       assertArrayEquals(new double[] {1, 1, exp(-1), exp(-2)}, operator.values(), 1e-15);
       operator.add("a", 20, 6);
       operator.watermark(19);
-      assertEquals(1, operator.harness.numEventTimeTimers());
+      assertEquals(0, operator.harness.numEventTimeTimers());
       operator.watermark(END);
       assertArrayEquals(new double[] {0, 1, 2, 3, 4, 5, 20}, operator.times());
     }
@@ -189,6 +189,7 @@ class FilterOperatorTest {
     RunningOperator operator = new RunningOperator(filter);
     for (int second = 0; second < 300; second++) {
       operator.add("k" + data.nextInt(5), second + 3 * data.nextDouble(), data.nextGaussian());
+      operator.add("k0", second + 2 - data.nextInt(2) + data.nextDouble() / 1000, 1);
       if (events.nextDouble() < chance) {
         operator.watermark(second);
       }

@@ -14,10 +14,10 @@ import org.apache.flink.runtime.state.VoidNamespaceSerializer;
 import org.apache.flink.runtime.state.internal.InternalListState;
 
 /**
- * The current key's readings that the watermark has yet to pass. They are filed by millisecond, as
- * a window's are, so each costs the same however many are waiting.
+ * The current key's readings that wait for the watermark in Flink's state. They are filed by
+ * millisecond, as a window's are, so each costs the same however many are waiting.
  */
-final class WaitingReadings {
+final class StoredReadings {
   /** Each entry is a time, and then the values' bits. */
   private final InternalListState<String, Long, long[]> byMillisecond;
 
@@ -27,7 +27,7 @@ final class WaitingReadings {
   private final boolean tracksNewest;
 
   @SuppressWarnings("unchecked")
-  WaitingReadings(KeyedStateBackend<String> backend, boolean tracksNewest) throws Exception {
+  StoredReadings(KeyedStateBackend<String> backend, boolean tracksNewest) throws Exception {
     this.tracksNewest = tracksNewest;
     byMillisecond =
         (InternalListState<String, Long, long[]>)
