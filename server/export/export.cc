@@ -61,7 +61,8 @@ class Exporter {
     Increments form = IncrementsOf(filter_, precision);
     form.change.insert(form.change.end(), {form.input, form.output, form.steady, {form.direct}});
     if (options.limits != engine::Range())
-      form.change.insert(form.change.end(), {form.per_output, form.per_input});
+      form.change.insert(form.change.end(),
+                         {form.per_output, form.per_input, form.change_per_level});
     for (const double limit : {options.limits.low, options.limits.high}) {
       if (std::isfinite(limit)) form.change.push_back({RoundedTo(precision, limit * (1 + 1e-6))});
     }

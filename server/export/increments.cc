@@ -52,6 +52,21 @@ std::vector<Column> ChangeOf(const engine::BlockPlan& plan, const Integrals& int
   return change;
 }
 
+double OutputPerLevel(const CompiledFilter& filter, const engine::LimitRule& rule) {
+  if (filter.plan.order == 0 || !rule.integrals.empty()) return 0;
+  const double plain = rule.per_output[0] - 1;
+  // For a slow filter that keeps no digits; but one that has settled stays where it is.
+  return std::abs(plain) < 1e-6 && filter.dc_gain != 0
+             ? -(rule.per_input[0] + filter.plan.direct) / filter.dc_gain
+             : plain;
+}
+
+Column WithLargestOne(Column entries) {
+  const double largest = Largest(entries);
+  for (double& entry : entries) entry = largest == 0 ? 0 : entry / largest;
+  return entries;
+}
+
 // Drops what cannot matter, and would only be slow to multiply.
 void Round(Column& entries, Precision precision) {
   const double least = 1e-30 * Largest(entries);
@@ -74,15 +89,22 @@ Increments IncrementsOf(const CompiledFilter& filter, Precision precision) {
                      .first_integral = first,
                      .steady = plan.steady,
                      .per_output = Split(rule.per_output, integrals, first),
-                     .per_input = Split(rule.per_input, integrals, first)};
+                     .per_input = Split(rule.per_input, integrals, first),
+                     .output_per_level = OutputPerLevel(filter, rule)};
   if (first > 0) form.output[0] = 1;
   for (const auto& [weights, direction] : integrals) form.output.push_back(direction[0]);
   form.steady.resize(first);
   form.steady.resize(form.size());
+  for (const Column& row : form.change)
+    form.change_per_level.push_back(
+        std::inner_product(row.begin(), row.end(), form.per_output.begin(), 0.0));
+  if (plan.order > 0)
+    form.push = WithLargestOne({form.output_per_level, rule.per_input[0], plan.direct});
+  form.output_per_level = RoundedTo(precision, form.output_per_level);
 
   for (Column& row : form.change) Round(row, precision);
-  for (Column* const column :
-       {&form.input, &form.output, &form.steady, &form.per_output, &form.per_input})
+  for (Column* const column : {&form.input, &form.output, &form.steady, &form.per_output,
+                               &form.per_input, &form.change_per_level, &form.push})
     Round(*column, precision);
   return form;
 }

@@ -29,9 +29,16 @@ struct Increments {
   size_t first_integral = 0;
   // The state under a constant unit input, with the integrals empty.
   Column steady;
-  // At a limit, the state stands still at per_output y + per_input x.
+
+  // At a limit L, the state stands still at per_output L + per_input x. From then on it is kept as
+  // its difference from the first term, so that the least move away keeps all its digits. That adds
+  // change_per_level L to each increment, and L + output_per_level L to the output.
   Column per_output;
   Column per_input;
+  Column change_per_level;
+  double output_per_level = 0;
+  // The output after a standstill is above L if this is positive: push . (L, x, the next x).
+  Column push;
 };
 
 // The filter has a fixed step.

@@ -63,3 +63,11 @@ task_capacity() {
   compile build benchmarks
   build/tests/bench/capacity "$@"
 }
+
+task_exports() {
+  task_build
+  need clang-16
+  [[ ${1:-} != --full ]] || need octave
+  need_python science cmsis
+  LEADLAG_EXPORTS=${1:-} PATH=$PWD/build/bin:$PATH python -m pytest -q -p no:cacheprovider tests/export
+}
