@@ -11,7 +11,7 @@ from pathlib import Path
 from cluster import TARGET, Cluster
 from race import Race
 
-READINGS = 3_000_000
+READINGS = 5_000_000
 PARTITIONS = 2
 
 

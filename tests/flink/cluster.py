@@ -63,7 +63,7 @@ class Cluster(contextlib.ExitStack):
 
     def _java(self, system, heap, main, jit=None):
         classes = (ROOT / f"build/{system}.classpath").read_text()
-        options = [*(self._jit if jit is None else jit), f"-Xmx{heap}", f"-Djava.io.tmpdir={self.folder}", *OPENS]
+        options = [*(self._jit if jit is None else jit), f"-Xms{heap}", f"-Xmx{heap}", f"-Djava.io.tmpdir={self.folder}", *OPENS]
         return ["java", "-XX:+UseParallelGC", "-Djava.net.preferIPv4Stack=true", *options, "-cp", classes, main]
 
     def _start_kafka(self, controller):

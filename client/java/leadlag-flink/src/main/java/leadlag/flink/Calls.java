@@ -56,9 +56,7 @@ final class Calls {
       inParts(stale, part -> history.retune(client, part), Calls::failOn);
       results.countRetuned(stale.size());
     }
-    if (!steps.isEmpty()) {
-      inParts(steps, config.hasEverySeconds() ? this::asBlocks : this::asRows, this::refuse);
-    }
+    inParts(steps, config.hasEverySeconds() ? this::asBlocks : this::asRows, this::refuse);
   }
 
   /** A refused call changes nothing, so halving it finds a size that fits, or the one at fault. */

@@ -2,9 +2,7 @@ package leadlag.flink;
 
 import java.util.List;
 import leadlag.client.LeadlagClient;
-import leadlag.v1.FilterBatchRequest;
 import leadlag.v1.FilterConfig;
-import leadlag.v1.FilterInfo;
 import org.apache.flink.api.common.state.ListState;
 import org.apache.flink.api.common.state.ListStateDescriptor;
 import org.apache.flink.api.common.typeutils.base.LongSerializer;
@@ -42,6 +40,7 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
   private transient FilterHistory history;
   private transient LeadlagClient client;
   private transient Results results;
+  private transient SeriesCache cache;
   private transient Gathering gathering;
   private transient Timeline timeline;
   private transient FreshReadings fresh;
@@ -104,15 +103,13 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
     MetricGroup group = getMetricGroup().addGroup("leadlag");
     group.gauge("failedTries", client::failedTries);
     results = new Results(output, group);
-    FilterInfo info =
-        client.filterBatch(FilterBatchRequest.newBuilder().setConfig(config).build()).getFilter();
-    results.countCall(info.getWarningsList());
     Calls calls = new Calls(client, config, history, results);
-    gathering = new Gathering(getKeyedStateBackend(), calls, history.currentId(), config, info);
+    cache = new SeriesCache(getKeyedStateBackend(), history.currentId());
+    gathering = new Gathering(calls, cache, Math.max(1, config.getChannels()));
     fresh = new FreshReadings();
     stored = new StoredReadings(getKeyedStateBackend(), grid != null);
     timers = getInternalTimerService("times", VoidNamespaceSerializer.INSTANCE, this);
-    timeline = new Timeline(gathering, results, timers, grid, filter.timeToLive);
+    timeline = new Timeline(cache, gathering, results, timers, grid, filter.timeToLive);
     heldWatermark = NONE;
     lastFlushMillis = NONE;
     watchForStall();
@@ -165,9 +162,17 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
     long now = timer.getTimestamp();
     List<Reading> readings = stored.take(timer.getKey(), now);
     timeline.onTimer(
-        now, readings, timers.currentWatermark() == Long.MAX_VALUE && !stored.hasAnyAfter(now));
-    if (gathering.isFull()) {
+        timer.getKey(),
+        now,
+        readings,
+        timers.currentWatermark() == Long.MAX_VALUE && !stored.hasAnyAfter(now));
+    keepCacheSmall();
+  }
+
+  private void keepCacheSmall() throws Exception {
+    if (cache.isFull()) {
       gathering.flush();
+      cache.writeBack();
     }
   }
 
@@ -183,6 +188,7 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
       for (Reading reading : next) {
         setCurrentKey(reading.key());
         timeline.onReading(reading);
+        keepCacheSmall();
       }
     }
     time.advanceWatermark(new Watermark(millis));
@@ -224,6 +230,7 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
   @Override
   public void prepareSnapshotPreBarrier(long checkpointId) throws Exception {
     flush();
+    cache.writeBack();
     storeFreshReadings();
     savedStoredUntil.update(List.of(storedUntilMillis));
   }

@@ -4,7 +4,7 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import java.nio.ByteBuffer;
 
-/** One key's state while it is in a call. Flink keeps it as bytes, as docs/state.md describes. */
+/** One key's state while it is in use. Flink keeps it as bytes, as docs/state.md describes. */
 final class Series {
   static final long NEVER = Long.MAX_VALUE;
 
@@ -26,6 +26,10 @@ final class Series {
 
   /** The server's portable state, which is empty at first. */
   ByteString state = ByteString.EMPTY;
+
+  // These two are not stored.
+  boolean isGathered;
+  int countedBytes;
 
   Series(String key, long filterId) {
     this.key = key;

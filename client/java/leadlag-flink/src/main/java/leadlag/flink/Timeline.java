@@ -6,8 +6,9 @@ import java.util.List;
 import org.apache.flink.runtime.state.VoidNamespace;
 import org.apache.flink.streaming.api.operators.InternalTimerService;
 
-/** Turns what befalls the current key, in order of event time, into steps for the next call. */
+/** Turns what befalls each key, in order of event time, into steps for the next call. */
 final class Timeline {
+  private final SeriesCache cache;
   private final Gathering gathering;
   private final Results results;
   private final InternalTimerService<VoidNamespace> timers;
@@ -16,11 +17,13 @@ final class Timeline {
   private final Duration timeToLive;
 
   Timeline(
+      SeriesCache cache,
       Gathering gathering,
       Results results,
       InternalTimerService<VoidNamespace> timers,
       Grid grid,
       Duration timeToLive) {
+    this.cache = cache;
     this.gathering = gathering;
     this.results = results;
     this.timers = timers;
@@ -28,9 +31,9 @@ final class Timeline {
     this.timeToLive = timeToLive;
   }
 
-  /** Timers have fired up to the millisecond before its own. */
+  /** Its key is the current one, and timers have fired up to the millisecond before its own. */
   void onReading(Reading reading) throws IOException {
-    Series series = gathering.currentSeries(true);
+    Series series = cache.find(reading.key(), true);
     give(series, reading);
     wakeBy(series, Math.min(expiryMillis(series), nextPointMillis(series)));
   }
@@ -40,8 +43,8 @@ final class Timeline {
    *
    * @param hasEnded is true once the input has ended, and the key has no later reading
    */
-  void onTimer(long now, List<Reading> readings, boolean hasEnded) throws IOException {
-    Series series = gathering.currentSeries(!readings.isEmpty());
+  void onTimer(String key, long now, List<Reading> readings, boolean hasEnded) throws IOException {
+    Series series = cache.find(key, !readings.isEmpty());
     if (series == null) {
       return;
     }
@@ -55,7 +58,7 @@ final class Timeline {
       series.wakeAtMillis = Series.NEVER;
     }
     if (expiryMillis(series) <= now) {
-      gathering.forgetCurrentSeries();
+      cache.forget(series);
     } else {
       wakeBy(
           series,
@@ -63,7 +66,7 @@ final class Timeline {
     }
   }
 
-  private void give(Series series, Reading reading) throws IOException {
+  private void give(Series series, Reading reading) {
     // After a restore the watermark starts again, and lets through what it had passed.
     if (reading.timeNanos() < series.lastTimeNanos) {
       results.reject(reading, Rejected.Reason.LATE, "its series has passed that time");
@@ -76,7 +79,7 @@ final class Timeline {
     gathering.add(new Step(series, reading.timeNanos(), reading));
   }
 
-  private void giveSilence(Series series, long untilMillis) throws IOException {
+  private void giveSilence(Series series, long untilMillis) {
     while (nextPointMillis(series) <= untilMillis) {
       series.givenUntilNanos = grid.nextPointNanos(series);
       gathering.add(new Step(series, series.givenUntilNanos, null));

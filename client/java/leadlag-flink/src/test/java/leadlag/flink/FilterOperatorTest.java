@@ -113,8 +113,9 @@ class FilterOperatorTest {
 
   @Test
   void splitsWhatWouldNotFitInOneMessage() throws Exception {
-    // Each state is 80 kB, and the keys are no text that a message could carry.
-    String delayed = "filter { system { delay_seconds: 10000 } step_seconds: 1 }";
+    // Each state is 400 kB, which fills the cache too, and the keys are no text that a message
+    // could carry.
+    String delayed = "filter { system { delay_seconds: 50000 } step_seconds: 1 }";
     try (var operator = new RunningOperator(filter(delayed))) {
       for (int i = 0; i < 400; i++) {
         operator.add("k".repeat(2000) + (char) (0xD800 + i % 200), i, i);
@@ -134,8 +135,10 @@ class FilterOperatorTest {
       }
       operator.watermark(37);
       assertArrayEquals(new double[] {1, 2, 3, 1, 2}, operator.values());
+      operator.save();
       assertEquals(1, operator.harness.numKeyedStateEntries());
       operator.watermark(38);
+      operator.save();
       assertEquals(0, operator.harness.numKeyedStateEntries());
       assertEquals(0, operator.harness.numEventTimeTimers());
     }
