@@ -29,10 +29,11 @@ LAYERS = {
     "client/cli/flags": ["client/cli/io", "server/system", "proto"],
     "client/cli/zero_phase": ["client/cli/flags"],
     "client/cli/formats": ["client/cli/io"],
-    "client/cli/plot": ["client/cli/formats"],
+    "client/cli/plot": ["client/cli/flags", "client/cli/formats"],
     "client/cli/mqtt": ["client/cli/formats", "client/lib"],
     "client/cli/commands": ["client/cli/plot", "client/cli/zero_phase", "client/cli/mqtt", "server/transport"],
-    "client/cli": ["client/cli/commands"],
+    "client/cli/ui": ["client/cli/commands"],
+    "client/cli": ["client/cli/ui"],
     "client/python": ["client/cli/zero_phase", "server/messages"],
 }
 

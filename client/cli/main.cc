@@ -8,6 +8,7 @@
 #include "client/cli/io/console.h"
 #include "client/cli/io/output.h"
 #include "client/cli/io/signals.h"
+#include "client/cli/ui/ui_command.h"
 #include "server/transport/server.h"
 
 namespace leadlag::cli {
@@ -60,10 +61,11 @@ int Main(int argc, char** argv) {
   app.failure_message([](const CLI::App* /*app*/, const CLI::Error& error) {
     return fmt::format("leadlag: {}; see --help\n", error.what());
   });
-  const std::array commands = {
-      MakeDesignCommand(),      MakeAnalyzeCommand(),       MakeFilterCommand(),
-      MakeInspectCommand(),     MakeMqttCommand(),          MakeListSessionsCommand(),
-      MakeShowSessionCommand(), MakeDeleteSessionCommand(), MakeHealthCommand()};
+  const std::array commands = {MakeDesignCommand(),        MakeAnalyzeCommand(),
+                               MakeFilterCommand(),        MakeInspectCommand(),
+                               MakeMqttCommand(),          MakeUiCommand(),
+                               MakeListSessionsCommand(),  MakeShowSessionCommand(),
+                               MakeDeleteSessionCommand(), MakeHealthCommand()};
   Command* chosen = nullptr;
   CLI::App* sessions = nullptr;
   for (const std::unique_ptr<Command>& command : commands) {

@@ -31,7 +31,9 @@ class Jobs:
         name, start = f"keys-{keys}", 1_709_280_000_000
         self.cluster.create_topic(name, PARTITIONS)
         times = [*(start + 1000 * i // keys for i in range(READINGS)), *[start + 10**9] * PARTITIONS]
-        records = (f'{{"id":"sensor-{i % keys}","time":{ms},"value":{20 + i % 997 / 100}}}' for i, ms in enumerate(times))
+        records = (
+            f'{{"id":"sensor-{i % keys}","time":{ms},"value":{20 + i % 997 / 100}}}' for i, ms in enumerate(times)
+        )
         self.cluster.produce(name, zip(itertools.cycle(range(PARTITIONS)), records))
         return name
 
@@ -55,7 +57,8 @@ def races(_build: Path) -> Iterator[Race]:
     with contextlib.ExitStack() as stack:
         side = Jobs(stack).seconds_a_reading
         few, many, average = (
-            functools.partial(side, *job) for job in ((10_000, "KafkaJob"), (100_000, "KafkaJob"), (10_000, "AverageJob"))
+            functools.partial(side, *job)
+            for job in ((10_000, "KafkaJob"), (100_000, "KafkaJob"), (10_000, "AverageJob"))
         )
         yield Race("flink", 0.5, "reading", few, [average], rounds=3)
         yield Race("flink_ten_times_the_keys", 0.8, "reading", many, [few], rounds=3)

@@ -92,21 +92,6 @@ TEST(DesignCommandTest, BadUsageExitsWithTwo) {
     EXPECT_THAT(RunToEnd(kLeadlag + words), FieldsAre(2, "", HasSubstr(cause)));
 }
 
-TEST(PlotTest, IsWellFormedWhateverTheText) {
-  const Scratch scratch;
-  const std::string plot = scratch.Path("plot.svg");
-  std::string table = "<script>&\x01]]>\n";
-  for (int i = 0; i < 50'000; ++i) table += i == 31'234 ? "1000\n" : "0\n";
-  for (const Words& command :
-       {Words{"design", "--lowpass", "5", "--rate", "100"},
-        Words{"analyze", "--tf", "0", "--dt", "1"}, Words{"filter", "--lag", "500", "--dt", "1"}}) {
-    ASSERT_EQ(RunToEnd(kLeadlag + command + Words{"--plot", plot}, table).status, 0);
-    EXPECT_EQ(RunToEnd({"xmllint", "--noout", plot}).status, 0);
-  }
-  EXPECT_THAT(ReadFile(plot), AllOf(HasSubstr("&lt;script&gt;&amp;"), HasSubstr(">1000</text>")));
-  EXPECT_LT(ReadFile(plot).size(), 100'000);
-}
-
 TEST(FilterCommandTest, GivesTheSameHereAndOnAServer) {
   const TestServer server;
   const std::string input = "time,v\n0,1\n1,\n1,7\n3,1\n";

@@ -91,7 +91,7 @@ class SecurityTest : public ::testing::Test {
         EXPECT_THAT(Try(server, other, *method, requests.at(method->name())),
                     Fails(kPermissionDenied, "another"));
       } else {
-        EXPECT_THAT(method->name(), ::testing::AnyOf("Design", "Analyze", "FilterBatch",
+        EXPECT_THAT(method->name(), ::testing::AnyOf("Design", "Analyze", "Export", "FilterBatch",
                                                      "ListSessions", "ServerReflectionInfo"));
       }
     }

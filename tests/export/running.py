@@ -80,6 +80,8 @@ class Export:
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "made.m").write_text(self.code)
             x.tofile(f"{folder}/x")
-            script = "made; out = fopen('y', 'w'); fwrite(out, f_run(fread(fopen('x'), 'double')), 'double'); fclose(out);"
+            script = (
+                "made; out = fopen('y', 'w'); fwrite(out, f_run(fread(fopen('x'), 'double')), 'double'); fclose(out);"
+            )
             subprocess.run(["octave-cli", "--norc", "--eval", script], cwd=folder, check=True)
             return np.fromfile(f"{folder}/y")

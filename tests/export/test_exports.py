@@ -20,7 +20,12 @@ FILTERS = [
     "--b 0.25,0.5,0.25 --rate 1",
     "--tf -3 --dt 1",
 ]
-WITH_INTEGRALS = [PID, "--tf 1/s --dt 0.01", "--tf '(s+1)/(s^2(0.1s+1))' --dt 0.01", "--tf '1/(s(s+1))' --dt 0.01 --method fit"]
+WITH_INTEGRALS = [
+    PID,
+    "--tf 1/s --dt 0.01",
+    "--tf '(s+1)/(s^2(0.1s+1))' --dt 0.01",
+    "--tf '1/(s(s+1))' --dt 0.01 --method fit",
+]
 WITH_OCTAVE = pytest.mark.skipif(os.environ.get("LEADLAG_EXPORTS") != "--full", reason="Octave is for --full")
 
 
@@ -61,9 +66,12 @@ def test_slow_filters_stay_accurate_in_float(flags, count):
         assert error_of(export.run(x, compiler=compiler), exact) < 1e-5
 
 
-@pytest.mark.parametrize("compiler", ["gcc -std=c99", "g++ -std=c++11 -O2", "clang-16 -std=c99 -O2", "clang++-16 -xc++"])
 @pytest.mark.parametrize(
-    "flags", [FILTERS[1], FILTERS[-1], "--delay 3 --dt 1", "--tf 2 --dt 1 --limits :1", f"{PID} --delay 7ms --limits -1:2"]
+    "compiler", ["gcc -std=c99", "g++ -std=c++11 -O2", "clang-16 -std=c99 -O2", "clang++-16 -xc++"]
+)
+@pytest.mark.parametrize(
+    "flags",
+    [FILTERS[1], FILTERS[-1], "--delay 3 --dt 1", "--tf 2 --dt 1 --limits :1", f"{PID} --delay 7ms --limits -1:2"],
 )
 def test_c_is_clean_and_settles_where_it_is_told(flags, compiler):
     x = signal(500)
@@ -131,7 +139,9 @@ def test_what_cannot_be_expressed_is_refused(flags, cause):
 
 
 @pytest.mark.parametrize("target", ["c", "cmsis", "python", "matlab"])
-@pytest.mark.parametrize("system", ["--tf '  2 s + 1\n  -------\n  0.5 s + 1\n'", "--poles -1±2j", "--tf '1/(2*s**2+s+1)'"])
+@pytest.mark.parametrize(
+    "system", ["--tf '  2 s + 1\n  -------\n  0.5 s + 1\n'", "--poles -1±2j", "--tf '1/(2*s**2+s+1)'"]
+)
 def test_the_comment_holds_and_its_command_makes_the_same_text(system, target):
     code = leadlag(f"design {system} --dt 100ms --export {target}").stdout
     topics = [line.split()[1] for line in code.splitlines()[:3]]

@@ -36,7 +36,9 @@ class Cluster(contextlib.ExitStack):
             on_failure.callback(self.close)
             kafka, controller, rpc, self._rest = free_ports(4)
             self.brokers = f"127.0.0.1:{kafka}"
-            self.servers = [self._start("server", ROOT / "build/bin/leadlag-server", "--listen", "127.0.0.1:0") for _ in "ab"]
+            self.servers = [
+                self._start("server", ROOT / "build/bin/leadlag-server", "--listen", "127.0.0.1:0") for _ in "ab"
+            ]
             self._start_flink(rpc)
             self._start_kafka(controller)
             self.addresses = ",".join(self._await_log(server, r"listening on (\S+) ") for server in self.servers)
@@ -63,7 +65,13 @@ class Cluster(contextlib.ExitStack):
 
     def _java(self, system, heap, main, jit=None):
         classes = (ROOT / f"build/{system}.classpath").read_text()
-        options = [*(self._jit if jit is None else jit), f"-Xms{heap}", f"-Xmx{heap}", f"-Djava.io.tmpdir={self.folder}", *OPENS]
+        options = [
+            *(self._jit if jit is None else jit),
+            f"-Xms{heap}",
+            f"-Xmx{heap}",
+            f"-Djava.io.tmpdir={self.folder}",
+            *OPENS,
+        ]
         return ["java", "-XX:+UseParallelGC", "-Djava.net.preferIPv4Stack=true", *options, "-cp", classes, main]
 
     def _start_kafka(self, controller):
@@ -94,6 +102,7 @@ class Cluster(contextlib.ExitStack):
             **dict.fromkeys(["rest.bind-address", "taskmanager.host", "taskmanager.bind-host"], "127.0.0.1"),
             "jobmanager.rpc.port": rpc,
             "rest.port": self._rest,
+            "pipeline.generic-types": "false",
             "heartbeat.interval": "1s",
             "heartbeat.timeout": "20s",
             "metrics.fetcher.update-interval": "200ms",
@@ -139,7 +148,17 @@ class Cluster(contextlib.ExitStack):
         command = self._java("flink", "512m", "org.apache.flink.client.cli.CliFrontend", QUICK_START)
         ends = "--brokers", self.brokers, "--server", self.addresses
         return subprocess.run(
-            ["env", f"FLINK_CONF_DIR={self.folder}", *command, "run", "-d", *options, TARGET / "leadlag-job.jar", *ends, *arguments],
+            [
+                "env",
+                f"FLINK_CONF_DIR={self.folder}",
+                *command,
+                "run",
+                "-d",
+                *options,
+                TARGET / "leadlag-job.jar",
+                *ends,
+                *arguments,
+            ],
             capture_output=True,
             text=True,
             check=False,
@@ -184,7 +203,14 @@ class Cluster(contextlib.ExitStack):
 
     def reader(self, topic, isolation="read_committed"):
         """From the start of a topic of one partition."""
-        consumer = Consumer({"bootstrap.servers": self.brokers, "group.id": "test", "isolation.level": isolation, "enable.auto.commit": False})
+        consumer = Consumer(
+            {
+                "bootstrap.servers": self.brokers,
+                "group.id": "test",
+                "isolation.level": isolation,
+                "enable.auto.commit": False,
+            }
+        )
         self.callback(consumer.close)
         consumer.assign([TopicPartition(topic, 0, 0)])
         return consumer

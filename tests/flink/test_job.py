@@ -108,7 +108,9 @@ def test_output_is_that_of_one_uninterrupted_run(cluster):
     uncommitted = cluster.reader("clean", "read_uncommitted")
     written = uncommitted.get_watermark_offsets(uncommitted.assignment()[0])[1]
     send(phases[3])
-    cluster.await_true(lambda: uncommitted.get_watermark_offsets(uncommitted.assignment()[0])[1] > written + 100, "outputs")
+    cluster.await_true(
+        lambda: uncommitted.get_watermark_offsets(uncommitted.assignment()[0])[1] > written + 100, "outputs"
+    )
     cluster.task_managers[0].kill()
     cluster.start_task_manager()
     cluster.await_true(lambda: cluster.rest(f"jobs/{job}/checkpoints")["counts"]["restored"] > 0, "recovery")

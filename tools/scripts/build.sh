@@ -7,7 +7,7 @@ BUILD_PACKAGES=(
   libspdlog-dev libfmt-dev libmpfr-dev libhwy-dev libjemalloc-dev libcli11-dev libfast-float-dev
   libsqlite3-dev libsqlitecpp-dev libssl-dev libmicrohttpd-dev libxxhash-dev rapidjson-dev
   prometheus-cpp-dev libcivetweb-dev civetweb libcurl4-openssl-dev zlib1g-dev libutf8proc-dev tzdata
-  libmosquitto-dev
+  libmosquitto-dev libkissfft-dev libjs-chart.js
 )
 TEST_PACKAGES=(libgtest-dev libgmock-dev librapidcheck-dev openssl curl libxml2-utils mosquitto mosquitto-clients)
 

@@ -71,3 +71,10 @@ task_exports() {
   need_python science cmsis
   LEADLAG_EXPORTS=${1:-} PATH=$PWD/build/bin:$PATH python -m pytest -q -p no:cacheprovider tests/export
 }
+
+task_browser() {
+  task_build
+  need_command chromium chromium
+  need_python science browser
+  PATH=$PWD/build/bin:$PATH python -m pytest -q -p no:cacheprovider tests/browser "$@"
+}

@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# The Go, Java and Node examples are linted by `./run interop`, which has their toolchains.
+# The Go, Java and Node examples are linted by `./run interop`, which has their toolchains, and
+# client/java by `./run flink`.
 
 # sources PATTERN...: the project's own files that match.
 sources() { git ls-files --cached --others --exclude-standard "$@"; }
@@ -27,6 +28,15 @@ lint_python() {
   MYPYPATH=build/typing mypy build/typing/leadlag client/examples/python/example.py tools/check_layers.py
 }
 
+# with_page_tools SCRIPT...: runs scripts of the workbench's package.json.
+with_page_tools() (
+  need_command npm npm
+  cd client/cli/ui || exit
+  [[ node_modules/.package-lock.json -nt package-lock.json ]] || npm ci --silent >&2
+  local script
+  for script in "$@"; do npm run --silent "$script" >&2; done
+)
+
 # kubernetes.yaml as it should be. It ends with a copy of envoy.yaml, so that it applies by itself.
 kubernetes_with_envoy() {
   sed '/^  envoy.yaml: |$/q' docker/kubernetes.yaml
@@ -49,18 +59,20 @@ task_lint() {
   if [[ ${1:-} == --fix ]]; then
     sources '*.cc' '*.h' | xargs clang-format-16 -i
     ruff format --quiet .
+    with_page_tools fix
     buf format --write proto
     kubernetes_with_envoy >build/kubernetes.yaml
     mv build/kubernetes.yaml docker/
     return
   fi
-  say "Layers, protos, shell, Python and deployment files"
+  say "Layers, protos, shell, Python, the page and deployment files"
   python tools/check_layers.py
   buf lint proto
   buf breaking proto --against tests/released/proto
   buf format --exit-code --diff proto
   sources run .ci/run '*.sh' 'tools/packaging/debian/*' | xargs shellcheck
   lint_python
+  with_page_tools lint types
   lint_deployment
   [[ ${1:-} != --quick ]] || return 0
   say "C++"

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "client/cli/commands/reading_flags.h"
+#include "client/cli/plot/chart.h"
 #include "leadlag/v1/filter.pb.h"
 
 namespace leadlag::cli {
@@ -14,7 +15,8 @@ struct OutputFlags : FlagGroup {
   Switch spreadsheet{this, "spreadsheet", "Put ' before text that would be run as a formula"};
   Switch integers_as_floats{this, "integers-as-floats",
                             "Line protocol: do not round integer fields"};
-  TextFlag plot{this, "plot", "F.svg", "Draw input against output"};
+  Flag<std::string> plot{this, "plot", "F.svg", "Draw input against output", &ParseSvgName};
+  Switch spectra{this, "spectra", "And the spectra of both"};
   Switch quiet{this, "quiet", "Print warnings and errors, but no notes"};
 };
 

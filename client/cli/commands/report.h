@@ -38,13 +38,6 @@ std::string DescribeMethod(const Message& message) {
   return parts.empty() ? DescribeOneMethod(message) : parts;
 }
 
-// Short enough for a legend.
-template <typename Message>
-std::string LabelOf(const Message& message) {
-  if (message.parts_size() > 0) return "each part's default";
-  return message.method() == v1::METHOD_UNSPECIFIED ? "as given" : NameOf(message.method());
-}
-
 std::string DescribeFit(const v1::Fit& fit);
 std::string DescribeDesign(const v1::DesignResponse& design);
 std::string DescribeWorking(const v1::Working& working);

@@ -130,4 +130,11 @@ std::string DescribeSystem(const SystemFlags& flags);
 // As for --method.
 std::string NameOf(v1::Method method);
 
+// A response's method, short enough for a legend.
+template <typename Message>
+std::string LabelOf(const Message& message) {
+  if (message.parts_size() > 0) return "each part's default";
+  return message.method() == v1::METHOD_UNSPECIFIED ? "as given" : NameOf(message.method());
+}
+
 }  // namespace leadlag::cli

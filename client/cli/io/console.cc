@@ -14,6 +14,12 @@ namespace {
 bool bar_is_showing = false;
 bool drops_notes = false;
 bool marks_levels = false;
+thread_local Listener* listener = nullptr;
+
+bool IsHeard(std::string_view message, bool is_warning) {
+  if (listener != nullptr) listener->remarks.push_back({std::string(message), is_warning});
+  return listener != nullptr;
+}
 
 void Print(const std::string& text) {
   static_cast<void>(std::fwrite(text.data(), 1, text.size(), stderr));
@@ -30,10 +36,17 @@ void Tell(std::string_view level, std::string_view message) {
 
 }  // namespace
 
+Listener::Listener() { listener = this; }
+Listener::~Listener() { listener = nullptr; }
+
 void Note(std::string_view message) {
-  if (!drops_notes) Tell("I! ", message);
+  if (!IsHeard(message, /*is_warning=*/false) && !drops_notes) Tell("I! ", message);
 }
-void Warn(std::string_view message) { Tell("W! ", fmt::format("warning: {}", message)); }
+
+void Warn(std::string_view message) {
+  if (!IsHeard(message, /*is_warning=*/true)) Tell("W! ", fmt::format("warning: {}", message));
+}
+
 void ReportError(std::string_view message) { Tell("E! ", message); }
 
 void DropNotes() { drops_notes = true; }

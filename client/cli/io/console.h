@@ -3,7 +3,9 @@
 
 #include <chrono>
 #include <cstdint>
+#include <string>
 #include <string_view>
+#include <vector>
 
 namespace leadlag::cli {
 
@@ -11,6 +13,22 @@ namespace leadlag::cli {
 void Note(std::string_view message);
 void Warn(std::string_view message);
 void ReportError(std::string_view message);
+
+// While it lasts, it takes this thread's notes and warnings in place of standard error.
+class Listener {
+ public:
+  struct Remark {
+    std::string message;
+    bool is_warning;
+  };
+
+  Listener();
+  ~Listener();
+  Listener(const Listener&) = delete;
+  Listener& operator=(const Listener&) = delete;
+
+  std::vector<Remark> remarks;
+};
 
 void DropNotes();
 // Starts each line with its level, such as "W! ". Telegraf logs any other line as an error.

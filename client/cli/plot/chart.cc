@@ -3,10 +3,13 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <cmath>
 #include <string_view>
+#include <utility>
 
 #include "absl/strings/str_replace.h"
 #include "client/cli/io/decoder.h"
+#include "client/cli/io/text.h"
 #include "client/cli/plot/scale.h"
 
 namespace leadlag::cli {
@@ -51,38 +54,71 @@ std::string Text(double x, double y, std::string_view attributes, const std::str
   return fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" {}>{}</text>\n", x, y, attributes, escaped);
 }
 
+Panel WithEqualUnits(Panel panel) {
+  if (!panel.is_plane || !panel.x.range) return panel;
+  const double stretch = 1.0 * (kRight - kLeft) / (kBottom - kTop);
+  panel.x.range = {stretch * panel.x.range->low, stretch * panel.x.range->high};
+  return panel;
+}
+
+std::string StrokeOf(const Curve& curve) {
+  if (curve.style == Curve::kReference) return R"(stroke="#b8b8b8" stroke-width="4")";
+  if (curve.style == Curve::kRaw) return R"(stroke="#a8a8a8")";
+  return fmt::format(R"(stroke="{}" stroke-width="1.5")", kColours[curve.colour % kColours.size()]);
+}
+
+// From its middle. A line has none.
+std::string_view MarkerOf(const Curve& curve) {
+  if (curve.style == Curve::kCrosses) return "m-4-4l8 8m0-8l-8 8";
+  if (curve.style == Curve::kRings) return "m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0";
+  return curve.style == Curve::kTicks ? "m0-5v10" : "";
+}
+
 class PanelDrawing {
  public:
-  explicit PanelDrawing(const Panel& panel)
-      : panel_(panel),
-        x_(All(&Curve::x), panel.x.is_logarithmic, /*padded=*/false),
-        y_(All(&Curve::y), panel.y.is_logarithmic, /*padded=*/true) {}
+  explicit PanelDrawing(Panel panel)
+      : panel_(WithEqualUnits(std::move(panel))), x_(ScaleOfX(panel_)), y_(ScaleOfY(panel_)) {}
 
   std::string Draw() const {
     std::string svg =
-        Text(kLeft, kTop - 8, R"(font-weight="bold")", Escaped(panel_.title, 80)) + Axes();
-    size_t colour = 0;
+        Text(kLeft, kTop - 8, R"(font-weight="bold")", Escaped(panel_.title, 80)) + Band() + Axes();
     int legend_y = kTop + 8;
     for (const Curve& curve : panel_.curves) {
-      const std::string stroke =
-          curve.is_reference
-              ? fmt::format(R"(stroke="#b8b8b8" stroke-width="{}")", curve.x.size() > 600 ? 1 : 4)
-              : fmt::format(R"(stroke="{}" stroke-width="1.5")",
-                            kColours[colour++ % kColours.size()]);
-      svg +=
-          fmt::format("<path {} d=\"{}M{} {}h22\"/>\n", stroke, Path(curve), kRight + 12, legend_y);
-      svg += Text(kRight + 40, legend_y + 4, "", Escaped(curve.label, 18));
+      const std::string sample =
+          MarkerOf(curve).empty() ? fmt::format("M{} {}h22", kRight + 12, legend_y)
+                                  : fmt::format("M{} {}{}", kRight + 23, legend_y, MarkerOf(curve));
+      svg += fmt::format("<path {} d=\"{}{}\"/>\n", StrokeOf(curve), Path(curve), sample);
+      svg += Text(kRight + 40, legend_y + 4, "", Escaped(curve.label, 20));
       legend_y += 18;
     }
+    for (const Annotation& annotation : panel_.annotations) svg += Annotate(annotation);
     return svg;
   }
 
  private:
-  std::vector<double> All(std::vector<double> Curve::*values) const {
-    std::vector<double> all;
-    for (const Curve& curve : panel_.curves)
-      all.insert(all.end(), (curve.*values).begin(), (curve.*values).end());
-    return all;
+  std::string Band() const {
+    if (!panel_.band) return "";
+    const double left = x_.CanShow(panel_.band->low) ? X(panel_.band->low) : kLeft;
+    const double right = X(panel_.band->high);
+    return fmt::format(
+               "<rect x=\"{:.1f}\" y=\"{}\" width=\"{:.1f}\" height=\"{}\" fill=\"#eef5fb\"/>\n",
+               left, kTop, right - left, kBottom - kTop) +
+           Text(kLeft, kBottom + 34, R"(class="note")",
+                fmt::format("shaded: the band, to {:.4g} Hz", panel_.band->high));
+  }
+
+  std::string Annotate(const Annotation& annotation) const {
+    const double x = X(annotation.x);
+    const std::string text = Escaped(annotation.text);
+    if (annotation.y)
+      return Text(x, Y(*annotation.y) - 8, R"(class="note" text-anchor="middle")", text);
+    const bool is_beyond = annotation.x > x_.range().high;
+    return Text(kRight, kTop - 5, R"(class="note" text-anchor="end")",
+                is_beyond ? text + " →" : text) +
+           (is_beyond ? ""
+                      : fmt::format(
+                            "<path stroke=\"#666\" stroke-dasharray=\"4\" d=\"M{:.1f} {}V{}\"/>\n",
+                            x, kTop, kBottom));
   }
 
   double X(double value) const { return kLeft + x_.Fraction(value) * (kRight - kLeft); }
@@ -115,7 +151,9 @@ class PanelDrawing {
     for (size_t i = 0; i < std::min(curve.x.size(), curve.y.size()); ++i) {
       const bool can_show = x_.CanShow(curve.x[i]) && y_.CanShow(curve.y[i]);
       // "h0" makes a point that stands alone show as a dot.
-      if (can_show) {
+      if (can_show && !MarkerOf(curve).empty()) {
+        path += fmt::format("M{:.1f} {:.1f}{}", X(curve.x[i]), Y(curve.y[i]), MarkerOf(curve));
+      } else if (can_show) {
         path += fmt::format("{}{:.1f} {:.1f}{}", is_drawing ? 'L' : 'M', X(curve.x[i]),
                             Y(curve.y[i]), is_drawing ? "" : "h0");
       }
@@ -124,7 +162,7 @@ class PanelDrawing {
     return path;
   }
 
-  const Panel& panel_;
+  Panel panel_;
   Scale x_;
   Scale y_;
 };
@@ -138,7 +176,8 @@ std::string DrawSvg(const std::string& title, const std::vector<Panel>& panels) 
       "{1}\" role=\"img\">\n"
       "<title>{2}</title>\n"
       "<style>text{{font:12px "
-      "sans-serif;fill:#222}}text[font-weight]{{font-weight:bold}}#title{{font-size:15px}}"
+      "sans-serif;fill:#222}}text[font-weight]{{font-weight:bold}}#title{{font-size:15px}}.note{{"
+      "fill:#555;font-size:11px}}"
       "path{{fill:none;stroke-linejoin:round;stroke-linecap:round}}</style>\n"
       "<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n",
       kWidth, height, Escaped(title));
@@ -148,6 +187,18 @@ std::string DrawSvg(const std::string& title, const std::vector<Panel>& panels) 
                        kTitleHeight + kPanelHeight * i, PanelDrawing(panels[i]).Draw());
   }
   return svg + "</svg>\n";
+}
+
+absl::StatusOr<std::string> ParseSvgName(const AnyFlag& flag) {
+  const std::string& name = flag.text();
+  const size_t dot = name.rfind('.');
+  if (dot == std::string::npos ||
+      !IsOneOf(Lower(name.substr(dot + 1)), {"png", "jpg", "jpeg", "gif", "webp", "avif", "bmp",
+                                             "tif", "tiff", "pdf", "eps", "ps", "emf", "svgz"}))
+    return name;
+  return Invalid(
+      "--{} is {}, but plots are SVG; give {}, which a browser shows and rsvg-convert converts",
+      flag.name(), Quoted(name), Quoted(name.substr(0, dot) + ".svg"));
 }
 
 }  // namespace leadlag::cli

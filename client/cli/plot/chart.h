@@ -1,33 +1,18 @@
-// Line charts, as one self-contained SVG.
+// Panels, as one self-contained SVG.
 #pragma once
 
 #include <string>
 #include <vector>
 
+#include "client/cli/flags/flag.h"
+#include "client/cli/plot/panel.h"
+
 namespace leadlag::cli {
-
-struct Curve {
-  std::string label;
-  // A point that is not finite, or that a logarithmic axis cannot show, breaks the line.
-  std::vector<double> x;
-  std::vector<double> y;
-  // Wide and pale, for what the other curves are compared with.
-  bool is_reference = false;
-};
-
-struct Axis {
-  std::string label;
-  bool is_logarithmic = false;
-};
-
-struct Panel {
-  std::string title;
-  Axis x;
-  Axis y;
-  std::vector<Curve> curves;
-};
 
 // The panels stand one above another. Any text is safe in any title or label.
 std::string DrawSvg(const std::string& title, const std::vector<Panel>& panels);
+
+// The file's name. It is refused if it promises another kind of picture.
+absl::StatusOr<std::string> ParseSvgName(const AnyFlag& flag);
 
 }  // namespace leadlag::cli

@@ -11,7 +11,7 @@ void Envelope::Stretch::Merge(const Stretch& other) {
 
 void Envelope::Add(double x, double y) {
   constexpr size_t kMostStretches = 1280;
-  if (count_ == kMostStretches * stretch_length_) {
+  if (room_ == 0 && stretches_.size() == kMostStretches) {
     for (size_t i = 0; i < kMostStretches / 2; ++i) {
       stretches_[i] = stretches_[2 * i];
       stretches_[i].Merge(stretches_[2 * i + 1]);
@@ -19,7 +19,11 @@ void Envelope::Add(double x, double y) {
     stretches_.resize(kMostStretches / 2);
     stretch_length_ *= 2;
   }
-  if (count_++ % stretch_length_ == 0) stretches_.emplace_back();
+  if (room_ == 0) {
+    stretches_.emplace_back();
+    room_ = stretch_length_;
+  }
+  --room_;
   if (std::isfinite(y)) stretches_.back().Merge({{x, y}, {x, y}});
 }
 

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "client/cli/plot/chart.h"
+#include "client/cli/plot/panel.h"
 
 namespace leadlag::cli {
 
@@ -30,7 +30,8 @@ class Envelope {
 
   std::vector<Stretch> stretches_;
   size_t stretch_length_ = 1;
-  size_t count_ = 0;
+  // In the last stretch.
+  size_t room_ = 0;
 };
 
 }  // namespace leadlag::cli

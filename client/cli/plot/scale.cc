@@ -24,6 +24,13 @@ double RoundStep(double span) {
 
 Tick TickAt(double value) { return {value, fmt::format("{:.10g}", value)}; }
 
+std::vector<double> All(const Panel& panel, std::vector<double> Curve::*values) {
+  std::vector<double> all;
+  for (const Curve& curve : panel.curves)
+    all.insert(all.end(), (curve.*values).begin(), (curve.*values).end());
+  return all;
+}
+
 // The ends are logarithms.
 std::vector<Tick> OneTwoFive(double low, double high) {
   std::vector<Tick> ticks;
@@ -38,9 +45,9 @@ std::vector<Tick> OneTwoFive(double low, double high) {
 
 }  // namespace
 
-Scale::Scale(const std::vector<double>& values, bool is_logarithmic, bool padded)
-    : is_logarithmic_(is_logarithmic), low_(HUGE_VAL), high_(-HUGE_VAL) {
-  for (const double value : values) {
+Scale::Scale(const Axis& axis, const std::vector<double>& values, bool padded)
+    : is_logarithmic_(axis.is_logarithmic), low_(HUGE_VAL), high_(-HUGE_VAL) {
+  for (const double value : axis.range ? std::vector{axis.range->low, axis.range->high} : values) {
     if (!CanShow(value)) continue;
     low_ = std::min(low_, Transform(value));
     high_ = std::max(high_, Transform(value));
@@ -48,12 +55,20 @@ Scale::Scale(const std::vector<double>& values, bool is_logarithmic, bool padded
   if (low_ > high_) low_ = high_ = 0;
   if (is_logarithmic_) low_ = std::max(low_, high_ - kMostDecades);
   const double size = std::max(std::abs(low_), std::abs(high_));
-  double margin = padded ? (high_ - low_) / 20 : 0;
+  double margin = padded && !axis.range ? (high_ - low_) / 20 : 0;
   if (high_ - low_ <= 1e-9 * size + 1 / kLargest)
     margin = is_logarithmic_ || size < 1 / kLargest ? 1 : size / 10;
   low_ -= margin;
   high_ += margin;
 }
+
+Interval Scale::range() const {
+  return is_logarithmic_ ? Interval{std::pow(10, low_), std::pow(10, high_)}
+                         : Interval{low_, high_};
+}
+
+Scale ScaleOfX(const Panel& panel) { return {panel.x, All(panel, &Curve::x), /*padded=*/false}; }
+Scale ScaleOfY(const Panel& panel) { return {panel.y, All(panel, &Curve::y), /*padded=*/true}; }
 
 bool Scale::CanShow(double value) const {
   return std::abs(value) < kLargest && (!is_logarithmic_ || value > 0);

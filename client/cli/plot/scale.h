@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "client/cli/plot/panel.h"
+
 namespace leadlag::cli {
 
 struct Tick {
@@ -13,8 +15,10 @@ struct Tick {
 
 class Scale {
  public:
-  // Fits `values`, with a margin if `padded`.
-  Scale(const std::vector<double>& values, bool is_logarithmic, bool padded);
+  // Fits the axis's range or else `values`, those with a margin if `padded`.
+  Scale(const Axis& axis, const std::vector<double>& values, bool padded);
+
+  Interval range() const;
 
   bool CanShow(double value) const;
   // From 0 to 1.
@@ -28,5 +32,8 @@ class Scale {
   double low_;
   double high_;
 };
+
+Scale ScaleOfX(const Panel& panel);
+Scale ScaleOfY(const Panel& panel);
 
 }  // namespace leadlag::cli

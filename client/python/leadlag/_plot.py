@@ -20,7 +20,8 @@ def draw(analysis: Analysis, figure: Figure | None) -> Figure:
         figure = pyplot.figure(figsize=(11, 7), layout="constrained")
     (gain, phase), (step, errors) = figure.subplots(2, 2)
     hertz = analysis.frequencies
-    for label, line, responses in (("H(s)", "k--", analysis.continuous), (analysis.method, "-", analysis.discrete)):
+    chosen = _colour(analysis.response.method) + "-"
+    for label, line, responses in (("H(s)", "k--", analysis.continuous), (analysis.method, chosen, analysis.discrete)):
         if responses.magnitude.size:
             decibels = 20 * np.log10(np.maximum(responses.magnitude, np.finfo(float).tiny))
             peak = decibels.max(initial=-np.inf, where=np.isfinite(decibels))
@@ -32,16 +33,24 @@ def draw(analysis: Analysis, figure: Figure | None) -> Figure:
     gain.legend()
     phase.set(title="Phase", xlabel="frequency (Hz)", ylabel="phase (degrees)")
     step.set(title="Step response", xlabel="time (s)", ylabel="output")
-    for score in analysis.ranking:
-        errors.loglog(hertz, np.where(score.errors > 0, score.errors, np.nan), label=_label(score))
+    scored = [score for score in analysis.response.ranking if not score.refusal]
+    for score, message in zip(analysis.ranking, scored, strict=True):
+        shown = np.where(score.errors > 0, score.errors, np.nan)
+        errors.loglog(hertz, shown, color=_colour(message.method), label=_label(score))
     if analysis.ranking:
         by_gain = analysis.response.ranking[0].HasField("worst_gain_error_db")
         ylabel = "error in gain (dB)" if by_gain else "|H_discrete - H|"
         errors.set(title="Error by method, best first", xlabel="frequency (Hz)", ylabel=ylabel)
+        errors.axvspan(analysis.response.band.low_hz, analysis.response.band.high_hz, alpha=0.08)
         errors.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     else:
         errors.remove()
     return figure
+
+
+def _colour(method: int) -> str:
+    """A method keeps it whatever its rank."""
+    return f"C{(method + 9) % 10}"
 
 
 def _label(score: Score) -> str:

@@ -35,4 +35,6 @@ def test_no_command_breaks_out_of_the_comment(address, command):
     plain = leadlag.export("1/(s+1)", dt=0.1, to="c")
     assert sum(ours != theirs for ours, theirs in zip(code.splitlines(), plain.splitlines(), strict=True)) == 1
     assert command or 'expression: "1/(s+1)"' in code
-    subprocess.run(["gcc", "-std=c99", "-Wall", "-Werror", "-fsyntax-only", "-xc", "-"], input=code.encode(), check=True)
+    subprocess.run(
+        ["gcc", "-std=c99", "-Wall", "-Werror", "-fsyntax-only", "-xc", "-"], input=code.encode(), check=True
+    )

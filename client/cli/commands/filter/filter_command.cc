@@ -1,9 +1,10 @@
 // leadlag filter
+#include "client/cli/commands/filter/filter_command.h"
+
 #include <algorithm>
 #include <utility>
 
 #include "base/errors.h"
-#include "client/cli/commands/commands.h"
 #include "client/cli/commands/filter/journey.h"
 #include "client/cli/commands/filter/keeper.h"
 #include "client/cli/commands/filter/sampler.h"
@@ -18,6 +19,8 @@
 
 namespace leadlag::cli {
 namespace {
+
+constexpr size_t kSamplesInSpectra = 1 << 18;
 
 // Refuses a bad filter before any input is waited for, and passes on what is known against a good
 // one.
@@ -65,9 +68,21 @@ Channels ChannelsOf(const Format& format) {
   return channels;
 }
 
+std::string Draw(const Traces& traces, std::string title, bool with_spectra) {
+  std::vector<Panel> panels;
+  for (const Trace& trace : traces.followed()) {
+    panels.push_back(trace.SignalPanel());
+    if (with_spectra) panels.push_back(trace.SpectraPanel());
+  }
+  if (traces.titles().size() > traces.followed().size())
+    title += fmt::format(" (the first {} channels)", traces.followed().size());
+  return DrawSvg(title, panels);
+}
+
 class FilterCommand : public Command {
  public:
-  FilterCommand()
+  // `host` may be null.
+  explicit FilterCommand(FilterHost* host)
       : Command(
             {{"filter"},
              "Filter a table, JSON records, pairs or line protocol; with no step, by its "
@@ -76,18 +91,22 @@ class FilterCommand : public Command {
              "  leadlag filter ecg.dat --notch 50 --q 5 --rate 1000 --plot ecg.svg -o clean.csv\n"
              "  leadlag filter log.csv --lag 10min --key sensor --append --state log.state\n"
              "  leadlag filter meter.csv --counter --derivative --lag 1min --every 10s\n"
-             "  tail -f log.jsonl | leadlag filter --tf '1/(60s+1)' --interpolation hold"}) {}
+             "  tail -f log.jsonl | leadlag filter --tf '1/(60s+1)' --interpolation hold"}),
+        host_(host) {}
 
   absl::Status Run() override {
     if (files_.quiet.given()) DropNotes();
-    if (reading_.format.value() == FormatKind::kLineProtocol) MarkLevelsForTelegraf();
+    if (reading_.format.value() == FormatKind::kLineProtocol && host_ == nullptr)
+      MarkLevelsForTelegraf();
     LEADLAG_RETURN_IF_ERROR(TakeFlags());
-    LEADLAG_ASSIGN_OR_RETURN(service_, Connect(server_, &series_.state_dir));
+    LEADLAG_ASSIGN_OR_RETURN(service_, host_ == nullptr ? Connect(server_, &series_.state_dir)
+                                                        : (Service{nullptr, host_->client}));
     LEADLAG_RETURN_IF_ERROR(CheckFilter(service_->client, open_.config().filter(),
                                         stages_.zero_phase.given(), warner_));
     LEADLAG_RETURN_IF_ERROR(OpenFiles());
-    CatchStopSignals();
+    if (host_ == nullptr) CatchStopSignals();
     LEADLAG_ASSIGN_OR_RETURN(Opening opening, ReadOpening(*input_, options_, output_.get()));
+    if (host_ != nullptr) host_->understood = opening.format->understood();
     if (input_->IsCompressed() && input_->IsSameFileAs(files_.output.text()))
       return Invalid("--output is the input, which is compressed; give it a file of its own");
     LEADLAG_RETURN_IF_ERROR(TakeStep(opening.format->understood()));
@@ -109,21 +128,25 @@ class FilterCommand : public Command {
                              keeper_->Open(service_->client, open, names));
     warner_.Pass(stream->warnings());
     const std::optional<double> found_step = opening.format->understood().step_seconds;
-    SignalPlot plot(names, found_step ? found_step : options_.step_seconds);
+    Traces plotted({.most_kept = files_.spectra.given() ? kSamplesInSpectra : 0});
+    Traces* const own_traces = files_.plot.given() ? &plotted : nullptr;
+    Traces* const traces = host_ == nullptr ? own_traces : host_->traces;
+    if (traces != nullptr) traces->Begin(names, found_step ? found_step : options_.step_seconds);
     Tally tally(names.size());
     std::optional<KeyNumbering> numbering;
     if (stream->opened().filter().api_level() >= 2 && !is_zero_phase)
       numbering.emplace(names.size(), series_.series_idle.value());
-    StreamFilterer filterer(*stream, *keeper_, warner_, tally, std::move(numbering));
+    StreamFilterer filterer(*stream, *keeper_, warner_, tally, std::move(numbering), traces);
     absl::Status status = Begin(*opening.format, filterer, has_data);
     if (status.ok()) {
-      Progress progress(input_->size(), output_->IsTerminal());
-      status = FilterAll({service_->client, open_.config(), options_, warner_, stages_.live.given(),
-                          is_zero_phase},
-                         *input_, opening,
-                         {filterer, tally, WriterTo(*output_, opening.already_written),
-                          plot_output_ == nullptr ? nullptr : &plot},
-                         progress);
+      Progress progress(host_ == nullptr ? input_->size() : 0, output_->IsTerminal());
+      status = FilterAll(
+          {service_->client, open_.config(), options_, warner_, stages_.live.given(),
+           is_zero_phase},
+          *input_, opening,
+          {filterer, tally,
+           host_ == nullptr ? WriterTo(*output_, opening.already_written) : host_->write, traces},
+          progress);
     }
     if (status.ok()) status = stream->Close();
     if (status.ok()) status = keeper_->CheckCanSave();
@@ -132,7 +155,7 @@ class FilterCommand : public Command {
       if (advice.empty() || absl::IsAborted(status) || IsClosedPipe(status)) return status;
       return Error(status.code(), "{}. {}", MessageOf(status), advice);
     }
-    LEADLAG_RETURN_IF_ERROR(Commit(*stream, plot));
+    LEADLAG_RETURN_IF_ERROR(Commit(*stream, plotted));
     tally.Summarise(stream->reconnections(), opening.format->HasExplainedLateRows());
     return absl::OkStatus();
   }
@@ -141,6 +164,7 @@ class FilterCommand : public Command {
   absl::Status TakeFlags() {
     stages_.counter.GiveBackFile(file_);
     stages_.derivative.GiveBackFile(file_);
+    LEADLAG_RETURN_IF_ERROR(Needs({&files_.spectra}, files_.plot.given(), "--plot"));
     LEADLAG_RETURN_IF_ERROR(Excludes(stages_.every, {&files_.append}));
     LEADLAG_ASSIGN_OR_RETURN(open_, OpenOf(filtering_, server_.server.given()));
     LEADLAG_ASSIGN_OR_RETURN(options_, ReadOptionsOf(reading_, files_, open_));
@@ -151,7 +175,7 @@ class FilterCommand : public Command {
   // All before any work, so that none is wasted on a path that cannot be written.
   absl::Status OpenFiles() {
     LEADLAG_ASSIGN_OR_RETURN(input_, OpenInput(file_, reading_));
-    for (const AnyFlag* const flag : {&series_.state, &files_.plot}) {
+    for (const AnyFlag* const flag : Flags{&series_.state, &files_.plot}) {
       if (flag->given() &&
           (input_->IsSameFileAs(flag->text()) || flag->text() == files_.output.text())) {
         return Invalid("--{} names the input or the output; give it a file of its own",
@@ -161,7 +185,8 @@ class FilterCommand : public Command {
     if (files_.plot.given()) {
       LEADLAG_ASSIGN_OR_RETURN(plot_output_, Output::Open(files_.plot.text()));
     }
-    LEADLAG_ASSIGN_OR_RETURN(output_, Output::Open(files_.output.text()));
+    LEADLAG_ASSIGN_OR_RETURN(output_,
+                             Output::Open(host_ == nullptr ? files_.output.text() : "/dev/null"));
     if (series_.state.given()) {
       LEADLAG_ASSIGN_OR_RETURN(keeper_, KeepInFile(series_.state.text()));
     } else if (open_.has_session()) {
@@ -197,7 +222,7 @@ class FilterCommand : public Command {
   }
 
   // The state goes last: it must never be ahead of the output.
-  absl::Status Commit(client::Stream& stream, const SignalPlot& plot) {
+  absl::Status Commit(client::Stream& stream, const Traces& plotted) {
     if (!input_->lines().ended() && input_->IsSameFileAs(files_.output.text())) {
       Warn(fmt::format("stopped early, so {} is left as it was", files_.output.text()));
       return absl::OkStatus();
@@ -205,7 +230,8 @@ class FilterCommand : public Command {
     LEADLAG_RETURN_IF_ERROR(output_->Commit());
     LEADLAG_RETURN_IF_ERROR(keeper_->Save(stream));
     if (plot_output_ == nullptr) return absl::OkStatus();
-    LEADLAG_RETURN_IF_ERROR(plot_output_->Write(plot.Draw(DescribeSystem(system_))));
+    LEADLAG_RETURN_IF_ERROR(
+        plot_output_->Write(Draw(plotted, DescribeSystem(system_), files_.spectra.given())));
     return plot_output_->Commit();
   }
 
@@ -219,6 +245,7 @@ class FilterCommand : public Command {
   ServerFlags server_{this};
   FilterFlags filtering_{system_, sampling_, stages_, series_};
 
+  FilterHost* host_;
   std::optional<Service> service_;
   v1::Open open_;
   ReadOptions options_;
@@ -231,6 +258,9 @@ class FilterCommand : public Command {
 
 }  // namespace
 
-std::unique_ptr<Command> MakeFilterCommand() { return std::make_unique<FilterCommand>(); }
+std::unique_ptr<Command> MakeFilterCommand() { return std::make_unique<FilterCommand>(nullptr); }
+std::unique_ptr<Command> MakeFilterCommand(FilterHost& host) {
+  return std::make_unique<FilterCommand>(&host);
+}
 
 }  // namespace leadlag::cli

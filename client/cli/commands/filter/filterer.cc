@@ -24,6 +24,20 @@ bool HasShortSeries(const Chunk& chunk, size_t channels) {
   return count > kFewSeries && samples < kShortFrames * channels * count;
 }
 
+// `next` is where this page begins in the batch, and is moved on to where the next does.
+void AddInputs(const v1::Batch& batch, const v1::BatchOutput& page, v1::Remainder& next,
+               Traces& traces) {
+  for (int i = 0; i < page.blocks_size() && std::cmp_less(next.block(), batch.blocks_size()); ++i) {
+    const v1::Block& block = batch.blocks(static_cast<int>(next.block()));
+    const bool is_cut = page.has_remainder() && std::cmp_equal(page.remainder().block(), i);
+    const size_t end =
+        is_cut ? next.frame() + page.remainder().frame() : block.samples_size() / traces.channels();
+    traces.AddInputs(block, next.frame(), end, page.blocks(i));
+    next.set_frame(is_cut ? static_cast<uint32_t>(end) : 0);
+    next.set_block(next.block() + (is_cut ? 0 : 1));
+  }
+}
+
 }  // namespace
 
 std::vector<std::span<const double>> OutputsOf(const Chunk& chunk, const Answer& answer) {
@@ -105,12 +119,14 @@ void StreamFilterer::See(const v1::BatchOutput& output) {
 }
 
 absl::Status StreamFilterer::Send(const Chunk& chunk) {
-  if (numbering_ && HasShortSeries(chunk, numbering_->channels()) && keeper_.AllowRows()) {
+  if (numbering_ && traces_ == nullptr && HasShortSeries(chunk, numbering_->channels()) &&
+      keeper_.AllowRows()) {
     were_rows_.push_back(true);
     return stream_.SendRows(RowsOf(chunk, *numbering_));
   }
   were_rows_.push_back(false);
   v1::Batch batch = BatchOf(chunk);
+  if (traces_ != nullptr) sent_.push_back(batch);
   LEADLAG_RETURN_IF_ERROR(Prepare(batch));
   return stream_.Send(std::move(batch));
 }
@@ -128,13 +144,20 @@ absl::StatusOr<Answer> StreamFilterer::Receive() {
   absl::StatusOr<v1::BatchOutput> output = stream_.Receive();
   LEADLAG_RETURN_IF_ERROR(AsFailure(output.status()));
   See(*output);
+  if (v1::Remainder start; traces_ != nullptr) {
+    AddInputs(sent_.front(), *output, start, *traces_);
+    sent_.pop_front();
+  }
   return Answer(*std::move(output));
 }
 
 absl::Status StreamFilterer::FilterInPages(v1::Batch batch, TakePage take) {
+  const v1::Batch as_read = traces_ == nullptr ? v1::Batch() : batch;
+  v1::Remainder next;
   LEADLAG_RETURN_IF_ERROR(Prepare(batch));
   return cli::FilterInPages(stream_, std::move(batch), [&](const v1::BatchOutput& page) {
     See(page);
+    if (traces_ != nullptr) AddInputs(as_read, page, next, *traces_);
     return take(page);
   });
 }

@@ -13,6 +13,7 @@
 #include "client/cli/commands/filter/key_numbering.h"
 #include "client/cli/commands/filter/tally.h"
 #include "client/cli/commands/filter/warner.h"
+#include "client/cli/plot/traces.h"
 
 namespace leadlag::cli {
 
@@ -48,14 +49,16 @@ absl::Status FilterInPages(client::Stream& stream, v1::Batch batch, Filterer::Ta
 
 class StreamFilterer : public Filterer {
  public:
-  // With `numbering`, it sends rows where they are quicker.
+  // With `numbering`, it sends rows where they are quicker. `traces` may be null; it is given the
+  // inputs, and needs blocks.
   StreamFilterer(client::Stream& stream, Keeper& keeper, Warner& warner, Tally& tally,
-                 std::optional<KeyNumbering> numbering)
+                 std::optional<KeyNumbering> numbering, Traces* traces)
       : stream_(stream),
         keeper_(keeper),
         warner_(warner),
         tally_(tally),
-        numbering_(std::move(numbering)) {}
+        numbering_(std::move(numbering)),
+        traces_(traces) {}
 
   // A series that was saved under another Unicode spelling of its key stays under that.
   void ContinueFrom(const SavedSeries& saved);
@@ -75,6 +78,9 @@ class StreamFilterer : public Filterer {
   Warner& warner_;
   Tally& tally_;
   std::optional<KeyNumbering> numbering_;
+  Traces* traces_;
+  // For the traces: what has yet to be answered.
+  std::deque<v1::Batch> sent_;
   std::deque<bool> were_rows_;
   absl::flat_hash_map<std::string, std::string> saved_spellings_;
 };

@@ -109,9 +109,9 @@ absl::Status GridPipeline::TakePage(const v1::BatchOutput& page) {
     const bool is_cut = page.has_remainder() && std::cmp_equal(page.remainder().block(), i);
     const size_t frames =
         is_cut ? page.remainder().frame() : block_ends_[next_block_++] - next_step_;
-    if (route_.plot != nullptr) {
-      route_.plot->Add(SignalPlot::kOutput, block.key(), SpanOf(block.points().times_ns()),
-                       SpanOf(block.points().samples()));
+    if (route_.traces != nullptr) {
+      route_.traces->AddOutputs(block.key(), SpanOf(block.points().times_ns()),
+                                SpanOf(block.points().samples()));
     }
     LEADLAG_RETURN_IF_ERROR(TakeBlock(block, frames));
   }
@@ -127,10 +127,6 @@ absl::Status GridPipeline::Push(Chunk chunk) {
   block_ends_.clear();
   next_row_ = next_step_ = next_block_ = 0;
   route_.tally.Add(chunk);
-  for (size_t i = 0; i < chunk.series().size() && route_.plot != nullptr; ++i) {
-    const SeriesSamples& series = chunk.series()[i];
-    route_.plot->Add(SignalPlot::kInput, series.key, series.times_ns, series.samples);
-  }
   v1::Batch batch = Plan(chunk);
   PassThrough();
   LEADLAG_RETURN_IF_ERROR(route_.filterer.FilterInPages(
@@ -189,9 +185,9 @@ absl::Status GridPipeline::Wake() {
     for (int i = 0; i < page.blocks_size(); ++i) {
       const v1::Points& points = page.blocks(i).points();
       for (int k = 0; k < points.times_ns_size(); ++k) AddPoint(points, k, asked[first + i]->last);
-      if (route_.plot == nullptr) continue;
-      route_.plot->Add(SignalPlot::kOutput, page.blocks(i).key(), SpanOf(points.times_ns()),
-                       SpanOf(points.samples()));
+      if (route_.traces == nullptr) continue;
+      route_.traces->AddOutputs(page.blocks(i).key(), SpanOf(points.times_ns()),
+                                SpanOf(points.samples()));
     }
     first += page.remainder().block();
     return absl::OkStatus();

@@ -43,7 +43,7 @@ absl::Status FilterAll(const Journey& journey, Input& input, Opening& opening, c
   Reverser reverser(config.channels());
   ZeroPhase zero_phase(route.filterer, config);
   const Route last_route = {journey.is_zero_phase ? zero_phase : route.filterer, route.tally,
-                            is_reversed ? reverser.writer() : route.write, route.plot};
+                            is_reversed ? reverser.writer() : route.write, route.traces};
   Pipeline row_for_row(last_route);
   std::optional<GridPipeline> grid;
   if (config.has_every_seconds())

@@ -11,12 +11,11 @@ std::string Render(const Chunk& chunk, const Answer& answer) {
   return chunk.Render(OutputsOf(chunk, answer));
 }
 
-void Plot(const Chunk& chunk, const Answer& answer, SignalPlot& plot) {
+void AddOutputs(const Chunk& chunk, const Answer& answer, Traces& traces) {
   const std::vector<std::span<const double>> outputs = OutputsOf(chunk, answer);
   for (size_t i = 0; i < outputs.size(); ++i) {
     const SeriesSamples& series = chunk.series()[i];
-    plot.Add(SignalPlot::kInput, series.key, series.times_ns, series.samples);
-    plot.Add(SignalPlot::kOutput, series.key, series.times_ns, outputs[i]);
+    traces.AddOutputs(series.key, series.times_ns, outputs[i]);
   }
 }
 
@@ -47,7 +46,7 @@ absl::Status Pipeline::RenderOldest(std::launch when) {
   Chunk chunk = std::move(in_flight_.front());
   in_flight_.pop_front();
   LEADLAG_ASSIGN_OR_RETURN(Answer answer, route_.filterer.Receive());
-  if (route_.plot != nullptr) Plot(chunk, answer, *route_.plot);
+  if (route_.traces != nullptr) AddOutputs(chunk, answer, *route_.traces);
   route_.tally.Add(chunk);
   rendered_ = std::async(when, Render, std::move(chunk), std::move(answer));
   return absl::OkStatus();

@@ -7,7 +7,7 @@
 
 #include "client/cli/commands/filter/filterer.h"
 #include "client/cli/commands/filter/pump.h"
-#include "client/cli/plot/signal_plot.h"
+#include "client/cli/plot/traces.h"
 
 namespace leadlag::cli {
 
@@ -17,7 +17,7 @@ struct Route {
   Tally& tally;
   Writer write;
   // May be null.
-  SignalPlot* plot;
+  Traces* traces;
 };
 
 class Pipeline : public ChunkSink {
