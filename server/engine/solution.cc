@@ -112,6 +112,20 @@ void Solution::OutputsAt(Nanoseconds ago_ns, double* outputs) {
   }
 }
 
+void Solution::HoldFor(uint64_t elapsed_ns) {
+  CatchUp(0);
+  for (size_t index = 0; index < channels_.size(); ++index) {
+    ChannelState& channel = channels_[index];
+    if (!channel.started) continue;
+    const Outlet outlet(plan_, rules_, index);
+    const Course course(outlet, channel, clock_, nullptr, 0);
+    course.Move(channel.values.data(), elapsed_ns);
+    channel.last_input = course.InputAt(elapsed_ns);
+    channel.recent_count = 0;
+    if (outlet.has_limits()) outlet.HoldToLimits(channel.values.data(), channel.last_input);
+  }
+}
+
 void Solution::Commit(FramesInFlight& frames) const {
   frames.oldest = next_;
   frames.behind_ns = behind_ns_;

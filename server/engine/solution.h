@@ -29,6 +29,9 @@ class Solution {
   // Takes the one frame in flight, which starts the series, and gives the outputs before it.
   void Begin(double* earlier_outputs);
 
+  // Takes every frame, and then moves the state on by so long with the input held.
+  void HoldFor(uint64_t elapsed_ns);
+
   // Tells `frames`, which it was made with, what has been taken.
   void Commit(FramesInFlight& frames) const;
   // The same, once it has moved the state itself to that instant, which may be within a step.

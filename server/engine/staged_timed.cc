@@ -238,6 +238,34 @@ uint64_t Extrapolate(const Plan& plan, const Rules& rules, SeriesState& series, 
   return AddPoints(plan, rules, solution, clock.last_time_ns, due, most_points, series, points);
 }
 
+void CatchUpWithSilence(const Plan& plan, const Rules& rules, SeriesState& series) {
+  Clock& clock = series.clock;
+  if (!clock.started || clock.given_until_ns <= clock.last_time_ns) return;
+  if (rules.every_ns != 0 && DueInSilence(rules, clock, INT64_MAX).count == 0) return;
+  const uint64_t silence_ns = Elapsed(clock.last_time_ns, clock.given_until_ns);
+  const auto in_flight_ns = static_cast<uint64_t>(std::min<Nanoseconds>(silence_ns, DelayOf(plan)));
+  const size_t channels = series.channels.size();
+  Solution solution(plan, rules, {series.channels.data(), channels}, clock,
+                    series.stages ? &*series.stages : nullptr);
+  if (silence_ns > in_flight_ns) solution.HoldFor(silence_ns - in_flight_ns);
+  clock.last_time_ns = clock.given_until_ns;
+  if (in_flight_ns == 0) return;
+
+  FramesInFlight& frames = StagesOf(plan, series).frames;
+  solution.Commit(frames);
+  for (size_t index = 0; index < channels; ++index) {
+    const ChannelState& channel = series.channels[index];
+    Arrival held = {channel.last_input, channel.missing_run,
+                    channel.started ? Arrival::kNext : Arrival::kBeforeStart};
+    if (frames.size() > 0) held = frames.arrivals[frames.arrivals.size() - channels];
+    if (held.kind == Arrival::kFirst) held.kind = Arrival::kNext;
+    if (RulesOf(rules, index).is_rate) held.value = 0;
+    frames.arrivals.push_back(held);
+  }
+  frames.steps_ns.push_back(in_flight_ns);
+  frames.behind_ns += in_flight_ns;
+}
+
 void CatchUpWithOutput(const Plan& plan, const Rules& rules, SeriesState& series) {
   Stages& stages = StagesOf(plan, series);
   Solution solution(plan, rules, {series.channels.data(), series.channels.size()}, series.clock,

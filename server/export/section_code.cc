@@ -15,7 +15,7 @@ constexpr std::string_view kCmsis = R"(//
 #ifndef LEADLAG_EXPORT_{name}_H
 #define LEADLAG_EXPORT_{name}_H
 
-#include "arm_math.h"
+{include}
 {neon}
 // Each row is b0, b1, b2, -a1, -a2: CMSIS-DSP adds the feedback terms.
 static const float{bits}_t {name}_coefficients[5 * {count}] = {{
@@ -111,8 +111,8 @@ std::string CodeForCmsis(const Sections& sections, const ExportOptions& options)
               ",";
     rows += '\n';
   }
-  return fmt::format(kCmsis, fmt::arg("name", options.name),
-                     fmt::arg("bits", IsFloat(options) ? 32 : 64),
+  return fmt::format(kCmsis, fmt::arg("include", R"(#include "arm_math.h")"),
+                     fmt::arg("name", options.name), fmt::arg("bits", IsFloat(options) ? 32 : 64),
                      fmt::arg("neon", IsFloat(options) ? kNeon : ""),
                      fmt::arg("count", sections.size()), fmt::arg("rows", rows));
 }

@@ -60,6 +60,27 @@ TEST(GridTest, RefusesAGapThatItCouldNotHold) {
               Fails(kInvalidArgument, "needs timestamps"));
 }
 
+TEST(SilenceTest, ARetuneGoesOnFromTheLastPoint) {
+  for (const int delay : {0, 2, 30}) {
+    for (const int until : {31, 34, 70}) {
+      const auto lag = [&](const std::string& seconds) -> FilterSpec {
+        return {.system = "1/(" + seconds + "s+1)",
+                .interpolation = kHold,
+                .delay_seconds = 1.0 * delay};
+      };
+      Filter filter = Must(Filter::Create(lag("10"), {.every_seconds = 1}));
+      Through(filter, {100, 0, 0}, Seconds({-1, 0, 30}));
+      Must(filter.RunUntil("", until * kSecond));
+      Must(filter.Retune(lag("100")));
+      Must(filter.Restore(Must(filter.Save())));
+      Through(filter, {0}, Seconds({until + 2}));
+      const double last = 100 * std::exp(-(until - delay) / 10.0);
+      EXPECT_THAT(filter.points().samples,
+                  Near({last * std::exp(-0.01), last * std::exp(-0.02)}, 1e-12));
+    }
+  }
+}
+
 TEST(SilenceTest, LeavesTheStateAloneAndGivesNoPointTwice) {
   const FilterSpec lag = {.system = "1/(60s+1)", .interpolation = kHold};
   Filter filter = Must(Filter::Create(lag, {.every_seconds = 60}));

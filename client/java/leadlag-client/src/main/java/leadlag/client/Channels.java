@@ -2,27 +2,45 @@ package leadlag.client;
 
 import io.grpc.ChannelCredentials;
 import io.grpc.ClientInterceptor;
-import io.grpc.Grpc;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
 import io.grpc.ManagedChannelBuilder;
 import io.grpc.Metadata;
 import io.grpc.TlsChannelCredentials;
+import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
+import io.grpc.netty.shaded.io.netty.channel.EventLoopGroup;
+import io.grpc.netty.shaded.io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.grpc.netty.shaded.io.netty.channel.nio.NioIoHandler;
+import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioSocketChannel;
+import io.grpc.netty.shaded.io.netty.util.concurrent.DefaultThreadFactory;
 import io.grpc.stub.MetadataUtils;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
 
-/** Makes gRPC channels with the options' TLS and token. */
-final class Channels {
-  private Channels() {}
+/**
+ * Makes gRPC channels with the options' TLS and token. They have a thread of their own: gRPC's
+ * shared ones outlast a close, and would then load classes that Flink has already released.
+ */
+final class Channels implements AutoCloseable {
+  private static final long SECONDS_TO_CLOSE = 5;
 
-  static ManagedChannel open(String address, ClientOptions options) {
+  private final EventLoopGroup loop =
+      new MultiThreadIoEventLoopGroup(
+          1, new DefaultThreadFactory("leadlag-client", true), NioIoHandler.newFactory());
+  private final List<ManagedChannel> opened = new ArrayList<>();
+
+  ManagedChannel open(String address, ClientOptions options) {
     try {
       ManagedChannelBuilder<?> builder =
-          Grpc.newChannelBuilder("dns:///" + address, credentials(options))
+          NettyChannelBuilder.forTarget("dns:///" + address, credentials(options))
+              .eventLoopGroup(loop)
+              .channelType(NioSocketChannel.class)
               .defaultLoadBalancingPolicy("round_robin");
       if (options.serverName != null) {
         builder.overrideAuthority(options.serverName);
@@ -31,10 +49,25 @@ final class Channels {
       if (!token.isEmpty()) {
         builder.intercept(header("authorization", "Bearer " + token));
       }
-      return builder.build();
+      opened.add(builder.build());
+      return opened.get(opened.size() - 1);
     } catch (IOException e) {
       throw new UncheckedIOException("cannot read a TLS or token file: " + e.getMessage(), e);
     }
+  }
+
+  @Override
+  public void close() {
+    opened.forEach(ManagedChannel::shutdownNow);
+    try {
+      for (ManagedChannel channel : opened) {
+        channel.awaitTermination(SECONDS_TO_CLOSE, TimeUnit.SECONDS);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    loop.shutdownGracefully(0, SECONDS_TO_CLOSE, TimeUnit.SECONDS)
+        .awaitUninterruptibly(SECONDS_TO_CLOSE, TimeUnit.SECONDS);
   }
 
   static ClientInterceptor header(String name, String value) {

@@ -10,7 +10,6 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 
@@ -27,19 +26,22 @@ final class Replicas implements AutoCloseable {
     final ManagedChannel channel;
     volatile long trustedFromNs = System.nanoTime();
 
-    Replica(String address, ClientOptions options) {
+    Replica(String address, ManagedChannel channel) {
       this.address = address;
-      this.channel = Channels.open(address, options);
+      this.channel = channel;
     }
   }
 
+  private final Channels channels = new Channels();
   private final List<Replica> replicas = new ArrayList<>();
   private final Duration retryTime;
   private final AtomicLong turn = new AtomicLong(ThreadLocalRandom.current().nextInt(1 << 20));
   private final AtomicLong failures = new AtomicLong();
 
   Replicas(ClientOptions options) {
-    options.addresses().forEach(address -> replicas.add(new Replica(address, options)));
+    options
+        .addresses()
+        .forEach(address -> replicas.add(new Replica(address, channels.open(address, options))));
     retryTime = options.retryTime;
   }
 
@@ -77,15 +79,7 @@ final class Replicas implements AutoCloseable {
 
   @Override
   public void close() {
-    replicas.forEach(replica -> replica.channel.shutdownNow());
-    try {
-      // Flink closes a job's class loader next, and gRPC's threads would still need it.
-      for (Replica replica : replicas) {
-        replica.channel.awaitTermination(5, TimeUnit.SECONDS);
-      }
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    }
+    channels.close();
   }
 
   private List<Replica> inOrderOfTrial() {

@@ -240,6 +240,21 @@ class FilterOperatorTest {
   }
 
   @Test
+  void restoreWithAnotherFilterInSilenceGoesOnFromTheLastPoint() throws Exception {
+    OperatorSubtaskState saved;
+    try (var operator = new RunningOperator(filter(lag(1) + "every_seconds: 1"))) {
+      operator.add("a", 0, 1);
+      operator.add("a", 1, 0);
+      operator.watermark(4);
+      saved = operator.save();
+    }
+    try (var operator = new RunningOperator(filter(lag(10) + "every_seconds: 1"), saved)) {
+      operator.watermark(6);
+      assertArrayEquals(new double[] {exp(-3.1), exp(-3.2)}, operator.values(), 1e-15);
+    }
+  }
+
+  @Test
   void restoreThatCannotBeCarriedOverFailsAtOnce() throws Exception {
     try (var operator = new RunningOperator(filter(lag(1)))) {
       OperatorSubtaskState saved = operator.save();

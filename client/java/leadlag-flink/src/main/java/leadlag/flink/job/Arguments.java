@@ -25,13 +25,25 @@ import picocli.CommandLine.Option;
     separator = " ",
     usageHelpWidth = 100)
 final class Arguments {
-  @Option(names = "--brokers", required = true, paramLabel = "HOST:PORT,...")
+  @Option(
+      names = "--brokers",
+      required = true,
+      paramLabel = "HOST:PORT,...",
+      description = "Kafka's")
   String brokers;
 
-  @Option(names = "--input", required = true, paramLabel = "TOPIC")
+  @Option(
+      names = "--input",
+      required = true,
+      paramLabel = "TOPIC",
+      description = "One object a record")
   String input;
 
-  @Option(names = "--output", required = true, paramLabel = "TOPIC")
+  @Option(
+      names = "--output",
+      required = true,
+      paramLabel = "TOPIC",
+      description = "Made if missing")
   String output;
 
   @Option(names = "--rejected", paramLabel = "TOPIC", description = "Default OUTPUT-rejected")
@@ -109,7 +121,11 @@ final class Arguments {
       description = "How long a point waits for the next reading (one spacing; 0 with hold)")
   private Duration silenceAfter;
 
-  @Option(names = "--server", required = true, paramLabel = "HOST:PORT,...")
+  @Option(
+      names = "--server",
+      required = true,
+      paramLabel = "HOST:PORT,...",
+      description = "leadlag's replicas")
   private String servers;
 
   @Option(names = "--token-file", paramLabel = "FILE", description = "Or set LEADLAG_TOKEN")
@@ -127,7 +143,7 @@ final class Arguments {
   @Option(names = "--tls-key", paramLabel = "FILE", description = "Its key")
   private String tlsKey;
 
-  @Option(names = "--tls-server-name", paramLabel = "NAME")
+  @Option(names = "--tls-server-name", paramLabel = "NAME", description = "As in its certificate")
   private String tlsServerName;
 
   @Option(names = "--timeout", paramLabel = "TIME", description = "For each try of a call (10s)")

@@ -7,7 +7,10 @@ import java.math.RoundingMode;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.OffsetDateTime;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeFormatterBuilder;
 import java.time.format.DateTimeParseException;
+import java.time.format.ResolverStyle;
 
 /** How a record gives its time: in some unit since 1970, or as in RFC 3339. */
 enum TimeFormat {
@@ -20,6 +23,15 @@ enum TimeFormat {
   /** An exponent such as e-999999999 would take minutes to round. */
   private static final int LARGEST_SCALE = 100;
 
+  /** It also takes a zone with no colon, as strftime writes one. */
+  private static final DateTimeFormatter DATE =
+      new DateTimeFormatterBuilder()
+          .parseCaseInsensitive()
+          .append(DateTimeFormatter.ISO_LOCAL_DATE_TIME)
+          .appendPattern("[XXX][X]")
+          .toFormatter()
+          .withResolverStyle(ResolverStyle.STRICT);
+
   private final int decimals;
 
   TimeFormat(int decimals) {
@@ -29,7 +41,7 @@ enum TimeFormat {
   long toNanos(String text) throws UnreadableException {
     try {
       if (this == RFC3339) {
-        Instant time = OffsetDateTime.parse(text.replace(' ', 'T')).toInstant();
+        Instant time = OffsetDateTime.parse(text.replace(' ', 'T'), DATE).toInstant();
         return Duration.between(Instant.EPOCH, time).toNanos();
       }
       BigDecimal count = text.length() > LARGEST_SCALE ? null : new BigDecimal(text);

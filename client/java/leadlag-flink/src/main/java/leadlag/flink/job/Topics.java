@@ -28,7 +28,7 @@ final class Topics {
   private final Arguments arguments;
   private final Properties properties = new Properties();
 
-  Topics(Arguments arguments) throws IOException {
+  Topics(Arguments arguments) {
     this.arguments = arguments;
     Arguments.require(
         Stream.of(arguments.input, arguments.output, arguments.rejected()).distinct().count() == 3,
@@ -36,6 +36,8 @@ final class Topics {
     if (arguments.kafkaConfig != null) {
       try (Reader file = Files.newBufferedReader(arguments.kafkaConfig)) {
         properties.load(file);
+      } catch (IOException e) {
+        throw new IllegalArgumentException("cannot read --kafka-config: " + e, e);
       }
     }
     properties.setProperty("bootstrap.servers", arguments.brokers);

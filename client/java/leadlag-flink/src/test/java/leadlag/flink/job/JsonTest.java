@@ -61,6 +61,17 @@ class JsonTest {
   }
 
   @Test
+  void takesZonesHoweverTheyAreWritten() throws Exception {
+    for (String time :
+        new String[] {"T09:00:00+01:00", " 09:30+0130", "t07:00:00-01", "T08:00:00z"}) {
+      assertEquals(NOW_MILLIS * 1_000_000, TimeFormat.RFC3339.toNanos("2024-03-01" + time));
+    }
+    for (String time : new String[] {"2024-02-30T08:00:00Z", "2024-03-01T08:00:00"}) {
+      assertThrows(UnreadableException.class, () -> TimeFormat.RFC3339.toNanos(time));
+    }
+  }
+
+  @Test
   void findsInnerFieldsAndTakesGapsAsMissing() throws Exception {
     assertEquals(
         new Reading("7", NOW_MILLIS * 1_000_000, -0.0, 21.5, Double.NaN, Double.NaN),
