@@ -1,4 +1,5 @@
 // FilterBatch's retune_from.
+#include "absl/strings/str_cat.h"
 #include "proto/api_level.h"
 #include "tests/support/matchers.h"
 #include "tests/support/test_server.h"
@@ -51,11 +52,14 @@ TEST(RetunedStatesTest, GivesTheBitsOfARetuneOnAStream) {
   const std::string to = "system { expression: '(s+1)/(s^2+3s+2)' delay_seconds: 0.1 } rate_hz: 50";
   const v1::Batch samples = BatchOf({3, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5, 8});
   for (const std::string stages : {"", " limits { high: 4 }", " derivative_channels: 0"}) {
-    const auto stream = Must(server.Client().Open(OpenOf("filter { " + from + " }" + stages)));
+    const auto config = [&](const std::string& filter) {
+      return absl::StrCat("filter { ", filter, " }", stages);
+    };
+    const auto stream = Must(server.Client().Open(OpenOf(config(from))));
     const std::string state = Must(stream->Filter(samples)).blocks(0).state();
     Must(stream->Retune(Proto<v1::FilterSpec>(to)));
     const v1::FilterBatchResponse response = Must(server.Client().FilterBatch(
-        Request("filter { " + to + " }" + stages, samples, state, "retune_from { " + from + " }")));
+        Request(config(to), samples, state, "retune_from { " + from + " }")));
     EXPECT_THAT(response.blocks(0).samples(),
                 ElementsAreArray(SamplesOf(Must(stream->Filter(samples)))));
   }

@@ -18,7 +18,8 @@ absl::Status RunFilter(const File& file, Settings settings, FilterHost& host, st
   LEADLAG_RETURN_IF_ERROR(PageFlags().Take(settings));
   size_t bytes = 0;
   host.write = [&](std::string_view text) {
-    if ((bytes += text.size()) > kMostOutputBytes)
+    bytes += text.size();
+    if (bytes > kMostOutputBytes)
       return Exhausted("the output passes the workbench's limit of 1 GiB; use leadlag filter");
     if (output != nullptr) *output += text;
     return absl::OkStatus();

@@ -32,10 +32,12 @@ struct AllFlags : cli::FlagSet {
 
   static void Give(cli::AnyFlag& flag, const nb::object& value) {
     auto* const by_column = dynamic_cast<cli::ColumnFlag*>(&flag);
-    if (by_column == nullptr || nb::isinstance<nb::str>(value)) {
+    if (nb::isinstance<nb::str>(value)) {
       flag.Give(nb::cast<std::string>(value));
       return;
     }
+    // A filter's limits may go by column, and are then not for the export's flag of that name.
+    if (by_column == nullptr) return;
     std::vector<cli::ColumnFlag::Entry> entries;
     for (const auto& [column, text] :
          nb::cast<std::vector<std::pair<std::string, std::string>>>(value))
