@@ -183,6 +183,7 @@ def test_a_method_keeps_its_colour_and_the_export_is_the_command_lines(page, wor
         page.goto(f"{workbench()}#{flag}=10&rate=100&view=methods")
         colours.append(dict(chart(page, "errors", "c.data.datasets.map(d => [d.label, d.borderColor])")))
     assert list(colours[0])[1] != list(colours[1])[1] and colours[1].items() <= colours[0].items()
+    page.select_option("#field-method", "zoh")
     page.get_by_role("button", name="Use matched").click()
     page.click("#tab-take")
     page.select_option("#export", "python")

@@ -68,7 +68,10 @@ std::vector<Settings> CuresIn(const std::string& message) {
   for (size_t next = 0; next < words.size();) {
     const std::string& word = words[next].text;
     if (word.starts_with("--")) {
-      cures.push_back(FlagsAt(words, next));
+      const bool is_example =
+          next > 1 && words[next - 2].text == "such" && words[next - 1].text == "as";
+      const Settings cure = FlagsAt(words, next);
+      if (!is_example) cures.push_back(cure);
       continue;
     }
     const std::string after = ++next < words.size() ? words[next].text : "";

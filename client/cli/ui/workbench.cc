@@ -25,6 +25,7 @@ PageResponse Workbench::Answer(const PageRequest& request) {
   std::erase_if(settings, [](const auto& entry) { return entry.first.starts_with('_'); });
   if (request.call == "start") {
     return {Json::Object({{"flags", DescribeFlags()},
+                          {"methods", MethodNames()},
                           {"file", JsonOf(files_.named())},
                           {"mostBytes", static_cast<double>(kMostUploadBytes)}})
                 .text()};

@@ -2,24 +2,22 @@
 
 import { button, byId, make } from "./dom.js";
 import { chosenKinds, KINDS, swapping } from "./parts.js";
-import { apply, edit, flags, hasStep, OF_EXPORT, settings } from "./settings.js";
+import { apply, edit, flags, hasStep, methods, OF_EXPORT, settings } from "./settings.js";
 import { slidersFor } from "./sliders.js";
 
-const METHODS = "optimum zoh foh impulse tustin matched forward-euler backward-euler fit";
-
-/** @type {Record<string, {label: string, usual?: string, mostWhole?: number, choices?: string}>} */
+/** @type {Record<string, {label: string, usual?: string, mostWhole?: number, choices?: string[]}>} */
 const FIELDS = {
   order: { label: "Order", usual: "2", mostWhole: 12 },
   family: {
     label: "Family",
     usual: "butterworth",
-    choices: "bessel chebyshev1 chebyshev2 elliptic",
+    choices: ["bessel", "chebyshev1", "chebyshev2", "elliptic"],
   },
   q: { label: "Sharpness (Q)", usual: "30" },
   harmonics: { label: "Harmonics", usual: "1", mostWhole: 8 },
   rate: { label: "Rate (Hz)" },
   dt: { label: "or step (s)" },
-  method: { label: "Method", usual: "default", choices: METHODS },
+  method: { label: "Method", usual: "default", choices: methods },
 };
 
 /** Of the last design that worked. */
@@ -52,9 +50,9 @@ function textInput(name, placeholder, blank) {
 
 /** @param {string} name */
 function choiceField(name) {
-  const { label, usual = "", choices = "" } = FIELDS[name];
+  const { label, usual = "", choices = [] } = FIELDS[name];
   const value = settings.get(name) ?? "";
-  const all = [...new Set(["", ...choices.split(" "), value])];
+  const all = [...new Set(["", ...choices, value])];
   const select = make(
     "select",
     { id: `field-${name}` },

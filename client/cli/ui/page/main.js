@@ -6,7 +6,7 @@ import { updateDesign } from "./design.js";
 import { acceptFiles, readTimes, source, useFile } from "./file.js";
 import { renderForm } from "./form.js";
 import { showNotices } from "./notices.js";
-import { announce, events, flags, readAddress } from "./settings.js";
+import { announce, events, flags, methods, readAddress } from "./settings.js";
 import { showView } from "./tabs.js";
 import { updateExport } from "./take_away.js";
 
@@ -36,6 +36,7 @@ await oneAtATime(async () => {
     /** @type {Start} */
     const start = await ask("start");
     for (const flag of start.flags) flags.set(flag.name, flag);
+    methods.push(...start.methods);
     acceptFiles(start.mostBytes);
     renderForm();
     /** @type {DataFile | null} */

@@ -8,6 +8,8 @@ export const OF_EXPORT = ["export", "precision", "name"];
 export const settings = new Map();
 /** @type {Map<string, FlagHelp>} */
 export const flags = new Map();
+/** @type {string[]} */
+export const methods = [];
 export const page = { view: "gain", isExample: true };
 
 /** Has "change" for any change, "shape" if the form must be made again, and "view". */

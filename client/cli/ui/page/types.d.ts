@@ -8,7 +8,7 @@ type Change = Record<string, string | null>;
 
 type FlagHelp = { name: string; group: string; shape: string; help: string };
 type DataFile = { id: string; name: string };
-type Start = { flags: FlagHelp[]; file: DataFile | null; mostBytes: number };
+type Start = { flags: FlagHelp[]; methods: string[]; file: DataFile | null; mostBytes: number };
 type Times = { isRead: boolean; step: number | null; isFixed?: boolean };
 
 type Notice = {
