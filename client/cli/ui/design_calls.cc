@@ -7,6 +7,11 @@
 namespace leadlag::cli {
 namespace {
 
+// The recurrence's view lists the parts.
+std::string InBrief(const auto& chosen) {
+  return chosen.parts_size() > 1 ? LabelOf(chosen) : DescribeMethod(chosen);
+}
+
 // What would choose the method as it was scored.
 Settings SettingsOf(const v1::MethodScore& score) {
   Settings settings;
@@ -19,7 +24,7 @@ Settings SettingsOf(const v1::MethodScore& score) {
 Json RankingOf(const v1::AnalyzeResponse& analysis) {
   std::vector<Json> rows;
   for (const v1::MethodScore& score : analysis.ranking()) {
-    rows.push_back(Json::Object({{"method", DescribeMethod(score)},
+    rows.push_back(Json::Object({{"method", InBrief(score)},
                                  {"colour", static_cast<double>(ColourOf(score.method()))},
                                  {"error", score.worst_error()},
                                  {"hz", score.worst_frequency_hz()},
@@ -49,7 +54,7 @@ absl::StatusOr<Json> Design(const client::Client& client, const Settings& settin
   return Json::Object(
       {{"notices", notices},
        {"roundingNotices", of_rounding},
-       {"method", DescribeMethod(design)},
+       {"method", InBrief(design)},
        {"step", design.step_seconds()},
        {"panels",
         Json::Object({{"gain", GainPanel(analysis)},
