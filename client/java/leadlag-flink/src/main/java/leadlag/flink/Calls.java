@@ -34,7 +34,7 @@ final class Calls {
     this.config = config;
     this.history = history;
     this.results = results;
-    this.channels = Math.max(1, config.getChannels());
+    this.channels = LeadlagFilter.channelsOf(config);
   }
 
   /** Whether the same request would fail again on any server. */
@@ -101,7 +101,7 @@ final class Calls {
   }
 
   private void asRows(List<Step> steps) {
-    boolean isTimed = !config.getFilter().hasStepSeconds() && !config.getFilter().hasRateHz();
+    boolean isTimed = LeadlagFilter.isTimed(config);
     List<Series> numbered = new ArrayList<>();
     Map<Series, Integer> numbers = new IdentityHashMap<>(steps.size());
     Rows.Builder rows = Rows.newBuilder();

@@ -1,7 +1,11 @@
 package leadlag.flink;
 
+import static leadlag.flink.LeadlagFilter.channelsOf;
+import static leadlag.flink.LeadlagFilter.isTimed;
+
 import java.util.List;
 import leadlag.client.LeadlagClient;
+import leadlag.v1.FilterBatchRequest;
 import leadlag.v1.FilterConfig;
 import org.apache.flink.api.common.state.ListState;
 import org.apache.flink.api.common.state.ListStateDescriptor;
@@ -70,8 +74,7 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
     if (grid != null) {
       builder.setMaxGapSeconds(grid.maxGapSeconds());
     }
-    boolean isTimed = !builder.getFilter().hasStepSeconds() && !builder.getFilter().hasRateHz();
-    if (isTimed) {
+    if (isTimed(filter.config)) {
       // The readings are in order, so a run of repeated times is never a clock's reset.
       builder.setLateLimit(Integer.MAX_VALUE);
     }
@@ -105,7 +108,7 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
     results = new Results(output, group);
     Calls calls = new Calls(client, config, history, results);
     cache = new SeriesCache(getKeyedStateBackend(), history.currentId());
-    gathering = new Gathering(calls, cache, Math.max(1, config.getChannels()));
+    gathering = new Gathering(calls, cache, channelsOf(config), newStateBytes());
     fresh = new FreshReadings();
     stored = new StoredReadings(getKeyedStateBackend(), grid != null);
     timers = getInternalTimerService("times", VoidNamespaceSerializer.INSTANCE, this);
@@ -115,6 +118,13 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
     watchForStall();
   }
 
+  /** With a fixed step a dead time is full from the first reading; with times it fills slowly. */
+  private int newStateBytes() {
+    FilterBatchRequest empty = FilterBatchRequest.newBuilder().setConfig(config).build();
+    int longest = client.filterBatch(empty).getFilter().getLongestStateBytes();
+    return isTimed(config) ? Math.min(longest, 256 * channelsOf(config)) : longest;
+  }
+
   @Override
   public void processElement(StreamRecord<Reading> record) throws Exception {
     Reading reading = record.getValue();
@@ -122,7 +132,7 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
       throw misuse("needs a stream that is keyed by Reading::key, or its series would be mixed");
     }
     readingsSinceWatermark++;
-    int channels = Math.max(1, config.getChannels());
+    int channels = channelsOf(config);
     if (reading.values().length != channels) {
       results.reject(
           reading,

@@ -11,14 +11,16 @@ final class Gathering {
   private final Calls calls;
   private final SeriesCache cache;
   private final int channels;
+  private final int leastStateBytes;
   private final List<Series> gathered = new ArrayList<>();
   private final List<Step> steps = new ArrayList<>();
   private long bytes;
 
-  Gathering(Calls calls, SeriesCache cache, int channels) {
+  Gathering(Calls calls, SeriesCache cache, int channels, int leastStateBytes) {
     this.calls = calls;
     this.cache = cache;
     this.channels = channels;
+    this.leastStateBytes = leastStateBytes;
   }
 
   void add(Step step) {
@@ -26,7 +28,7 @@ final class Gathering {
     if (!series.isGathered) {
       series.isGathered = true;
       gathered.add(series);
-      bytes += Math.max(64L * channels, series.state.size());
+      bytes += Math.max(leastStateBytes, series.state.size());
     }
     steps.add(step);
     bytes += 16 + 20L * channels;

@@ -30,8 +30,7 @@ record Grid(long spacingNanos, long waitMillis, double maxGapSeconds) {
         filter.silenceAfter != null
             ? filter.silenceAfter
             : Duration.ofNanos(holds ? 0 : spacingNanos);
-    long mostPoints =
-        MOST_BYTES_WAITING / (Double.BYTES * (1L + Math.max(1, config.getChannels())));
+    long mostPoints = MOST_BYTES_WAITING / (Double.BYTES * (1L + LeadlagFilter.channelsOf(config)));
     if (wait.toNanos() / spacingNanos > mostPoints) {
       throw new IllegalArgumentException(
           "the wait before a silence may have at most " + mostPoints + " points; shorten it");

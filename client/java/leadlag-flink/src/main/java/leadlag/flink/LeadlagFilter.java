@@ -67,6 +67,10 @@ public final class LeadlagFilter implements Serializable {
           "max_series and series_idle_seconds are for series that a server keeps; leave them out,"
               + " and give a time to live");
     }
+    if (config.hasLateLimit()) {
+      throw new IllegalArgumentException(
+          "late_limit has no effect on readings that are put in order; leave it out");
+    }
     return new LeadlagFilter(servers, config, Duration.ofMillis(100), null, null);
   }
 
@@ -122,6 +126,14 @@ public final class LeadlagFilter implements Serializable {
       throw new IllegalArgumentException(e.getStatus().getDescription(), e);
     }
     Grid.of(this);
+  }
+
+  static int channelsOf(FilterConfig config) {
+    return Math.max(1, config.getChannels());
+  }
+
+  static boolean isTimed(FilterConfig config) {
+    return !config.getFilter().hasStepSeconds() && !config.getFilter().hasRateHz();
   }
 
   private static void checkAtLeast(Duration least, Duration time, String name) {

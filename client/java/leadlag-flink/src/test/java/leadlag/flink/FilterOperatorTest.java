@@ -128,6 +128,21 @@ class FilterOperatorTest {
   }
 
   @Test
+  void halvesCallWhoseAnswerWouldNotFit() throws Exception {
+    // Each key's second reading brings 480 kB of points.
+    LeadlagFilter filter = filter("every_seconds: 0.001").withSilenceAfter(Duration.ofSeconds(60));
+    try (var operator = new RunningOperator(filter)) {
+      for (int key = 0; key < 10; key++) {
+        operator.add("k" + key, 0, 0);
+        operator.add("k" + key, 30, 30);
+      }
+      operator.watermark(END);
+      assertEquals(10 * 30_001, operator.times().length);
+      assertArrayEquals(operator.times(), operator.values(), 1e-13);
+    }
+  }
+
+  @Test
   void forgetsKeyAfterItsTimeToLive() throws Exception {
     try (var operator = new RunningOperator(filter(SUM).withTimeToLive(Duration.ofSeconds(10)))) {
       for (int second : new int[] {0, 8, 16, 27, 28}) {
@@ -296,6 +311,7 @@ class FilterOperatorTest {
         new StreamExecutionEnvironment().fromData(new Reading("a", 0, 1)).keyBy(Reading::key);
     assertFails("expression", () -> LeadlagFilter.of(server.address(), "1/(2s+").applyTo(readings));
     assertFails("time to live", () -> filter(SUM + " series_idle_seconds: 5"));
+    assertFails("no effect", () -> filter(lag(1) + "late_limit: 5"));
     assertFails("needs a grid", () -> filter(SUM).withSilenceAfter(Duration.ZERO));
     assertFails(
         "shorten it",
