@@ -44,6 +44,12 @@ def test_touches_no_path_but_its_own(workbench, tmp_path):
     assert other.read_text() == "5\n" and len(list(tmp_path.iterdir())) == 2
 
 
+def test_text_in_a_message_cannot_make_it_read_a_zone(workbench):
+    query = urlencode({"lag": 'x; a" --time-zone /usr/share/zoneinfo/UTC, "', "dt": 1})
+    notice = json.loads(send(workbench(), f"/api/design?{query}")[1])["notices"][0]
+    assert "--time-zone /usr" in notice["message"] and notice["cures"] == []
+
+
 def test_limits_uploads_and_forgets_old_ones(workbench):
     address = workbench()
     assert send(address, "/api/upload", headers={"Content-Length": str(300 << 20)})[0] == 413

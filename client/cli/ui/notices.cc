@@ -39,19 +39,19 @@ Settings FlagsAt(const std::vector<Word>& words, size_t& next) {
   while (next < words.size() && words[next].text.starts_with("--")) {
     const Word& name = words[next++];
     const PageFlags flags;
-    AnyFlag* const flag = flags.Find(name.text.substr(2));
+    const AnyFlag* const flag = flags.Find(name.text.substr(2));
     if (flag == nullptr) return {};
     if (flag->placeholder() == nullptr) {
       cure[flag->name()] = "";
     } else {
       if (name.stands_alone || next == words.size()) return {};
       const Word& value = words[next++];
+      const auto takes = [&](const std::string& text) {
+        return PageFlags().Take({{flag->name(), text}}).ok();
+      };
       // Most of those that take any text would take the sentence's next word.
-      flag->Give("\x01\"");
-      const bool takes_any = flag->Parse().ok() || flag->placeholder() == std::string_view("A,B");
-      flag->Give(value.text);
-      if (value.text.empty() || !flag->Parse().ok() || (takes_any && !value.stands_alone))
-        return {};
+      const bool takes_any = takes("\x01\"") || flag->placeholder() == std::string_view("A,B");
+      if (value.text.empty() || !takes(value.text) || (takes_any && !value.stands_alone)) return {};
       cure[flag->name()] = value.text;
     }
     if (words[next - 1].stands_alone) break;
