@@ -112,16 +112,21 @@ void Solution::OutputsAt(Nanoseconds ago_ns, double* outputs) {
   }
 }
 
+void Solution::MoveWithinStep(size_t index, const Outlet& outlet, uint64_t elapsed_ns) {
+  ChannelState& channel = channels_[index];
+  const Course course(outlet, channel, clock_, Next(index), NextStep());
+  course.Move(channel.values.data(), elapsed_ns);
+  channel.last_input = course.InputAt(elapsed_ns);
+  channel.recent_count = 0;
+}
+
 void Solution::HoldFor(uint64_t elapsed_ns) {
   CatchUp(0);
   for (size_t index = 0; index < channels_.size(); ++index) {
     ChannelState& channel = channels_[index];
     if (!channel.started) continue;
     const Outlet outlet(plan_, rules_, index);
-    const Course course(outlet, channel, clock_, nullptr, 0);
-    course.Move(channel.values.data(), elapsed_ns);
-    channel.last_input = course.InputAt(elapsed_ns);
-    channel.recent_count = 0;
+    MoveWithinStep(index, outlet, elapsed_ns);
     if (outlet.has_limits()) outlet.HoldToLimits(channel.values.data(), channel.last_input);
   }
 }
@@ -146,14 +151,10 @@ void Solution::CommitAt(Nanoseconds ago_ns, FramesInFlight& frames) {
     const auto elapsed_ns = static_cast<uint64_t>(behind_ns_ - ago_ns);
     const bool holds = std::get<TimedPlan>(plan_.motion).interpolation == Interpolation::kHold;
     for (size_t index = 0; index < channels_.size(); ++index) {
-      ChannelState& channel = channels_[index];
-      if (!channel.started) continue;
+      if (!channels_[index].started) continue;
       const Outlet outlet(plan_, rules_, index);
+      MoveWithinStep(index, outlet, elapsed_ns);
       Arrival& next = frames.arrivals[next_ * channels_.size() + index];
-      const Course course(outlet, channel, clock_, &next, NextStep());
-      course.Move(channel.values.data(), elapsed_ns);
-      channel.last_input = course.InputAt(elapsed_ns);
-      channel.recent_count = 0;
       if (outlet.own().is_rate && !holds && next.kind == Arrival::kNext)
         next.value *= 1 - static_cast<double>(elapsed_ns) / static_cast<double>(NextStep());
     }

@@ -9,6 +9,7 @@
 #include "leadlag/engine/plan.h"
 #include "leadlag/engine/rules.h"
 #include "leadlag/engine/state.h"
+#include "server/engine/outlet.h"
 
 namespace leadlag::engine {
 
@@ -46,6 +47,7 @@ class Solution {
   uint64_t NextStep() const;
   void TakeNextFrame(double* earlier_outputs);
   void Take(size_t index, const Arrival& arrival, uint64_t step_ns, double* earlier_outputs);
+  void MoveWithinStep(size_t index, const Outlet& outlet, uint64_t elapsed_ns);
   double OutputAfter(size_t index, uint64_t elapsed_ns) const;
 
   const Plan& plan_;

@@ -41,15 +41,11 @@ absl::StatusOr<std::string> Session::StateOf(std::string_view key) const {
 }
 
 absl::Status Session::Retune(SharedFilter filter) {
-  LEADLAG_RETURN_IF_ERROR(tuning_.CheckSameSampling(*filter));
+  const bool was_tied = IsTiedToFilter(tuning_.options.start);
   if (filter->fingerprint == this->filter().fingerprint && !tuning_.other && !filter->former &&
-      !IsTiedToFilter(tuning_.options.start)) {
+      !was_tied)
     return absl::OkStatus();
-  }
-  Options options = tuning_.options;
-  const bool was_tied = IsTiedToFilter(options.start);
-  if (was_tied) options.start = design::DefaultStart();
-  LEADLAG_ASSIGN_OR_RETURN(Tuning tuning, Tuning::Make(std::move(filter), std::move(options)));
+  LEADLAG_ASSIGN_OR_RETURN(Tuning tuning, tuning_.WithFilter(std::move(filter)));
   LEADLAG_RETURN_IF_ERROR(tuning_bytes_.Resize(tuning.Bytes()));
   if (absl::Status room = table_->Reshape(
           tuning.own.shape, tuning.stage_bytes - std::min(tuning.stage_bytes, tuning_.stage_bytes));

@@ -8,10 +8,7 @@
 namespace leadlag::session {
 
 absl::StatusOr<StateRetuner> StateRetuner::Create(SharedFilter from, const Tuning& to) {
-  LEADLAG_RETURN_IF_ERROR(to.CheckSameSampling(*from));
-  Options options = to.options;
-  if (IsTiedToFilter(options.start)) options.start = design::DefaultStart();
-  LEADLAG_ASSIGN_OR_RETURN(Tuning tuning, Tuning::Make(std::move(from), std::move(options)));
+  LEADLAG_ASSIGN_OR_RETURN(Tuning tuning, to.WithFilter(std::move(from)));
   return StateRetuner(std::move(tuning), to);
 }
 

@@ -52,10 +52,14 @@ absl::StatusOr<Tuning> Tuning::Make(SharedFilter filter, Options options) {
   return tuning;
 }
 
-absl::Status Tuning::CheckSameSampling(const design::CompiledFilter& filter) const {
-  if (filter.plan.timed() == own.shape.timed) return absl::OkStatus();
-  return Invalid("a retune cannot change between a fixed step and timestamps; {}",
-                 own.shape.timed ? "leave the step out" : "give step_seconds or rate_hz");
+absl::StatusOr<Tuning> Tuning::WithFilter(SharedFilter filter) const {
+  if (filter->plan.timed() != own.shape.timed) {
+    return Invalid("a retune cannot change between a fixed step and timestamps; {}",
+                   own.shape.timed ? "leave the step out" : "give step_seconds or rate_hz");
+  }
+  Options kept = options;
+  if (IsTiedToFilter(kept.start)) kept.start = design::DefaultStart();
+  return Make(std::move(filter), std::move(kept));
 }
 
 int64_t Tuning::Bytes() const {

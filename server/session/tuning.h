@@ -30,8 +30,8 @@ struct Tuning {
   const Variant& VariantOf(std::string_view state) const {
     return other ? VariantFor(ClaimedShape(state).fingerprint) : own;
   }
-  // For a retune.
-  absl::Status CheckSameSampling(const design::CompiledFilter& filter) const;
+  // The same options on another filter, but for a start that is tied to this one.
+  absl::StatusOr<Tuning> WithFilter(SharedFilter filter) const;
   int64_t Bytes() const;
   size_t LongestStateBytes() const;
 
