@@ -82,9 +82,9 @@ std::vector<double> Frequencies(const Design& design) {
 
 // This sees what is too slow or too narrow for any run to show.
 double ErrorInFrequency(const RoundedFilter& rounded, const Design& design,
-                        const CompiledFilter& filter) {
+                        const Increments& unrounded) {
   const RoundedFilter exact =
-      AsCodeRuns(IncrementsOf(filter, Precision::kDouble), Precision::kDouble);
+      AsCodeRuns(RoundedTo(Precision::kDouble, unrounded), Precision::kDouble);
   Discrepancy discrepancy;
   for (const double frequency : Frequencies(design)) {
     const std::complex<double> offset(-2 * std::pow(std::sin(frequency / 2), 2),
@@ -97,11 +97,11 @@ double ErrorInFrequency(const RoundedFilter& rounded, const Design& design,
 
 }  // namespace
 
-double MeasureError(RoundedFilter rounded, const Design& design, const CompiledFilter& filter) {
-  if (design.stability != Stability::kStable) return ErrorInTime(rounded, design, filter.plan);
+double MeasureError(RoundedFilter rounded, const Design& design, const engine::Plan& plan,
+                    const Increments& unrounded) {
+  if (design.stability != Stability::kStable) return ErrorInTime(rounded, design, plan);
   if (rounded.stability != Stability::kStable) return HUGE_VAL;
-  return std::max(ErrorInTime(rounded, design, filter.plan),
-                  ErrorInFrequency(rounded, design, filter));
+  return std::max(ErrorInTime(rounded, design, plan), ErrorInFrequency(rounded, design, unrounded));
 }
 
 }  // namespace leadlag::design

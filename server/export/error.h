@@ -6,6 +6,7 @@
 namespace leadlag::design {
 
 // A fraction of the peak, or infinity if the rounding has made the filter unstable.
-double MeasureError(RoundedFilter rounded, const Design& design, const CompiledFilter& filter);
+double MeasureError(RoundedFilter rounded, const Design& design, const engine::Plan& plan,
+                    const Increments& unrounded);
 
 }  // namespace leadlag::design

@@ -54,11 +54,12 @@ bool AllFinite(const auto& rows) {
 
 class Exporter {
  public:
-  Exporter(const Design& design, const CompiledFilter& filter) : design_(design), filter_(filter) {}
+  Exporter(const Design& design, const CompiledFilter& filter)
+      : design_(design), filter_(filter), increments_(IncrementsOf(filter)) {}
 
   bool Fits(const ExportOptions& options, Precision precision) const {
     if (options.target != Target::kC) return AllFinite(SectionsOf(design_, precision));
-    Increments form = IncrementsOf(filter_, precision);
+    Increments form = RoundedTo(precision, increments_);
     form.change.insert(form.change.end(), {form.input, form.output, form.steady, {form.direct}});
     if (options.limits != engine::Range())
       form.change.insert(form.change.end(),
@@ -71,9 +72,9 @@ class Exporter {
 
   double Error(Target target, Precision precision) const {
     return MeasureError(target == Target::kC
-                            ? AsCodeRuns(IncrementsOf(filter_, precision), precision)
+                            ? AsCodeRuns(RoundedTo(precision, increments_), precision)
                             : AsCodeRuns(SectionsOf(design_, precision), precision),
-                        design_, filter_);
+                        design_, filter_.plan, increments_);
   }
 
   Warning WarnOf(double error, Target target, Precision precision) const {
@@ -98,7 +99,7 @@ class Exporter {
 
   std::string Code(const ExportOptions& options, Precision precision) const {
     if (options.target == Target::kC)
-      return CodeForC(IncrementsOf(filter_, precision), design_.delay_steps, options);
+      return CodeForC(RoundedTo(precision, increments_), design_.delay_steps, options);
     const Sections sections = SectionsOf(design_, precision);
     if (options.target == Target::kCmsis) return CodeForCmsis(sections, options);
     return options.target == Target::kPython
@@ -109,6 +110,7 @@ class Exporter {
  private:
   const Design& design_;
   const CompiledFilter& filter_;
+  Increments increments_;
 };
 
 // Those about `b`, `a` and the sections in doubles give way to the export's own.

@@ -75,7 +75,7 @@ void Round(Column& entries, Precision precision) {
 
 }  // namespace
 
-Increments IncrementsOf(const CompiledFilter& filter, Precision precision) {
+Increments IncrementsOf(const CompiledFilter& filter) {
   const engine::Plan& plan = filter.plan;
   const auto& blocks = std::get<engine::BlockPlan>(plan.motion);
   const engine::LimitRule rule = MakeLimitRule(filter);
@@ -85,7 +85,7 @@ Increments IncrementsOf(const CompiledFilter& filter, Precision precision) {
   Increments form = {.change = ChangeOf(blocks, integrals, first),
                      .input = Split(blocks.step_input, integrals, first),
                      .output = Column(first),
-                     .direct = RoundedTo(precision, plan.direct),
+                     .direct = plan.direct,
                      .first_integral = first,
                      .steady = plan.steady,
                      .per_output = Split(rule.per_output, integrals, first),
@@ -100,8 +100,12 @@ Increments IncrementsOf(const CompiledFilter& filter, Precision precision) {
         std::inner_product(row.begin(), row.end(), form.per_output.begin(), 0.0));
   if (plan.order > 0)
     form.push = WithLargestOne({form.output_per_level, rule.per_input[0], plan.direct});
-  form.output_per_level = RoundedTo(precision, form.output_per_level);
+  return form;
+}
 
+Increments RoundedTo(Precision precision, Increments form) {
+  form.direct = RoundedTo(precision, form.direct);
+  form.output_per_level = RoundedTo(precision, form.output_per_level);
   for (Column& row : form.change) Round(row, precision);
   for (Column* const column : {&form.input, &form.output, &form.steady, &form.per_output,
                                &form.per_input, &form.change_per_level, &form.push})

@@ -42,6 +42,7 @@ struct Increments {
 };
 
 // The filter has a fixed step.
-Increments IncrementsOf(const CompiledFilter& filter, Precision precision);
+Increments IncrementsOf(const CompiledFilter& filter);
+Increments RoundedTo(Precision precision, Increments form);
 
 }  // namespace leadlag::design

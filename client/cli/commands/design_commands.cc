@@ -45,6 +45,7 @@ struct DesignCommand : FixedStepCommand {
     LEADLAG_RETURN_IF_ERROR(code.Check());
     LEADLAG_RETURN_IF_ERROR(Excludes(code.target, {&flags.explain, &flags.sigma}));
     LEADLAG_ASSIGN_OR_RETURN(const Service service, Connect(server));
+    if (code.target.given() && !plot.given()) return Export(service.client);
     LEADLAG_ASSIGN_OR_RETURN(const v1::DesignResponse design,
                              service.client.Design(flags.RequestFor(spec)));
     if (plot.given()) {

@@ -93,12 +93,12 @@ absl::StatusOr<Json> Export(const client::Client& client, const Settings& settin
   return Json::Object({{"notices", notices}, {"code", exported.code()}});
 }
 
-}  // namespace
-
 Json Failure(const absl::Status& status, const Settings& settings) {
   return Json::Object(
       {{"notices", std::vector{NoticeOf("error", std::string(MessageOf(status)), settings)}}});
 }
+
+}  // namespace
 
 Json DescribeFlags() {
   const PageFlags flags;

@@ -11,7 +11,4 @@ Json DescribeFlags();
 Json AnswerDesign(const client::Client& client, const Settings& settings);
 Json AnswerExport(const client::Client& client, const Settings& settings);
 
-// An answer with nothing but that.
-Json Failure(const absl::Status& status, const Settings& settings);
-
 }  // namespace leadlag::cli

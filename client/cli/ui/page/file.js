@@ -3,7 +3,7 @@
 import { ask, noticeOf } from "./calls.js";
 import { byId, control, rounded } from "./dom.js";
 import { showNotices } from "./notices.js";
-import { announce, apply, filterSettings, hasStep, page, settings } from "./settings.js";
+import { announce, filterSettings, hasStep, page, settings, store } from "./settings.js";
 
 export const source = {
   /** @type {DataFile | null} */
@@ -31,15 +31,15 @@ function adapt() {
   if (step !== null) {
     /** @type {Change} */
     const filter = isExample ? { lowpass: rounded(0.05 / step, 2) } : {};
-    apply({ rate: null, dt: null, method: null, ...filter });
+    store({ rate: null, dt: null, method: null, ...filter });
   } else if (!hasStep()) {
-    apply({ rate: "100", ...(isExample ? { lowpass: "5" } : {}) });
+    store({ rate: "100", ...(isExample ? { lowpass: "5" } : {}) });
   }
   page.isExample = isExample;
   source.assumedRate = step === null ? settings.get("rate") : undefined;
 }
 
-/** @type {(file: DataFile, isNew: boolean) => Promise<void>} */
+/** The caller announces the change. @type {(file: DataFile, isNew: boolean) => Promise<void>} */
 export async function useFile(file, isNew) {
   source.file = file;
   byId("file-name").textContent = file.name;
@@ -49,7 +49,7 @@ export async function useFile(file, isNew) {
   if (!isNew) return;
   adapt();
   page.view = "data";
-  announce("view", "change");
+  announce("shape", "view");
 }
 
 /** @param {number} mostBytes */
@@ -64,6 +64,7 @@ export function acceptFiles(mostBytes) {
         );
       }
       await useFile(await ask("upload", { _name: file.name }, file), true);
+      announce("change");
     } catch (error) {
       showNotices("file-notices", [noticeOf(error)]);
     }

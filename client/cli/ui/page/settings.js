@@ -45,7 +45,7 @@ export function writeAddress() {
  * @param {Change} change
  * @returns {boolean} whether it did
  */
-function store(change) {
+export function store(change) {
   const displaced = [
     ...("method" in change ? OF_METHOD : []),
     ...(change.rate || change.dt ? ["rate", "dt", "interpolation"] : []),

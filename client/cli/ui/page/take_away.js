@@ -4,7 +4,7 @@ import { ask, failure, noticeOf, oneAtATime, send } from "./calls.js";
 import { byId, control, save } from "./dom.js";
 import { source } from "./file.js";
 import { render, showNotices } from "./notices.js";
-import { edit, filterSettings, OF_EXPORT, page, settings } from "./settings.js";
+import { filterSettings, OF_EXPORT, page, settings, store } from "./settings.js";
 
 /** @type {Record<string, string>} */
 const ENDINGS = { c: "h", cmsis: "h", python: "py", matlab: "m" };
@@ -39,7 +39,10 @@ export const updateExport = oneAtATime(async () => {
 });
 
 for (const name of OF_EXPORT) {
-  control(name).oninput = () => edit({ [name]: control(name).value || null });
+  control(name).oninput = () => {
+    store({ [name]: control(name).value || null });
+    updateExport();
+  };
 }
 
 byId("save-code").onclick = () => {
