@@ -10,8 +10,8 @@ void Fuzz(std::string_view input) {
         .format = kind, .step_seconds = 1, .append = input.size() % 2 == 0, .skip_bad_cells = true};
     const auto slowly = ReadInput(input, options, "UTF-8", /*piece=*/1);
     const auto at_once = ReadInput(input, options, "UTF-8", /*piece=*/4096);
-    if (slowly.ok() && at_once.ok())
-      Require(slowly->output == at_once->output && cli::IsUtf8(slowly->output));
+    Require(slowly.ok() == at_once.ok());
+    if (slowly.ok()) Require(slowly->output == at_once->output && cli::IsUtf8(slowly->output));
   }
 }
 
