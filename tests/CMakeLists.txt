@@ -34,10 +34,11 @@ endfunction()
 
 leadlag_test(design SOURCES server/system/*.cc server/design/*.cc server/analysis/*.cc)
 leadlag_test(engine SOURCES server/engine/*.cc LIBRARIES PkgConfig::HWY)
-leadlag_test(session SOURCES server/session/*.cc server/session/store/*.cc
+leadlag_test(session SOURCES server/session/*.cc server/session/*/*.cc
   LIBRARIES SQLiteCpp SQLite::SQLite3 PkgConfig::HWY)
-leadlag_test(cli SOURCES client/cli/*.cc LIBRARIES leadlag_formats)
-leadlag_test(e2e SOURCES client/lib/*.cc e2e/*.cc server/service/*.cc
+leadlag_test(reading SOURCES client/reading/*.cc LIBRARIES leadlag_reading)
+leadlag_test(e2e
+  SOURCES client/cli/*.cc client/lib/*.cc client/mqtt/*.cc e2e/*.cc server/service/*.cc server/service/*/*.cc
   LIBRARIES leadlag_test_server leadlag_transport leadlag_stubs leadlag_standard_proto
   PROGRAMS leadlag leadlag-server)
 target_compile_definitions(e2e_test PRIVATE LEADLAG_VERSION="${PROJECT_VERSION}")

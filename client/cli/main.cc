@@ -7,12 +7,12 @@
 #include "base/help/cli11.h"
 #include "base/help/completion.h"
 #include "base/help/manual.h"
-#include "client/cli/commands/command_help.h"
-#include "client/cli/commands/commands.h"
-#include "client/cli/io/console.h"
-#include "client/cli/io/output.h"
-#include "client/cli/io/signals.h"
-#include "client/cli/ui/ui_command.h"
+#include "client/cli/command_help.h"
+#include "client/cli/commands.h"
+#include "client/cli/ui_command.h"
+#include "client/reading/io/console.h"
+#include "client/reading/io/output.h"
+#include "client/reading/io/signals.h"
 #include "server/transport/server.h"
 
 namespace leadlag::cli {

@@ -12,10 +12,10 @@
 
 #include "base/errors.h"
 #include "base/limits.h"
-#include "client/lib/pieces.h"
-#include "client/lib/rows.h"
-#include "client/lib/split.h"
-#include "proto/api_level.h"
+#include "client/driver/api_level.h"
+#include "client/driver/pieces.h"
+#include "client/driver/rows.h"
+#include "client/driver/split.h"
 
 namespace leadlag::client {
 namespace {

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "base/errors.h"
-#include "client/lib/rows.h"
-#include "proto/api_level.h"
+#include "client/driver/api_level.h"
+#include "client/driver/rows.h"
 #include "proto/filter_config.h"
 
 namespace leadlag::client {

@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "client/driver/saved_states.h"
+#include "client/driver/split.h"
 #include "client/lib/connection.h"
-#include "client/lib/saved_states.h"
-#include "client/lib/split.h"
 
 namespace leadlag::client {
 

@@ -8,9 +8,9 @@
 
 #include "base/errors.h"
 #include "base/limits.h"
-#include "client/lib/rows.h"
+#include "client/driver/api_level.h"
+#include "client/driver/rows.h"
 #include "client/lib/window.h"
-#include "proto/api_level.h"
 
 namespace leadlag::client {
 

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "base/errors.h"
-#include "client/lib/rows.h"
+#include "client/driver/rows.h"
 
 namespace leadlag::client {
 namespace {

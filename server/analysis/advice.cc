@@ -9,7 +9,7 @@
 #include "server/analysis/default_method.h"
 #include "server/analysis/frequency_response.h"
 #include "server/design/interpolated.h"
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {

@@ -9,7 +9,7 @@
 #include "server/analysis/phase.h"
 #include "server/analysis/ranking.h"
 #include "server/design/sampled_response.h"
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {

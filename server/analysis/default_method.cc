@@ -4,7 +4,7 @@
 
 #include "server/analysis/completion.h"
 #include "server/design/dead_time.h"
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 #include "server/system/parts.h"
 
 namespace leadlag::design {

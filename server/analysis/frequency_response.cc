@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {

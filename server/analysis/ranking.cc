@@ -6,7 +6,7 @@
 #include "server/analysis/completion.h"
 #include "server/analysis/gain.h"
 #include "server/design/method_table.h"
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {

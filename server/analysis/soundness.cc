@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "server/analysis/frequency_response.h"
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {

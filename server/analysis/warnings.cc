@@ -5,8 +5,8 @@
 
 #include "server/analysis/advice.h"
 #include "server/analysis/ranking.h"
-#include "server/numerics/effort.h"
 #include "server/numerics/orthogonal_basis.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {

@@ -3,7 +3,7 @@
 #include "server/analysis/default_method.h"
 #include "server/design/recurrence.h"
 #include "server/design/sigma.h"
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {

@@ -14,7 +14,7 @@
 #include "server/compile/realization.h"
 #include "server/design/dead_time.h"
 #include "server/design/recurrence.h"
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 #include "server/system/parts.h"
 
 namespace leadlag::design {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 

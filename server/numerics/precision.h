@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "base/errors.h"
-#include "server/numerics/effort.h"
 #include "server/numerics/real.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 

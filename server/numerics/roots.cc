@@ -8,7 +8,7 @@
 #include <optional>
 #include <utility>
 
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {

@@ -1,1 +1,1 @@
-leadlag_folder(service USES leadlag_store leadlag_messages PRIVATE spdlog::spdlog)
+leadlag_folder(service SUBFOLDERS filtering wire USES leadlag_store leadlag_messages PRIVATE spdlog::spdlog)

@@ -1,7 +1,7 @@
 #include "server/messages/answers.h"
 #include "server/messages/from_proto.h"
 #include "server/service/designing.h"
-#include "server/service/wire.h"
+#include "server/service/wire/wire.h"
 
 namespace leadlag::rpc {
 namespace {

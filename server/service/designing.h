@@ -9,7 +9,7 @@
 #include <functional>
 #include <utility>
 
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 #include "server/service/handler.h"
 
 namespace leadlag::rpc {

@@ -10,7 +10,7 @@
 
 #include "absl/status/status.h"
 #include "server/service/backend.h"
-#include "server/service/bytes.h"
+#include "server/service/wire/bytes.h"
 
 namespace leadlag::rpc {
 

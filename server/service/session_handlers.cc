@@ -1,6 +1,6 @@
 #include "absl/strings/escaping.h"
 #include "server/service/summaries.h"
-#include "server/service/wire.h"
+#include "server/service/wire/wire.h"
 
 namespace leadlag::rpc {
 namespace {

@@ -16,7 +16,7 @@
 #include "leadlag/engine/state.h"
 #include "server/session/quota.h"
 #include "server/session/stage_bytes.h"
-#include "server/session/state_codec.h"
+#include "server/session/state/state_codec.h"
 
 namespace leadlag::session {
 

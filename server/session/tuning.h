@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "server/session/options.h"
-#include "server/session/state_codec.h"
+#include "server/session/state/state_codec.h"
 
 namespace leadlag::session {
 

@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "base/limits.h"
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 #include "server/system/expression_tokens.h"
 #include "server/system/rational.h"
 

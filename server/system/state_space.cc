@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "server/numerics/effort.h"
 #include "server/numerics/matrix.h"
+#include "server/numerics/work_budget.h"
 #include "server/system/transfer_function.h"
 
 namespace leadlag::design {

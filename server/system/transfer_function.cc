@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "base/limits.h"
-#include "server/numerics/effort.h"
 #include "server/numerics/roots.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {

@@ -4,7 +4,7 @@
 #include <grpcpp/support/byte_buffer.h>
 
 #include "absl/status/statusor.h"
-#include "server/service/bytes.h"
+#include "server/service/wire/bytes.h"
 
 namespace leadlag::rpc {
 

@@ -4,7 +4,7 @@
 
 #include "base/limits.h"
 #include "server/service/log.h"
-#include "server/service/weight.h"
+#include "server/service/wire/weight.h"
 #include "server/transport/buffers.h"
 
 namespace leadlag::rpc {

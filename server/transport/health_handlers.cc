@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "grpc/health/v1/health.pb.h"
-#include "server/service/wire.h"
+#include "server/service/wire/wire.h"
 #include "server/transport/routes.h"
 #include "server/transport/standard_handlers.h"
 

@@ -4,7 +4,7 @@
 #include <google/protobuf/descriptor.pb.h>
 
 #include "grpc/reflection/v1/reflection.pb.h"
-#include "server/service/wire.h"
+#include "server/service/wire/wire.h"
 #include "server/transport/routes.h"
 #include "server/transport/standard_handlers.h"
 

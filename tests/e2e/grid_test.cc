@@ -3,7 +3,7 @@
 
 #include <csignal>
 
-#include "proto/api_level.h"
+#include "client/driver/api_level.h"
 #include "tests/support/matchers.h"
 #include "tests/support/signals.h"
 #include "tests/support/tables.h"

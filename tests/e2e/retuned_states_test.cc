@@ -1,6 +1,6 @@
 // FilterBatch's retune_from.
 #include "absl/strings/str_cat.h"
-#include "proto/api_level.h"
+#include "client/driver/api_level.h"
 #include "tests/support/matchers.h"
 #include "tests/support/test_server.h"
 

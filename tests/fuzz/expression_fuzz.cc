@@ -1,4 +1,4 @@
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 #include "server/system/transfer_function.h"
 #include "tests/fuzz/target.h"
 

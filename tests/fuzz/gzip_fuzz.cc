@@ -2,7 +2,7 @@
 #include <optional>
 #include <string>
 
-#include "client/cli/io/gunzip.h"
+#include "client/reading/io/gunzip.h"
 #include "tests/fuzz/target.h"
 
 namespace leadlag::testing {

@@ -1,6 +1,6 @@
 // Whatever MQTT payloads come, one a line, an answer is a number or JSON with as many fields.
 #include "absl/strings/str_split.h"
-#include "client/cli/mqtt/payload.h"
+#include "client/mqtt/payload.h"
 #include "tests/fuzz/target.h"
 
 namespace leadlag::testing {

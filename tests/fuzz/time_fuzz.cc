@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "absl/strings/str_split.h"
-#include "client/cli/formats/time/timestamp.h"
+#include "client/reading/time/timestamp.h"
 #include "tests/fuzz/target.h"
 
 namespace leadlag::testing {

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "base/errors.h"
-#include "client/cli/formats/format.h"
-#include "client/cli/io/gunzip.h"
+#include "client/reading/format.h"
+#include "client/reading/io/gunzip.h"
 
 namespace leadlag::testing {
 

@@ -7,5 +7,5 @@ foreach(path IN LISTS FILES)
   string(REGEX REPLACE "(..)" "\\\\x\\1" bytes "${bytes}")
   string(APPEND entries "  if (name == \"${name}\") return {\"${bytes}\", ${size}};\n")
 endforeach()
-file(WRITE page_files.cc "#include \"client/cli/ui/page_files.h\"
+file(WRITE page_files.cc "#include \"client/workbench/page_files.h\"
 std::string_view leadlag::cli::PageFile(std::string_view name) {\n${entries}  return {};\n}\n")

@@ -30,7 +30,8 @@ target_include_directories(installed_status INTERFACE
 installed_library(proto client FOLDERS proto stubs USES protobuf::libprotobuf gRPC::grpc++)
 target_include_directories(installed_proto SYSTEM INTERFACE
   $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/generated>)
-installed_library(client client FOLDERS client USES leadlag::status leadlag::proto)
+installed_library(client client FOLDERS driver client
+  USES leadlag::status leadlag::proto $<LINK_ONLY:absl::flat_hash_map>)
 
 installed_library(engine design FOLDERS engine
   USES leadlag::status absl::inlined_vector $<LINK_ONLY:PkgConfig::HWY>)

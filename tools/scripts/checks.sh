@@ -16,8 +16,8 @@ task_kills() {
 
 task_sanitize() {
   configure_tests build-asan -DLEADLAG_SANITIZE=address,undefined
-  compile build-asan {design,engine,session,cli}_test fuzz_targets
-  run_ctest build-asan -L 'design|engine|session|cli|fuzz'
+  compile build-asan {design,engine,session,reading}_test fuzz_targets
+  run_ctest build-asan -L 'design|engine|session|reading|fuzz'
   [[ ${1:-} == --full ]] || return 0
   compile build-asan e2e_test
   # Debian's Protocol Buffers is not instrumented, so its containers would be misjudged.
@@ -77,5 +77,5 @@ task_browser() {
   task_build
   need_command chromium chromium
   need_python science browser
-  PATH=$PWD/build/bin:$PATH python -m pytest -q -p no:cacheprovider tests/browser "$@"
+  PATH=$PWD/build/bin:$PATH python -m pytest -q -p no:cacheprovider tests/client/workbench "$@"
 }

@@ -31,7 +31,7 @@ lint_python() {
 # with_page_tools SCRIPT...: runs scripts of the workbench's package.json.
 with_page_tools() (
   need_command npm npm
-  cd client/cli/ui || exit
+  cd client/workbench || exit
   [[ node_modules/.package-lock.json -nt package-lock.json ]] || npm ci --silent >&2
   local script
   for script in "$@"; do npm run --silent "$script" >&2; done

@@ -1,6 +1,6 @@
 // Designs, analyses and exports in process, and what a request needs of a server.
+#include "client/driver/api_level.h"
 #include "client/python/native/crossing.h"
-#include "proto/api_level.h"
 #include "server/messages/answers.h"
 #include "server/messages/from_proto.h"
 

@@ -1,12 +1,12 @@
 // Keywords to requests, through the command line's own flags.
 #include <algorithm>
 
-#include "client/cli/flags/design_flags.h"
-#include "client/cli/flags/export_flags.h"
-#include "client/cli/flags/filter_flags.h"
-#include "client/cli/flags/server_flags.h"
-#include "client/cli/io/time_units.h"
+#include "client/options/design_flags.h"
+#include "client/options/export_flags.h"
+#include "client/options/filter_flags.h"
+#include "client/options/server_flags.h"
 #include "client/python/native/crossing.h"
+#include "client/reading/io/time_units.h"
 
 namespace leadlag::python {
 namespace {

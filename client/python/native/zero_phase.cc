@@ -1,5 +1,5 @@
 // Zero phase, by the command line's own code. Python runs each pass, in process or on a server.
-#include "client/cli/zero_phase/recordings.h"
+#include "client/driver/zero_phase/recordings.h"
 #include "client/python/native/crossing.h"
 
 namespace leadlag::python {

@@ -8,7 +8,7 @@
 #include "server/design/methods/fit_search.h"
 #include "server/design/methods/optimum.h"
 #include "server/design/sigma.h"
-#include "server/numerics/effort.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {

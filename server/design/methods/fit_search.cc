@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "server/numerics/effort.h"
 #include "server/numerics/toeplitz.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {

@@ -1,2 +1,0 @@
-leadlag_folder(flags USES leadlag_io leadlag_system leadlag_proto)
-leadlag_light_optimisation(leadlag_flags)

@@ -1,0 +1,21 @@
+// The service that a command talks to: a server's, or one inside this process.
+#pragma once
+
+#include <memory>
+
+#include "client/options/server_flags.h"
+#include "leadlag/client/client.h"
+#include "server/transport/server.h"
+
+namespace leadlag::cli {
+
+struct Service {
+  // Null with --server.
+  std::unique_ptr<rpc::Server> embedded;
+  client::Client client;
+};
+
+// `state_dir` is null for a command that has no such flag.
+absl::StatusOr<Service> Connect(const ServerFlags& flags, const TextFlag* state_dir = nullptr);
+
+}  // namespace leadlag::cli

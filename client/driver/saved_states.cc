@@ -1,0 +1,76 @@
+#include "client/driver/saved_states.h"
+
+#include <algorithm>
+
+namespace leadlag::client {
+namespace {
+
+using Seconds = std::chrono::duration<double>;
+
+}  // namespace
+
+void SavedStates::Update(const v1::BatchOutput& output, size_t channels, bool was_used) {
+  const auto now = std::chrono::steady_clock::now();
+  for (const v1::BlockOutput& block : output.blocks()) {
+    if (block.state().empty()) continue;
+    Entry& entry = states_[block.key()];
+    entry.state = block.state();
+    entry.furthest_offset =
+        std::max(entry.furthest_offset, block.offset() + block.samples_size() / channels);
+    if (block.has_idle_seconds()) {
+      entry.used =
+          now - std::chrono::duration_cast<std::chrono::nanoseconds>(Seconds(block.idle_seconds()));
+    } else if (was_used) {
+      entry.used = now;
+    }
+  }
+  if (states_.size() > 2 * size_after_sweep_) DropExpired();
+}
+
+void SavedStates::Update(const v1::States& states, std::span<const std::string> keys) {
+  const auto now = std::chrono::steady_clock::now();
+  for (int i = 0; i < states.series_size(); ++i) {
+    Entry& entry = states_[keys[states.series(i)]];
+    entry.state = states.states(i);
+    entry.used = now;
+  }
+  if (states_.size() > 2 * size_after_sweep_) DropExpired();
+}
+
+void SavedStates::Expect(const v1::Batch& batch, size_t channels) {
+  for (const v1::Block& block : batch.blocks()) {
+    const auto known = states_.find(block.key());
+    if (known == states_.end()) continue;
+    // A state brings an offset of its own, which cannot be read here.
+    constexpr uint64_t kAny = uint64_t{1} << 62;
+    uint64_t& furthest = known->second.furthest_offset;
+    furthest = block.state().empty() ? furthest + block.samples_size() / channels : kAny;
+  }
+}
+
+bool SavedStates::IsBeyond(const v1::BlockOutput& series) const {
+  const auto known = states_.find(series.key());
+  return known != states_.end() && series.offset() > known->second.furthest_offset;
+}
+
+void SavedStates::DropExpired() {
+  const auto now = std::chrono::steady_clock::now();
+  std::erase_if(states_, [&](const auto& entry) { return now - entry.second.used > idle_; });
+  size_after_sweep_ = states_.size();
+}
+
+v1::Batch SavedStates::AsBlocks(bool with_states) {
+  DropExpired();
+  const auto now = std::chrono::steady_clock::now();
+  v1::Batch batch;
+  for (const auto& [key, entry] : states_) {
+    v1::Block& block = *batch.add_blocks();
+    block.set_key(key);
+    if (!with_states) continue;
+    block.set_state(entry.state);
+    if (idle_ != Seconds::max()) block.set_idle_seconds(Seconds(now - entry.used).count());
+  }
+  return batch;
+}
+
+}  // namespace leadlag::client

@@ -1,0 +1,62 @@
+// Holds whole series while they are filtered both ways, and then answers for them as a stream
+// would.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "client/driver/zero_phase/two_ways.h"
+
+namespace leadlag::cli {
+
+// Refuses a filter that cannot be run both ways.
+absl::Status CheckCanRunTwoWays(const v1::FilterSpec& filter, const v1::FilterInfo& info);
+
+// What the stream that cleans the samples is opened with: no filter, and the stages before one.
+v1::FilterConfig CleaningConfig(v1::FilterConfig config);
+
+class Recordings {
+ public:
+  explicit Recordings(v1::FilterConfig config)
+      : config_(std::move(config)), channels_(config_.channels()) {}
+
+  // `cleaned` is what a session with the CleaningConfig made of a series' next frames.
+  void Record(const std::string& key, std::span<const int64_t> times_ns,
+              const v1::BlockOutput& cleaned);
+  // Once all has been recorded.
+  absl::Status Filter(Passes& passes);
+  // For a series' next frames, from its first again.
+  void Answer(const std::string& key, size_t samples, std::span<const int64_t> times_ns,
+              v1::BlockOutput& output);
+
+ private:
+  enum class FrameKind : uint8_t { kNext, kLate, kStart, kReplacing };
+
+  struct Recording {
+    std::vector<FrameKind> kinds;
+    // For each sample that is not late: whether it is to have no output.
+    std::vector<bool> is_blank;
+    // From one start to the next.
+    std::vector<size_t> stretches;
+    // How far the answers have got: in `kinds`, `is_blank`, `stretches` and the last of those.
+    size_t frame = 0;
+    size_t sample = 0;
+    size_t begun = 0;
+    size_t output = 0;
+  };
+
+  void FillBlanks(Recording& recording);
+  void AnswerFrame(Recording& recording, int64_t time_ns, v1::BlockOutput& output);
+
+  v1::FilterConfig config_;
+  size_t channels_;
+  absl::flat_hash_map<std::string, Recording> recordings_;
+  std::vector<Stretch> stretches_;
+};
+
+}  // namespace leadlag::cli

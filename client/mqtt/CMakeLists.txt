@@ -1,0 +1,1 @@
+leadlag_folder(mqtt USES leadlag_reading leadlag_client PRIVATE PkgConfig::MOSQUITTO)

@@ -1,0 +1,43 @@
+#include "client/options/flag.h"
+
+namespace leadlag::cli {
+
+absl::Status FlagSet::Parse() const {
+  for (const FlagGroup* const group : groups) {
+    for (AnyFlag* const flag : group->flags) {
+      if (flag->given()) LEADLAG_RETURN_IF_ERROR(flag->Parse());
+    }
+  }
+  return absl::OkStatus();
+}
+
+std::vector<std::string> WordsOf(std::initializer_list<const FlagGroup*> groups) {
+  std::vector<std::string> words;
+  for (const FlagGroup* const group : groups) {
+    for (const AnyFlag* const flag : group->flags) {
+      if (!flag->given()) continue;
+      words.push_back(std::string("--") + flag->name());
+      if (flag->placeholder() != nullptr && !(flag->may_be_bare() && flag->text().empty()))
+        words.push_back(flag->text());
+    }
+  }
+  return words;
+}
+
+absl::Status Needs(Flags flags, bool is_met, std::string_view what) {
+  for (const AnyFlag* const flag : flags) {
+    if (flag->given() && !is_met)
+      return Invalid("--{} has no effect without {}", flag->name(), what);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Excludes(const AnyFlag& flag, Flags others) {
+  for (const AnyFlag* const other : others) {
+    if (flag.given() && other->given())
+      return Invalid("give --{} or --{}, not both", flag.name(), other->name());
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace leadlag::cli

@@ -1,0 +1,32 @@
+// The flags that say how to reach a server.
+#pragma once
+
+#include <string>
+
+#include "client/options/values.h"
+
+namespace leadlag::cli {
+
+struct ServerFlags : FlagGroup {
+  explicit ServerFlags(FlagSet* set)
+      : FlagGroup(set, "Using a server (otherwise the service runs inside this tool)") {}
+
+  TextFlag server{this, "server", "HOST:PORT", "The server"};
+  TextFlag token_file{this, "token-file", "FILE", "A bearer token; or set LEADLAG_TOKEN"};
+  Switch tls{this, "tls", "Use TLS, trusting the system's authorities"};
+  TextFlag tls_ca{this, "tls-ca", "FILE", "Use TLS, trusting these authorities"};
+  TextFlag tls_cert{this, "tls-cert", "FILE", "A client certificate"};
+  TextFlag tls_key{this, "tls-key", "FILE", "The private key for --tls-cert"};
+  TextFlag tls_server_name{this, "tls-server-name", "NAME",
+                           "The name that the server's certificate has"};
+  Flag<double> retry{this, "retry", "TIME", "How long to try to get back to a lost server (30s)",
+                     &ParseSeconds};
+  Flag<double> timeout{this, "timeout", "TIME", "For each unary call (60s)", &ParseSeconds};
+};
+
+absl::Status CheckServerFlags(const ServerFlags& flags);
+
+// Never a flag's value, which other users of the machine could see.
+absl::StatusOr<std::string> ReadToken(const ServerFlags& flags);
+
+}  // namespace leadlag::cli

@@ -1,0 +1,1 @@
+leadlag_folder(pipeline SUBFOLDERS states USES leadlag_plot leadlag_client leadlag_session)

@@ -1,0 +1,26 @@
+// Passes the service's warnings on to standard error, one of each kind.
+#pragma once
+
+#include <set>
+
+#include "client/reading/io/console.h"
+#include "leadlag/v1/system.pb.h"
+
+namespace leadlag::cli {
+
+class Warner {
+ public:
+  template <typename Warnings>
+  void Pass(const Warnings& warnings) {
+    for (const v1::Warning& warning : warnings) {
+      // The others are about rounded coefficients, which the engine does not use.
+      if (warning.kind() >= v1::WARNING_KIND_UNSTABLE && told_.insert(warning.kind()).second)
+        Warn(warning.message());
+    }
+  }
+
+ private:
+  std::set<int> told_;
+};
+
+}  // namespace leadlag::cli
