@@ -5,7 +5,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 bool FlagAccepts(AnyFlag& flag, const std::string& value) {
@@ -67,4 +67,4 @@ help::Command HelpOf(Command& command) {
   return described;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

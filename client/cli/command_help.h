@@ -6,7 +6,7 @@
 #include "base/help/program.h"
 #include "client/cli/commands.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Returns the one-letter name of `flag`, or an empty string.
 std::string ShortNameOf(const AnyFlag& flag);
@@ -15,4 +15,4 @@ std::string ShortNameOf(const AnyFlag& flag);
 // afterwards.
 help::Command HelpOf(Command& command);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -5,7 +5,7 @@
 
 #include "client/options/command.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct JsonSwitch : Switch {
   explicit JsonSwitch(FlagGroup* group) : Switch(group, "json", "Print the response as JSON") {}
@@ -21,4 +21,4 @@ std::unique_ptr<Command> MakeShowSessionCommand();
 std::unique_ptr<Command> MakeDeleteSessionCommand();
 std::unique_ptr<Command> MakeHealthCommand();
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

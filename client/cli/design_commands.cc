@@ -11,7 +11,7 @@
 #include "client/reading/io/console.h"
 #include "client/reading/io/output.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 struct FixedStepCommand : Command {
@@ -63,7 +63,7 @@ struct DesignCommand : FixedStepCommand {
     return absl::OkStatus();
   }
 
-  absl::Status Export(const client::Client& client) const {
+  absl::Status Export(const Client& client) const {
     LEADLAG_ASSIGN_OR_RETURN(const v1::ExportRequest request, code.RequestFor(system, sampling));
     LEADLAG_ASSIGN_OR_RETURN(const v1::ExportResponse exported, client.Export(request));
     for (const v1::Warning& warning : exported.warnings()) Warn(warning.message());
@@ -107,4 +107,4 @@ struct AnalyzeCommand : FixedStepCommand {
 std::unique_ptr<Command> MakeDesignCommand() { return std::make_unique<DesignCommand>(); }
 std::unique_ptr<Command> MakeAnalyzeCommand() { return std::make_unique<AnalyzeCommand>(); }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -18,21 +18,21 @@
 #include "client/reading/io/signals.h"
 #include "client/reading/opening.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr size_t kSamplesInSpectra = 1 << 18;
 
 // Refuses a bad filter before any input is waited for, and passes on what is known against a good
 // one.
-absl::Status CheckFilter(const client::Client& client, const v1::FilterSpec& filter,
-                         bool is_zero_phase, Warner& warner) {
+absl::Status CheckFilter(const Client& client, const v1::FilterSpec& filter, bool is_zero_phase,
+                         WarningPrinter& warnings) {
   v1::FilterBatchRequest request;
   *request.mutable_config()->mutable_filter() = filter;
   LEADLAG_ASSIGN_OR_RETURN(const v1::FilterBatchResponse response, client.FilterBatch(request));
   const v1::FilterInfo& info = response.filter();
   if (is_zero_phase) LEADLAG_RETURN_IF_ERROR(CheckCanRunTwoWays(filter, info));
-  warner.Pass(info.warnings());
+  warnings.Pass(info.warnings());
   if (info.has_fit())
     Note(DescribeFit(info.fit()) + "; if the signal goes beyond that, widen --band");
   const auto has_edges = [](const auto& choice) { return choice.prewarp_edges(); };
@@ -45,7 +45,7 @@ absl::Status CheckFilter(const client::Client& client, const v1::FilterSpec& fil
   // An old server gives warnings only with a design.
   const absl::StatusOr<v1::DesignResponse> design =
       client.Design(RequestFor<v1::DesignRequest>(filter));
-  if (design.ok()) warner.Pass(design->warnings());
+  if (design.ok()) warnings.Pass(design->warnings());
   return absl::OkStatus();
 }
 
@@ -103,7 +103,7 @@ class FilterCommand : public Command {
     LEADLAG_ASSIGN_OR_RETURN(service_, host_ == nullptr ? Connect(server_, &series_.state_dir)
                                                         : (Service{nullptr, host_->client}));
     LEADLAG_RETURN_IF_ERROR(CheckFilter(service_->client, open_.config().filter(),
-                                        stages_.zero_phase.given(), warner_));
+                                        stages_.zero_phase.given(), warnings_));
     LEADLAG_RETURN_IF_ERROR(OpenFiles());
     if (host_ == nullptr) CatchStopSignals();
     LEADLAG_ASSIGN_OR_RETURN(Opening opening, ReadOpening(*input_, options_, output_.get()));
@@ -120,14 +120,14 @@ class FilterCommand : public Command {
       // With no rows, the channels are unknown, so no saved session or state can be matched.
       open_.clear_session();
       open_.mutable_config()->clear_start();
-      keeper_ = std::make_unique<Keeper>();
+      store_ = std::make_unique<StateStore>();
     }
     const bool is_zero_phase = stages_.zero_phase.given() && has_data;
     v1::Open open = open_;
     if (is_zero_phase) *open.mutable_config() = CleaningConfig(open_.config());
-    LEADLAG_ASSIGN_OR_RETURN(const std::unique_ptr<client::Stream> stream,
-                             keeper_->Open(service_->client, open, names));
-    warner_.Pass(stream->warnings());
+    LEADLAG_ASSIGN_OR_RETURN(const std::unique_ptr<Stream> stream,
+                             store_->Open(service_->client, open, names));
+    warnings_.Pass(stream->warnings());
     const std::optional<double> found_step = opening.format->understood().step_seconds;
     Traces plotted({.most_kept = files_.spectra.given() ? kSamplesInSpectra : 0});
     Traces* const own_traces = files_.plot.given() ? &plotted : nullptr;
@@ -137,12 +137,12 @@ class FilterCommand : public Command {
     std::optional<KeyNumbering> numbering;
     if (stream->opened().filter().api_level() >= 2 && !is_zero_phase)
       numbering.emplace(names.size(), series_.series_idle.value());
-    StreamFilterer filterer(*stream, *keeper_, warner_, tally, std::move(numbering), traces);
+    StreamFilterer filterer(*stream, *store_, warnings_, tally, std::move(numbering), traces);
     absl::Status status = Begin(*opening.format, filterer, has_data);
     if (status.ok()) {
       Progress progress(host_ == nullptr ? input_->size() : 0, output_->IsTerminal());
       status = FilterAll(
-          {service_->client, open_.config(), options_, warner_, stages_.live.given(),
+          {service_->client, open_.config(), options_, warnings_, stages_.live.given(),
            is_zero_phase},
           *input_, opening,
           {filterer, tally,
@@ -150,9 +150,9 @@ class FilterCommand : public Command {
           progress);
     }
     if (status.ok()) status = stream->Close();
-    if (status.ok()) status = keeper_->CheckCanSave();
+    if (status.ok()) status = store_->CheckCanSave();
     if (!status.ok()) {
-      const std::string advice = keeper_->Abandon();
+      const std::string advice = store_->Abandon();
       if (advice.empty() || absl::IsAborted(status) || IsClosedPipe(status)) return status;
       return Error(status.code(), "{}. {}", MessageOf(status), advice);
     }
@@ -190,11 +190,11 @@ class FilterCommand : public Command {
     LEADLAG_ASSIGN_OR_RETURN(output_,
                              Output::Open(host_ == nullptr ? files_.output.text() : "/dev/null"));
     if (series_.state.given()) {
-      LEADLAG_ASSIGN_OR_RETURN(keeper_, KeepInFile(series_.state.text()));
+      LEADLAG_ASSIGN_OR_RETURN(store_, StoreInFile(series_.state.text()));
     } else if (open_.has_session()) {
-      keeper_ = output_->IsAllAtOnce() ? KeepInSessionAtTheEnd() : KeepInSessionAsItGoes();
+      store_ = output_->IsAllAtOnce() ? StoreInSessionAtTheEnd() : StoreInSessionAsItGoes();
     } else {
-      keeper_ = std::make_unique<Keeper>();
+      store_ = std::make_unique<StateStore>();
     }
     return absl::OkStatus();
   }
@@ -207,8 +207,8 @@ class FilterCommand : public Command {
                    understood.step_source);
     }
     open_.mutable_config()->mutable_filter()->set_step_seconds(*understood.step_seconds);
-    const absl::Status status =
-        CheckFilter(service_->client, open_.config().filter(), stages_.zero_phase.given(), warner_);
+    const absl::Status status = CheckFilter(service_->client, open_.config().filter(),
+                                            stages_.zero_phase.given(), warnings_);
     return status.ok() ? status
                        : Within(fmt::format("with the step of {:.6g} s from {}",
                                             *understood.step_seconds, understood.step_source),
@@ -216,7 +216,7 @@ class FilterCommand : public Command {
   }
 
   absl::Status Begin(Format& format, StreamFilterer& filterer, bool has_data) {
-    LEADLAG_ASSIGN_OR_RETURN(const SavedSeries saved, keeper_->Recall());
+    LEADLAG_ASSIGN_OR_RETURN(const SavedSeries saved, store_->Recall());
     format.ContinueFrom(saved);
     filterer.ContinueFrom(saved);
     if (has_data) Note(InOneLine(format.understood()));
@@ -224,13 +224,13 @@ class FilterCommand : public Command {
   }
 
   // The state goes last: it must never be ahead of the output.
-  absl::Status Commit(client::Stream& stream, const Traces& plotted) {
+  absl::Status Commit(Stream& stream, const Traces& plotted) {
     if (!input_->lines().ended() && input_->IsSameFileAs(files_.output.text())) {
       Warn(fmt::format("stopped early, so {} is left as it was", files_.output.text()));
       return absl::OkStatus();
     }
     LEADLAG_RETURN_IF_ERROR(output_->Commit());
-    LEADLAG_RETURN_IF_ERROR(keeper_->Save(stream));
+    LEADLAG_RETURN_IF_ERROR(store_->Save(stream));
     if (plot_output_ == nullptr) return absl::OkStatus();
     LEADLAG_RETURN_IF_ERROR(
         plot_output_->Write(Draw(plotted, DescribeSystem(system_), files_.spectra.given())));
@@ -251,10 +251,10 @@ class FilterCommand : public Command {
   std::optional<Service> service_;
   v1::Open open_;
   ReadOptions options_;
-  Warner warner_;
+  WarningPrinter warnings_;
   std::unique_ptr<Input> input_;
   std::unique_ptr<Output> output_;
-  std::unique_ptr<Keeper> keeper_;
+  std::unique_ptr<StateStore> store_;
   std::unique_ptr<Output> plot_output_;
 };
 
@@ -265,4 +265,4 @@ std::unique_ptr<Command> MakeFilterCommand(FilterHost& host) {
   return std::make_unique<FilterCommand>(&host);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

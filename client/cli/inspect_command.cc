@@ -5,7 +5,7 @@
 #include "client/reading/io/signals.h"
 #include "client/reading/read_chunks.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 class Counter : public ChunkSink {
@@ -60,7 +60,7 @@ class InspectCommand : public Command {
     LEADLAG_RETURN_IF_ERROR(Print(TabulateFindings(AtLength(understood))));
     Counter counter;
     Progress progress(0, true);
-    LEADLAG_RETURN_IF_ERROR(Pump(*input, opening, options, counter, progress));
+    LEADLAG_RETURN_IF_ERROR(ReadChunks(*input, opening, options, counter, progress));
     return Print(TabulateFindings(
         {{"samples",
           fmt::format("{}{}, of which {} are missing", input->lines().ended() ? "" : "the first ",
@@ -80,4 +80,4 @@ class InspectCommand : public Command {
 
 std::unique_ptr<Command> MakeInspectCommand() { return std::make_unique<InspectCommand>(); }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -15,7 +15,7 @@
 #include "client/reading/io/signals.h"
 #include "server/transport/server.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr int kFailure = 1;
@@ -181,7 +181,7 @@ int Main(int argc, char** argv) {
 }
 
 }  // namespace
-}  // namespace leadlag::cli
+}  // namespace leadlag::client
 
 // NOLINTNEXTLINE(bugprone-exception-escape): only a mistake in the table of commands could throw.
-int main(int argc, char** argv) { return leadlag::cli::Main(argc, argv); }
+int main(int argc, char** argv) { return leadlag::client::Main(argc, argv); }

@@ -13,7 +13,7 @@
 #include "client/pipeline/warning_printer.h"
 #include "client/reading/io/signals.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 using Clock = std::chrono::steady_clock;
@@ -110,25 +110,25 @@ class MqttCommand : public Command {
     LEADLAG_ASSIGN_OR_RETURN(mqtt::Bridge::Options options, BridgeOptions(broker_options));
     if (options.discovery) topics.Reserve(options.discovery->TopicStart() + "#");
     topics.Reserve(broker_options.status_topic);
-    LEADLAG_ASSIGN_OR_RETURN(broker_, mqtt::Broker::Create(broker_options, ledger_));
+    LEADLAG_ASSIGN_OR_RETURN(broker_, mqtt::Broker::Create(broker_options, counters_));
     mqtt::Roster roster(std::move(topics), reading_,
-                        series_.max_series.value().value_or(kDefaultMaxSeries), ledger_);
+                        series_.max_series.value().value_or(kDefaultMaxSeries), counters_);
 
     LEADLAG_ASSIGN_OR_RETURN(const Service service, Connect(server_, &series_.state_dir));
-    LEADLAG_ASSIGN_OR_RETURN(keeper_, MakeKeeper());
-    keeper_->see_series = [&](const std::string& key, std::optional<int64_t> last_ns) {
+    LEADLAG_ASSIGN_OR_RETURN(store_, MakeKeeper());
+    store_->see_series = [&](const std::string& key, std::optional<int64_t> last_ns) {
       roster.Recall(key, last_ns);
     };
-    LEADLAG_ASSIGN_OR_RETURN(const auto stream, keeper_->Open(service.client, open, {""}));
-    LEADLAG_RETURN_IF_ERROR(keeper_->Recall().status());
-    mqtt::Bridge bridge(*stream, open.config(), std::move(options), roster, *broker_, ledger_);
+    LEADLAG_ASSIGN_OR_RETURN(const auto stream, store_->Open(service.client, open, {""}));
+    LEADLAG_RETURN_IF_ERROR(store_->Recall().status());
+    mqtt::Bridge bridge(*stream, open.config(), std::move(options), roster, *broker_, counters_);
 
     CatchStopSignals();
     absl::Status status = Serve(bridge, *stream);
     broker_->Leave();
-    status.Update(keeper_->Save(*stream));
+    status.Update(store_->Save(*stream));
     status.Update(stream->Close());
-    if (broker_->connections() > 0) ledger_.Report(/*is_end=*/true);
+    if (broker_->connections() > 0) counters_.Report(/*is_end=*/true);
     return status;
   }
 
@@ -164,9 +164,9 @@ class MqttCommand : public Command {
     return options;
   }
 
-  absl::StatusOr<std::unique_ptr<Keeper>> MakeKeeper() const {
-    if (series_.state.given()) return KeepInFile(series_.state.text());
-    return series_.session.given() ? KeepInSessionAsItGoes() : std::make_unique<Keeper>();
+  absl::StatusOr<std::unique_ptr<StateStore>> MakeKeeper() const {
+    if (series_.state.given()) return StoreInFile(series_.state.text());
+    return series_.session.given() ? StoreInSessionAsItGoes() : std::make_unique<StateStore>();
   }
 
   // What has come has been acknowledged, and so is filtered even while stopping.
@@ -176,11 +176,11 @@ class MqttCommand : public Command {
     return bridge.Take(std::move(messages));
   }
 
-  absl::Status Serve(mqtt::Bridge& bridge, client::Stream& stream) {
+  absl::Status Serve(mqtt::Bridge& bridge, Stream& stream) {
     Clock::time_point next_save = Clock::now() + kBetweenSaves;
     Clock::time_point next_report = Clock::now() + kBetweenReports;
     while (StopSignal() == 0) {
-      warner_.Pass(stream.warnings());
+      warnings_.Pass(stream.warnings());
       LEADLAG_RETURN_IF_ERROR(Turn(bridge));
       LEADLAG_RETURN_IF_ERROR(bridge.Tick());
       const Clock::time_point now = Clock::now();
@@ -189,7 +189,7 @@ class MqttCommand : public Command {
         next_save = Clock::now() + kBetweenSaves;
       }
       if (now >= next_report) {
-        ledger_.Report(/*is_end=*/false);
+        counters_.Report(/*is_end=*/false);
         next_report = now + kBetweenReports;
       }
     }
@@ -200,10 +200,11 @@ class MqttCommand : public Command {
   }
 
   // A full disk is no reason to stop filtering.
-  void Save(client::Stream& stream) {
-    const uint64_t work = ledger_.Of(mqtt::Event::kReceived) + ledger_.Of(mqtt::Event::kPublished);
+  void Save(Stream& stream) {
+    const uint64_t work =
+        counters_.Of(mqtt::Event::kReceived) + counters_.Of(mqtt::Event::kPublished);
     if (work == saved_work_) return;
-    const absl::Status saved = keeper_->Save(stream);
+    const absl::Status saved = store_->Save(stream);
     if (saved.ok()) saved_work_ = work;
     if (!std::exchange(is_failing_to_save_, !saved.ok()) && !saved.ok())
       Warn(MessageOf(saved) + "; the state is not being saved");
@@ -218,10 +219,10 @@ class MqttCommand : public Command {
   ServerFlags server_{this};
 
   ReadOptions reading_;
-  mqtt::Ledger ledger_;
-  Warner warner_;
+  mqtt::EventCounters counters_;
+  WarningPrinter warnings_;
   std::unique_ptr<mqtt::Broker> broker_;
-  std::unique_ptr<Keeper> keeper_;
+  std::unique_ptr<StateStore> store_;
   uint64_t saved_work_ = 0;
   bool is_failing_to_save_ = false;
 };
@@ -230,4 +231,4 @@ class MqttCommand : public Command {
 
 std::unique_ptr<Command> MakeMqttCommand() { return std::make_unique<MqttCommand>(); }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -7,7 +7,7 @@
 #include "client/reading/io/console.h"
 #include "client/reading/io/output.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 using Rows = std::vector<std::vector<std::string>>;
@@ -152,4 +152,4 @@ std::unique_ptr<Command> MakeDeleteSessionCommand() {
 }
 std::unique_ptr<Command> MakeHealthCommand() { return std::make_unique<HealthCommand>(); }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -4,14 +4,14 @@
 
 #include "client/reading/io/signals.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 absl::StatusOr<Service> Embed(const std::string& state_directory) {
   const rpc::ServerOptions options = {.service = {.state_directory = state_directory, .threads = 1},
                                       .listen = ""};
   LEADLAG_ASSIGN_OR_RETURN(std::unique_ptr<rpc::Server> server, rpc::Server::Start(options));
-  client::Client client(server->InProcessChannel(), {.retry_seconds = 0});
+  Client client(server->InProcessChannel(), {.retry_seconds = 0});
   return Service{std::move(server), std::move(client)};
 }
 
@@ -21,18 +21,17 @@ absl::StatusOr<Service> Connect(const ServerFlags& flags, const TextFlag* state_
   LEADLAG_RETURN_IF_ERROR(CheckServerFlags(flags));
   if (!flags.server.given()) return Embed(state_dir == nullptr ? "" : state_dir->text());
   if (state_dir != nullptr) LEADLAG_RETURN_IF_ERROR(Excludes(flags.server, {state_dir}));
-  client::Options options = {.tls = flags.tls.given(),
-                             .ca_file = flags.tls_ca.text(),
-                             .certificate_file = flags.tls_cert.text(),
-                             .key_file = flags.tls_key.text(),
-                             .server_name = flags.tls_server_name.text(),
-                             .cancelled = [] { return StopSignal() != 0; }};
+  Options options = {.tls = flags.tls.given(),
+                     .ca_file = flags.tls_ca.text(),
+                     .certificate_file = flags.tls_cert.text(),
+                     .key_file = flags.tls_key.text(),
+                     .server_name = flags.tls_server_name.text(),
+                     .cancelled = [] { return StopSignal() != 0; }};
   options.retry_seconds = flags.retry.value().value_or(options.retry_seconds);
   options.timeout_seconds = flags.timeout.value().value_or(options.timeout_seconds);
   LEADLAG_ASSIGN_OR_RETURN(options.token, ReadToken(flags));
-  LEADLAG_ASSIGN_OR_RETURN(client::Client client,
-                           client::Client::Connect(flags.server.text(), std::move(options)));
+  LEADLAG_ASSIGN_OR_RETURN(Client client, Client::Connect(flags.server.text(), std::move(options)));
   return Service{nullptr, std::move(client)};
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -7,15 +7,15 @@
 #include "leadlag/client/client.h"
 #include "server/transport/server.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct Service {
   // Null with --server.
   std::unique_ptr<rpc::Server> embedded;
-  client::Client client;
+  Client client;
 };
 
 // `state_dir` is null for a command that has no such flag.
 absl::StatusOr<Service> Connect(const ServerFlags& flags, const TextFlag* state_dir = nullptr);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -14,7 +14,7 @@
 #include "client/reading/io/signals.h"
 #include "client/workbench/workbench.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 void OpenBrowser(std::string url) {
@@ -105,4 +105,4 @@ class UiCommand : public Command {
 
 std::unique_ptr<Command> MakeUiCommand() { return std::make_unique<UiCommand>(); }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -3,8 +3,8 @@
 
 #include "client/cli/commands.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 std::unique_ptr<Command> MakeUiCommand();
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -10,7 +10,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "leadlag/v1/filter.pb.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class KeyNumbering {
  public:
@@ -46,4 +46,4 @@ class KeyNumbering {
   Clock::time_point cleared_ = Clock::now();
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -8,7 +8,7 @@
 #include "base/errors.h"
 #include "client/reading/time/grace.h"
 
-namespace leadlag::cli::mqtt {
+namespace leadlag::client::mqtt {
 namespace {
 
 // More in one gap are more likely a fault in a time, and would flood the broker.
@@ -34,13 +34,13 @@ int64_t PointsUpTo(int64_t time_ns, int64_t every_ns) {
 
 }  // namespace
 
-Bridge::Bridge(client::Stream& stream, const v1::FilterConfig& config, Options options,
-               Roster& roster, Broker& broker, Ledger& ledger)
+Bridge::Bridge(Stream& stream, const v1::FilterConfig& config, Options options, Roster& roster,
+               Broker& broker, EventCounters& counters)
     : stream_(stream),
       options_(std::move(options)),
       roster_(roster),
       broker_(broker),
-      ledger_(ledger),
+      counters_(counters),
       is_timed_(config.filter().sampling_case() == v1::FilterSpec::SAMPLING_NOT_SET),
       holds_input_(config.filter().interpolation() == v1::INTERPOLATION_HOLD),
       every_ns_(std::llround(config.every_seconds() * 1e9)),
@@ -79,7 +79,7 @@ absl::Status Bridge::RestartAfterLongGaps(const Reading& reading) {
   if (reset.keys().empty()) return absl::OkStatus();
   LEADLAG_RETURN_IF_ERROR(Flush());
   for (const std::string& key : reset.keys()) roster_.series().erase(key);
-  ledger_.Count(Event::kRestarted, reset.keys_size());
+  counters_.Count(Event::kRestarted, reset.keys_size());
   reading.topic->reader.Tell(Remark::kLongGap,
                              "starting again, after a gap of over 100,000 points of --every");
   return stream_.Reset(reset).status();
@@ -112,7 +112,7 @@ bool Bridge::IsSeenBefore(const std::shared_ptr<const Reading>& reading, bool is
 absl::Status Bridge::Add(const std::shared_ptr<const Reading>& reading, bool is_retained) {
   if (every_ns_ != 0) LEADLAG_RETURN_IF_ERROR(RestartAfterLongGaps(*reading));
   if (IsSeenBefore(reading, is_retained)) {
-    ledger_.Count(is_retained ? Event::kRetainedAgain : Event::kLate);
+    counters_.Count(is_retained ? Event::kRetainedAgain : Event::kLate);
     if (!is_retained)
       reading->topic->reader.Tell(
           Remark::kLate, "skipping repeats of a time; if its clock is coarse, give --time none");
@@ -198,12 +198,13 @@ absl::Status Bridge::Flush() {
 void Bridge::SeeMarks(const Purpose& purpose, const v1::BlockOutput& output) {
   const Reading& reading = *purpose.reading;
   Series& series = *purpose.series;
-  ledger_.Count(Event::kMissing, output.missing_samples_size());
-  ledger_.Count(Event::kRejected, output.spike_samples_size() + output.out_of_range_samples_size());
-  ledger_.Count(Event::kOverflowed, output.overflowed_samples_size());
-  ledger_.Count(Event::kRestarted,
-                output.restarted_frames_size() + output.clock_reset_frames_size());
-  ledger_.Count(Event::kLate, output.late_frames_size());
+  counters_.Count(Event::kMissing, output.missing_samples_size());
+  counters_.Count(Event::kRejected,
+                  output.spike_samples_size() + output.out_of_range_samples_size());
+  counters_.Count(Event::kOverflowed, output.overflowed_samples_size());
+  counters_.Count(Event::kRestarted,
+                  output.restarted_frames_size() + output.clock_reset_frames_size());
+  counters_.Count(Event::kLate, output.late_frames_size());
   if (!output.late_frames().empty()) {
     reading.topic->reader.Tell(Remark::kLate, "skipping samples from before its last time");
     return;
@@ -242,7 +243,7 @@ void Bridge::AnswerPoints(std::span<const v1::BlockOutput> outputs) {
       if (!answered.emplace(&reading, time_ns).second) continue;
       // With no time in it, an old point would pass for a new one.
       if (!reading.payload.time_ns && NsBetween(time_ns, newest_ns[outputs[i].key()]) > kSecondNs) {
-        ledger_.Count(Event::kStale);
+        counters_.Count(Event::kStale);
         continue;
       }
       values.clear();
@@ -272,4 +273,4 @@ void Bridge::Publish(const Reading& reading, std::span<const double> outputs,
                    options_.retains});
 }
 
-}  // namespace leadlag::cli::mqtt
+}  // namespace leadlag::client::mqtt

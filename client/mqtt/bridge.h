@@ -13,7 +13,7 @@
 #include "client/mqtt/roster.h"
 #include "leadlag/client/stream.h"
 
-namespace leadlag::cli::mqtt {
+namespace leadlag::client::mqtt {
 
 class Bridge {
  public:
@@ -23,8 +23,8 @@ class Bridge {
   };
 
   // The stream was opened with `config`.
-  Bridge(client::Stream& stream, const v1::FilterConfig& config, Options options, Roster& roster,
-         Broker& broker, Ledger& ledger);
+  Bridge(Stream& stream, const v1::FilterConfig& config, Options options, Roster& roster,
+         Broker& broker, EventCounters& counters);
 
   absl::Status Take(std::vector<Message> messages);
   // Gives the points that have fallen due in a silence, and forgets idle series. To be called at
@@ -50,11 +50,11 @@ class Bridge {
   void Publish(const Reading& reading, std::span<const double> outputs,
                std::optional<int64_t> point_ns = {});
 
-  client::Stream& stream_;
+  Stream& stream_;
   Options options_;
   Roster& roster_;
   Broker& broker_;
-  Ledger& ledger_;
+  EventCounters& counters_;
   bool is_timed_;
   bool holds_input_;
   // 0 with no grid.
@@ -68,4 +68,4 @@ class Bridge {
   double points_due_ = 0;
 };
 
-}  // namespace leadlag::cli::mqtt
+}  // namespace leadlag::client::mqtt

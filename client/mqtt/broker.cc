@@ -19,7 +19,7 @@
 #include "client/reading/io/console.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli::mqtt {
+namespace leadlag::client::mqtt {
 namespace {
 
 using Seconds = std::chrono::duration<double>;
@@ -74,15 +74,16 @@ void AwaitEnd(int socket) {
 
 }  // namespace
 
-Broker::Broker(BrokerOptions options, Ledger& ledger)
-    : options_(std::move(options)), ledger_(ledger) {
+Broker::Broker(BrokerOptions options, EventCounters& counters)
+    : options_(std::move(options)), counters_(counters) {
   mosquitto_lib_init();
 }
 
 Broker::~Broker() { mosquitto_destroy(client_); }
 
-absl::StatusOr<std::unique_ptr<Broker>> Broker::Create(BrokerOptions options, Ledger& ledger) {
-  std::unique_ptr<Broker> broker(new Broker(std::move(options), ledger));
+absl::StatusOr<std::unique_ptr<Broker>> Broker::Create(BrokerOptions options,
+                                                       EventCounters& counters) {
+  std::unique_ptr<Broker> broker(new Broker(std::move(options), counters));
   LEADLAG_RETURN_IF_ERROR(broker->Configure());
   return broker;
 }
@@ -215,7 +216,7 @@ void Broker::Lose(int error) {
   if (is_connected_ && Clock::now() > next_try_) pause_ = Seconds(0);
   is_dialled_ = is_connected_ = false;
   // The library sends the others again.
-  if (options_.qos == 0) ledger_.Count(Event::kUnsent, std::exchange(in_flight_, 0));
+  if (options_.qos == 0) counters_.Count(Event::kUnsent, std::exchange(in_flight_, 0));
   pause_ = std::clamp(2 * pause_, kShortestPause, kLongestPause);
   std::random_device random;
   next_try_ = Clock::now() + std::chrono::duration_cast<Clock::duration>(
@@ -253,7 +254,7 @@ bool Broker::Send(const Message& message) {
 
 void Broker::SendWaiting() {
   while (is_connected_ && !waiting_.empty() && in_flight_ < MostInFlight(options_.qos)) {
-    ledger_.Count(Send(waiting_.front()) ? Event::kPublished : Event::kUnsent);
+    counters_.Count(Send(waiting_.front()) ? Event::kPublished : Event::kUnsent);
     waiting_bytes_ -= BytesOf(waiting_.front());
     waiting_.pop_front();
   }
@@ -264,20 +265,20 @@ void Broker::Publish(Message message) {
   waiting_.push_back(std::move(message));
   SendWaiting();
   while (waiting_.size() > kMostWaiting || waiting_bytes_ > kMostWaitingBytes) {
-    if (ledger_.Of(Event::kUnsent) == 0)
+    if (counters_.Of(Event::kUnsent) == 0)
       Warn("the broker is not keeping up with the outputs, so the oldest are dropped");
-    ledger_.Count(Event::kUnsent);
+    counters_.Count(Event::kUnsent);
     waiting_bytes_ -= BytesOf(waiting_.front());
     waiting_.pop_front();
   }
 }
 
 void Broker::Leave() {
-  ledger_.Count(Event::kUnsent, waiting_.size() + (is_connected_ ? 0 : in_flight_));
+  counters_.Count(Event::kUnsent, waiting_.size() + (is_connected_ ? 0 : in_flight_));
   waiting_.clear();
   // With no goodbye, the broker publishes the will.
   if (is_connected_) AwaitEnd(dup(mosquitto_socket(client_)));
   is_dialled_ = is_connected_ = false;
 }
 
-}  // namespace leadlag::cli::mqtt
+}  // namespace leadlag::client::mqtt

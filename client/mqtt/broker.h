@@ -14,7 +14,7 @@
 
 struct mosquitto;  // NOLINT(readability-identifier-naming)
 
-namespace leadlag::cli::mqtt {
+namespace leadlag::client::mqtt {
 
 struct BrokerOptions {
   // As HOST[:PORT], perhaps after mqtt:// or mqtts://.
@@ -35,7 +35,8 @@ struct BrokerOptions {
 
 class Broker {
  public:
-  static absl::StatusOr<std::unique_ptr<Broker>> Create(BrokerOptions options, Ledger& ledger);
+  static absl::StatusOr<std::unique_ptr<Broker>> Create(BrokerOptions options,
+                                                        EventCounters& counters);
   ~Broker();
 
   // Sends what it can, and gives what has come, waiting up to `longest` for the first. It fails
@@ -53,7 +54,7 @@ class Broker {
  private:
   using Clock = std::chrono::steady_clock;
 
-  Broker(BrokerOptions options, Ledger& ledger);
+  Broker(BrokerOptions options, EventCounters& counters);
 
   absl::Status Configure();
   absl::Status ConfigureTls();
@@ -66,7 +67,7 @@ class Broker {
   bool Send(const Message& message);
 
   BrokerOptions options_;
-  Ledger& ledger_;
+  EventCounters& counters_;
   std::string host_;
   int port_ = 0;
   mosquitto* client_ = nullptr;
@@ -89,4 +90,4 @@ class Broker {
   size_t in_flight_ = 0;
 };
 
-}  // namespace leadlag::cli::mqtt
+}  // namespace leadlag::client::mqtt

@@ -8,7 +8,7 @@
 #include "absl/strings/ascii.h"
 #include "client/mqtt/topics.h"
 
-namespace leadlag::cli::mqtt {
+namespace leadlag::client::mqtt {
 namespace {
 
 std::string Json(std::string_view text) {
@@ -72,4 +72,4 @@ Message Discovery::Announce(const std::string& topic, const std::string& output_
   return {TopicStart() + id + "/config", config + "}", /*is_retained=*/true};
 }
 
-}  // namespace leadlag::cli::mqtt
+}  // namespace leadlag::client::mqtt

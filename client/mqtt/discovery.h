@@ -5,7 +5,7 @@
 
 #include "client/mqtt/payload.h"
 
-namespace leadlag::cli::mqtt {
+namespace leadlag::client::mqtt {
 
 struct Discovery {
   // What the topic of each announcement starts with.
@@ -20,4 +20,4 @@ struct Discovery {
   bool appends = false;
 };
 
-}  // namespace leadlag::cli::mqtt
+}  // namespace leadlag::client::mqtt

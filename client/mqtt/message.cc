@@ -8,14 +8,14 @@
 #include "absl/time/clock.h"
 #include "client/reading/io/console.h"
 
-namespace leadlag::cli::mqtt {
+namespace leadlag::client::mqtt {
 
 int64_t NowNs() {
   static int64_t last_ns = 0;
   return last_ns = std::max(last_ns + 1, absl::GetCurrentTimeNanos());
 }
 
-void Ledger::Report(bool is_end) {
+void EventCounters::Report(bool is_end) {
   constexpr std::array<std::string_view, static_cast<size_t>(Event::kCount)> kNames = {
       "received",
       "published",
@@ -45,4 +45,4 @@ void Ledger::Report(bool is_end) {
   reported_ = counts_;
 }
 
-}  // namespace leadlag::cli::mqtt
+}  // namespace leadlag::client::mqtt

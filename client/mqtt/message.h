@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <string>
 
-namespace leadlag::cli::mqtt {
+namespace leadlag::client::mqtt {
 
 struct Message {
   std::string topic;
@@ -38,7 +38,7 @@ enum class Event : uint8_t {
   kCount,
 };
 
-class Ledger {
+class EventCounters {
  public:
   void Count(Event event, uint64_t amount = 1) { counts_[static_cast<size_t>(event)] += amount; }
   uint64_t Of(Event event) const { return counts_[static_cast<size_t>(event)]; }
@@ -53,4 +53,4 @@ class Ledger {
   Counts reported_ = {};
 };
 
-}  // namespace leadlag::cli::mqtt
+}  // namespace leadlag::client::mqtt

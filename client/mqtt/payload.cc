@@ -12,7 +12,7 @@
 #include "client/reading/series_key.h"
 #include "client/reading/time/time_detection.h"
 
-namespace leadlag::cli::mqtt {
+namespace leadlag::client::mqtt {
 namespace {
 
 using Type = RecordField::Type;
@@ -251,4 +251,4 @@ std::string PayloadReader::Answer(const Payload& payload, std::span<const double
   return appends ? answer + '}' : answer;
 }
 
-}  // namespace leadlag::cli::mqtt
+}  // namespace leadlag::client::mqtt

@@ -17,7 +17,7 @@
 #include "client/reading/time/local_clock.h"
 #include "client/reading/time/time_writer.h"
 
-namespace leadlag::cli::mqtt {
+namespace leadlag::client::mqtt {
 
 inline constexpr size_t kLongestPayload = 64 << 10;
 
@@ -89,4 +89,4 @@ class PayloadReader {
   std::set<Remark> told_;
 };
 
-}  // namespace leadlag::cli::mqtt
+}  // namespace leadlag::client::mqtt

@@ -5,7 +5,7 @@
 
 #include "base/errors.h"
 
-namespace leadlag::cli::mqtt {
+namespace leadlag::client::mqtt {
 namespace {
 
 constexpr size_t kMostOtherTopics = 10'000;
@@ -17,8 +17,8 @@ void Roster::Recall(const std::string& key, std::optional<int64_t> last_ns) {
 }
 
 void Roster::TurnAway(Event event, const std::string& topic) {
-  ledger_.Count(event);
-  if (ledger_.Of(event) > 1) return;
+  counters_.Count(event);
+  if (counters_.Of(event) > 1) return;
   options_.warn(event == Event::kBadTopic
                     ? fmt::format("dropping {}, whose output would be too long or start with $; "
                                   "try --publish 'filtered/{{topic}}'",
@@ -35,7 +35,7 @@ std::shared_ptr<Topic> Roster::TopicOf(const std::string& name) {
   if (topics_.IsOwn(name) || !topics_.IsWanted(name)) return nullptr;
   std::optional<std::string> output = topics_.OutputOf(name);
   if (!output) {
-    ledger_.Count(Event::kReceived);
+    counters_.Count(Event::kReceived);
     TurnAway(Event::kBadTopic, name);
     return nullptr;
   }
@@ -46,11 +46,11 @@ std::shared_ptr<Topic> Roster::TopicOf(const std::string& name) {
 std::shared_ptr<Reading> Roster::Read(Message message) {
   std::shared_ptr<Topic> topic = TopicOf(message.topic);
   if (topic == nullptr) return nullptr;
-  ledger_.Count(Event::kReceived);
+  counters_.Count(Event::kReceived);
   auto reading = std::make_shared<Reading>(Reading{std::move(topic), {}, message.arrived_ns});
   const std::optional<Event> skipped =
       reading->topic->reader.Read(std::move(message.payload), reading->payload);
-  if (skipped) ledger_.Count(*skipped);
+  if (skipped) counters_.Count(*skipped);
   return skipped ? nullptr : reading;
 }
 
@@ -75,4 +75,4 @@ void Roster::ForgetIdle(int64_t since_ns) {
   absl::erase_if(measuring_, [&](const auto& entry) { return entry.second->heard_ns < since_ns; });
 }
 
-}  // namespace leadlag::cli::mqtt
+}  // namespace leadlag::client::mqtt

@@ -12,7 +12,7 @@
 #include "client/mqtt/payload.h"
 #include "client/mqtt/topics.h"
 
-namespace leadlag::cli::mqtt {
+namespace leadlag::client::mqtt {
 
 struct Topic {
   std::string name;
@@ -46,8 +46,11 @@ struct Series {
 class Roster {
  public:
   // `options` must outlive this.
-  Roster(Topics topics, const ReadOptions& options, size_t max_series, Ledger& ledger)
-      : topics_(std::move(topics)), options_(options), max_series_(max_series), ledger_(ledger) {}
+  Roster(Topics topics, const ReadOptions& options, size_t max_series, EventCounters& counters)
+      : topics_(std::move(topics)),
+        options_(options),
+        max_series_(max_series),
+        counters_(counters) {}
 
   // Of an earlier run.
   void Recall(const std::string& key, std::optional<int64_t> last_ns);
@@ -67,11 +70,11 @@ class Roster {
   Topics topics_;
   const ReadOptions& options_;
   size_t max_series_;
-  Ledger& ledger_;
+  EventCounters& counters_;
   // Those that have had only junk have a limit of their own, so that they cannot shut others out.
   absl::flat_hash_map<std::string, std::shared_ptr<Topic>> measuring_;
   absl::flat_hash_map<std::string, std::shared_ptr<Topic>> others_;
   absl::node_hash_map<std::string, Series> series_;
 };
 
-}  // namespace leadlag::cli::mqtt
+}  // namespace leadlag::client::mqtt

@@ -10,7 +10,7 @@
 #include "base/limits.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli::mqtt {
+namespace leadlag::client::mqtt {
 namespace {
 
 bool IsText(const std::string& topic) {
@@ -94,4 +94,4 @@ std::string AsName(std::string_view text) {
   return fmt::format("{}_{:016x}", name, XXH64(text.data(), text.size(), 0));
 }
 
-}  // namespace leadlag::cli::mqtt
+}  // namespace leadlag::client::mqtt

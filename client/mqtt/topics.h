@@ -9,7 +9,7 @@
 
 #include "absl/status/statusor.h"
 
-namespace leadlag::cli::mqtt {
+namespace leadlag::client::mqtt {
 
 class Topics {
  public:
@@ -37,4 +37,4 @@ class Topics {
 // Letters, digits, dashes and underscores that stand for the text, and for no other.
 std::string AsName(std::string_view text);
 
-}  // namespace leadlag::cli::mqtt
+}  // namespace leadlag::client::mqtt

@@ -7,7 +7,7 @@
 #include "absl/strings/str_split.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 void ColumnFlag::GiveEntries(std::vector<Entry> entries) {
   given_entries_ = std::move(entries);
@@ -86,4 +86,4 @@ void ColumnSwitch::GiveBackFile(AnyFlag& file) {
   Give("");
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -7,7 +7,7 @@
 
 #include "client/options/flag.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // What the input has to filter.
 struct Channels {
@@ -53,4 +53,4 @@ class ColumnSwitch : public ColumnFlag {
   void GiveBackFile(AnyFlag& file);
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -7,7 +7,7 @@
 
 #include "client/options/flag.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct Usage {
   // Two for a subcommand.
@@ -30,4 +30,4 @@ struct Command : FlagSet {
   bool needs_argument = false;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -1,6 +1,6 @@
 #include "client/options/design_flags.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 absl::StatusOr<v1::FilterSpec> FixedStepSpecOf(const SystemFlags& system,
                                                const SamplingFlags& sampling) {
@@ -10,18 +10,18 @@ absl::StatusOr<v1::FilterSpec> FixedStepSpecOf(const SystemFlags& system,
 }
 
 v1::DesignRequest DesignFlags::RequestFor(const v1::FilterSpec& spec) const {
-  auto request = cli::RequestFor<v1::DesignRequest>(spec);
+  auto request = leadlag::RequestFor<v1::DesignRequest>(spec);
   request.set_sigma_route(*sigma);
   request.set_explain(explain.given());
   return request;
 }
 
 v1::AnalyzeRequest AnalysisFlags::RequestFor(const v1::FilterSpec& spec) const {
-  auto request = cli::RequestFor<v1::AnalyzeRequest>(spec);
+  auto request = leadlag::RequestFor<v1::AnalyzeRequest>(spec);
   request.set_rank_by(*by);
   for (const double hz : *frequencies) request.add_frequencies_hz(hz);
   if (duration.given()) request.set_duration_seconds(*duration);
   return request;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

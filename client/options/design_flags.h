@@ -4,7 +4,7 @@
 #include "client/options/system_flags.h"
 #include "leadlag/v1/design.pb.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 absl::StatusOr<v1::FilterSpec> FixedStepSpecOf(const SystemFlags& system,
                                                const SamplingFlags& sampling);
@@ -31,4 +31,4 @@ struct AnalysisFlags {
                         &ParseSeconds};
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

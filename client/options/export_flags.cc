@@ -2,7 +2,7 @@
 
 #include "client/reading/io/shell_words.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 absl::Status ExportFlags::Check() const {
   if (name.given() && name.text().empty())
@@ -15,7 +15,7 @@ absl::StatusOr<v1::ExportRequest> ExportFlags::RequestFor(const SystemFlags& sys
   LEADLAG_RETURN_IF_ERROR(Check());
   LEADLAG_ASSIGN_OR_RETURN(const v1::FilterSpec spec, FixedStepSpecOf(system, sampling));
   v1::ExportRequest request;
-  *request.mutable_design() = cli::RequestFor<v1::DesignRequest>(spec);
+  *request.mutable_design() = leadlag::RequestFor<v1::DesignRequest>(spec);
   request.set_target(*target);
   request.set_name(name.text());
   request.set_precision(*precision);
@@ -29,4 +29,4 @@ absl::StatusOr<v1::ExportRequest> ExportFlags::RequestFor(const SystemFlags& sys
   return request;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

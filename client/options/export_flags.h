@@ -4,7 +4,7 @@
 #include "client/options/design_flags.h"
 #include "client/options/stage_flags.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct ExportFlags : FlagGroup {
   explicit ExportFlags(FlagSet* set) : FlagGroup(set, "Code") {}
@@ -24,4 +24,4 @@ struct ExportFlags : FlagGroup {
                   "For c: hold the output inside these, with no windup"};
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

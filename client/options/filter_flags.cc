@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 absl::Status CheckFlagsAgree(const FilterFlags& flags) {
@@ -52,4 +52,4 @@ absl::Status SetChannels(const FilterFlags& flags, const Channels& channels,
   return SetStagesOfChannels(flags.stages, channels, config);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

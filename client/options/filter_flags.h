@@ -5,7 +5,7 @@
 #include "client/options/stage_flags.h"
 #include "client/options/system_flags.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct FilterFlags {
   const SystemFlags& system;
@@ -22,4 +22,4 @@ absl::StatusOr<v1::Open> OpenOf(const FilterFlags& flags, bool has_server);
 absl::Status SetChannels(const FilterFlags& flags, const Channels& channels,
                          v1::FilterConfig& config);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -1,6 +1,6 @@
 #include "client/options/flag.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 absl::Status FlagSet::Parse() const {
   for (const FlagGroup* const group : groups) {
@@ -40,4 +40,4 @@ absl::Status Excludes(const AnyFlag& flag, Flags others) {
   return absl::OkStatus();
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

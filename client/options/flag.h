@@ -13,7 +13,7 @@
 
 #include "base/errors.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class AnyFlag;
 struct FlagGroup;
@@ -119,4 +119,4 @@ absl::Status Needs(Flags flags, bool is_met, std::string_view what);
 // Fails if `flag` was given with any of `others`.
 absl::Status Excludes(const AnyFlag& flag, Flags others);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

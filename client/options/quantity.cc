@@ -9,7 +9,7 @@
 #include "client/reading/io/time_units.h"
 #include "server/system/transfer_function.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr std::string_view kRadians = "rad/s";
@@ -145,4 +145,4 @@ std::vector<std::string> SplitList(std::string text) {
   return words;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

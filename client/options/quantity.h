@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // What a number may have after it. A frequency of either kind may be given in the other's units.
 enum class Unit : uint8_t { kNone, kSeconds, kHertz, kRadiansPerSecond };
@@ -21,4 +21,4 @@ std::vector<std::complex<double>> ParseRoot(std::string word);
 // or its rows are ignored.
 std::vector<std::string> SplitList(std::string text);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -7,7 +7,7 @@
 #include "base/errors.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 absl::Status SetStart(const SeriesFlags& flags, v1::FilterConfig& config) {
@@ -112,4 +112,4 @@ absl::Status SetChannels(const SeriesFlags& flags, const Channels& channels,
   return absl::OkStatus();
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -8,7 +8,7 @@
 #include "client/options/values.h"
 #include "leadlag/v1/filter.pb.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 absl::StatusOr<v1::Start> ParseStart(const AnyFlag& flag);
 
@@ -56,4 +56,4 @@ absl::StatusOr<v1::Open> OpenOf(v1::FilterSpec filter, const SeriesFlags& flags,
 absl::Status SetChannels(const SeriesFlags& flags, const Channels& channels,
                          v1::FilterConfig& config);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -5,7 +5,7 @@
 #include "absl/strings/ascii.h"
 #include "base/small_text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 absl::Status CheckServerFlags(const ServerFlags& flags) {
   LEADLAG_RETURN_IF_ERROR(
@@ -32,4 +32,4 @@ absl::StatusOr<std::string> ReadToken(const ServerFlags& flags) {
   return text;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

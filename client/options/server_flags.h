@@ -5,7 +5,7 @@
 
 #include "client/options/values.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct ServerFlags : FlagGroup {
   explicit ServerFlags(FlagSet* set)
@@ -29,4 +29,4 @@ absl::Status CheckServerFlags(const ServerFlags& flags);
 // Never a flag's value, which other users of the machine could see.
 absl::StatusOr<std::string> ReadToken(const ServerFlags& flags);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

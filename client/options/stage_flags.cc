@@ -7,7 +7,7 @@
 #include "absl/strings/str_split.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 std::optional<double> ParseFinite(const std::string& word) {
@@ -145,4 +145,4 @@ absl::Status SetStagesOfChannels(const StageFlags& flags, const Channels& channe
   return absl::OkStatus();
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

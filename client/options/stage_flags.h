@@ -5,7 +5,7 @@
 #include "client/options/values.h"
 #include "leadlag/v1/filter.pb.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct StageFlags : FlagGroup {
   explicit StageFlags(FlagSet* set)
@@ -45,4 +45,4 @@ absl::Status CheckStages(const StageFlags& flags);
 absl::Status SetStagesOfChannels(const StageFlags& flags, const Channels& channels,
                                  v1::FilterConfig& config);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -10,7 +10,7 @@
 #include "client/reading/io/decoder.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 void Fill(google::protobuf::RepeatedField<double>* field, const Numbers& values) {
@@ -314,4 +314,4 @@ std::string NameOf(v1::Method method) {
   return absl::StrReplaceAll(Lower(v1::Method_Name(method)), {{"method_", ""}, {"_", "-"}});
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -7,7 +7,7 @@
 #include "leadlag/v1/filter.pb.h"
 #include "proto/filter_config.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 absl::StatusOr<v1::Band> ParseBand(const AnyFlag& flag);
 absl::StatusOr<Numbers> ParsePid(const AnyFlag& flag);
@@ -127,4 +127,4 @@ std::string LabelOf(const Message& message) {
   return message.method() == v1::METHOD_UNSPECIFIED ? "as given" : NameOf(message.method());
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

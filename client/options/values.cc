@@ -11,7 +11,7 @@
 #include "base/errors.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // "0,5;1" could be three numbers, or two with decimal commas.
@@ -124,4 +124,4 @@ absl::StatusOr<size_t> ParseChoice(const AnyFlag& flag, const Words& choices,
                  absl::StrJoin(choices, ", "));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -10,7 +10,7 @@
 #include "client/options/flag.h"
 #include "client/options/quantity.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 using Numbers = std::vector<double>;
 using Words = std::vector<std::string>;
@@ -47,4 +47,4 @@ Parser<Enum> OneOf(Words choices, size_t first = 1, Aliases aliases = {}) {
   };
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

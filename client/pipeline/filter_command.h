@@ -6,11 +6,11 @@
 #include "client/reading/read_chunks.h"
 #include "leadlag/client/client.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // What that command has in place of a service and an output of its own.
 struct FilterHost {
-  client::Client client;
+  Client client;
   Writer write;
   // May be null.
   Traces* traces = nullptr;
@@ -21,4 +21,4 @@ struct FilterHost {
 // It leaves signals and standard output alone.
 std::unique_ptr<Command> MakeFilterCommand(FilterHost& host);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -4,7 +4,7 @@
 
 #include "base/errors.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr uint64_t kMostPointsInGap = 10'000'000;
@@ -65,7 +65,7 @@ v1::Batch BatchOf(const Chunk& chunk) {
   return batch;
 }
 
-absl::Status FilterInPages(client::Stream& stream, v1::Batch batch, Filterer::TakePage take) {
+absl::Status FilterInPages(Stream& stream, v1::Batch batch, Filterer::TakePage take) {
   batch.set_paged(true);
   while (true) {
     const absl::StatusOr<v1::BatchOutput> page = stream.Filter(batch);
@@ -98,7 +98,7 @@ const std::string& StreamFilterer::Spelt(const std::string& key) const {
 absl::Status StreamFilterer::Prepare(v1::Batch& batch) {
   for (int i = 0; i < batch.blocks_size() && !saved_spellings_.empty(); ++i)
     batch.mutable_blocks(i)->set_key(std::string(Spelt(batch.blocks(i).key())));
-  return keeper_.Prepare(batch);
+  return store_.Prepare(batch);
 }
 
 v1::Rows StreamFilterer::RowsOf(const Chunk& chunk, KeyNumbering& numbering) const {
@@ -114,13 +114,13 @@ v1::Rows StreamFilterer::RowsOf(const Chunk& chunk, KeyNumbering& numbering) con
 }
 
 void StreamFilterer::See(const v1::BatchOutput& output) {
-  warner_.Pass(stream_.warnings());
+  warnings_.Pass(stream_.warnings());
   for (const v1::BlockOutput& block : output.blocks()) tally_.AddMarks(block);
 }
 
 absl::Status StreamFilterer::Send(const Chunk& chunk) {
   if (numbering_ && traces_ == nullptr && HasShortSeries(chunk, numbering_->channels()) &&
-      keeper_.AllowRows()) {
+      store_.AllowRows()) {
     were_rows_.push_back(true);
     return stream_.SendRows(RowsOf(chunk, *numbering_));
   }
@@ -137,7 +137,7 @@ absl::StatusOr<Answer> StreamFilterer::Receive() {
   if (is_rows) {
     absl::StatusOr<v1::RowsOutput> output = stream_.ReceiveRows();
     LEADLAG_RETURN_IF_ERROR(AsFailure(output.status()));
-    warner_.Pass(stream_.warnings());
+    warnings_.Pass(stream_.warnings());
     tally_.AddMarks(*output);
     return Answer(*std::move(output));
   }
@@ -155,11 +155,11 @@ absl::Status StreamFilterer::FilterInPages(v1::Batch batch, TakePage take) {
   const v1::Batch as_read = traces_ == nullptr ? v1::Batch() : batch;
   v1::Remainder next;
   LEADLAG_RETURN_IF_ERROR(Prepare(batch));
-  return cli::FilterInPages(stream_, std::move(batch), [&](const v1::BatchOutput& page) {
+  return client::FilterInPages(stream_, std::move(batch), [&](const v1::BatchOutput& page) {
     See(page);
     if (traces_ != nullptr) AddInputs(as_read, page, next, *traces_);
     return take(page);
   });
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

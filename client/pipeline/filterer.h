@@ -15,7 +15,7 @@
 #include "client/pipeline/warning_printer.h"
 #include "client/plot/traces.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 template <typename T>
 std::span<const T> SpanOf(const google::protobuf::RepeatedField<T>& field) {
@@ -45,17 +45,17 @@ class Filterer {
 };
 
 // It refuses a gap with so many points that it is more likely a fault in a time.
-absl::Status FilterInPages(client::Stream& stream, v1::Batch batch, Filterer::TakePage take);
+absl::Status FilterInPages(Stream& stream, v1::Batch batch, Filterer::TakePage take);
 
 class StreamFilterer : public Filterer {
  public:
   // With `numbering`, it sends rows where they are quicker. `traces` may be null; it is given the
   // inputs, and needs blocks.
-  StreamFilterer(client::Stream& stream, Keeper& keeper, Warner& warner, Tally& tally,
+  StreamFilterer(Stream& stream, StateStore& store, WarningPrinter& warnings, Tally& tally,
                  std::optional<KeyNumbering> numbering, Traces* traces)
       : stream_(stream),
-        keeper_(keeper),
-        warner_(warner),
+        store_(store),
+        warnings_(warnings),
         tally_(tally),
         numbering_(std::move(numbering)),
         traces_(traces) {}
@@ -73,9 +73,9 @@ class StreamFilterer : public Filterer {
   absl::Status Prepare(v1::Batch& batch);
   void See(const v1::BatchOutput& output);
 
-  client::Stream& stream_;
-  Keeper& keeper_;
-  Warner& warner_;
+  Stream& stream_;
+  StateStore& store_;
+  WarningPrinter& warnings_;
   Tally& tally_;
   std::optional<KeyNumbering> numbering_;
   Traces* traces_;
@@ -85,4 +85,4 @@ class StreamFilterer : public Filterer {
   absl::flat_hash_map<std::string, std::string> saved_spellings_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -7,7 +7,7 @@
 #include "base/errors.h"
 #include "client/reading/time/grace.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 using std::chrono::nanoseconds;
@@ -196,4 +196,4 @@ absl::Status GridPipeline::Wake() {
   return printer_.Flush();
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

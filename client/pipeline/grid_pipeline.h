@@ -11,7 +11,7 @@
 #include "client/pipeline/grid_printer.h"
 #include "client/pipeline/pipeline.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class GridPipeline : public ChunkSink {
  public:
@@ -80,4 +80,4 @@ class GridPipeline : public ChunkSink {
   size_t next_block_ = 0;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

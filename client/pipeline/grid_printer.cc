@@ -5,7 +5,7 @@
 
 #include "base/errors.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 std::vector<std::shared_ptr<RowText>> RowsOf(const Chunk& chunk, size_t channels) {
   std::vector<std::shared_ptr<RowText>> rows;
@@ -101,4 +101,4 @@ absl::Status GridPrinter::Flush() {
   return piece.empty() ? absl::OkStatus() : write_(piece);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

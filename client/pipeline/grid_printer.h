@@ -13,7 +13,7 @@
 #include "client/reading/rounding_watch.h"
 #include "client/reading/time/time_writer.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // One row of a chunk, apart from it.
 struct RowText {
@@ -76,4 +76,4 @@ class GridPrinter {
   bool has_had_points_ = false;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

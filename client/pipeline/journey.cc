@@ -9,7 +9,7 @@
 #include "client/pipeline/reverser.h"
 #include "client/pipeline/zero_phase.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 absl::Status MakeGrid(const Journey& journey, const Format& format, const Route& route,
@@ -52,10 +52,10 @@ absl::Status FilterAll(const Journey& journey, Input& input, Opening& opening, c
   ChunkSink& last = grid ? static_cast<ChunkSink&>(*grid) : row_for_row;
   ChunkSink& in_order = journey.is_zero_phase ? zero_phase : last;
   LEADLAG_RETURN_IF_ERROR(
-      Pump(input, opening, journey.options, is_reversed ? reverser : in_order, progress));
+      ReadChunks(input, opening, journey.options, is_reversed ? reverser : in_order, progress));
   if (is_reversed) LEADLAG_RETURN_IF_ERROR(reverser.PassOn(in_order));
   if (journey.is_zero_phase)
-    LEADLAG_RETURN_IF_ERROR(zero_phase.PassOn(journey.client, journey.warner, last));
+    LEADLAG_RETURN_IF_ERROR(zero_phase.PassOn(journey.client, journey.warnings, last));
   if (grid && !grid->has_had_points() && route.tally.samples() > 0 && !journey.options.continues) {
     Warn(fmt::format("no series spans a multiple of {} s, so there are no points; shorten --every",
                      config.every_seconds()));
@@ -63,4 +63,4 @@ absl::Status FilterAll(const Journey& journey, Input& input, Opening& opening, c
   return is_reversed ? reverser.Finish(route.write) : absl::OkStatus();
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

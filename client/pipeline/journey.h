@@ -4,13 +4,13 @@
 
 #include "client/pipeline/pipeline.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct Journey {
-  const client::Client& client;
+  const Client& client;
   const v1::FilterConfig& config;
   const ReadOptions& options;
-  Warner& warner;
+  WarningPrinter& warnings;
   bool is_live;
   // The route's filterer then only cleans the samples.
   bool is_zero_phase;
@@ -19,4 +19,4 @@ struct Journey {
 absl::Status FilterAll(const Journey& journey, Input& input, Opening& opening, const Route& route,
                        Progress& progress);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -1,6 +1,6 @@
 #include "client/pipeline/output_flags.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 absl::StatusOr<ReadOptions> ReadOptionsOf(const ReadingFlags& reading, const OutputFlags& output,
                                           const v1::Open& open) {
@@ -17,4 +17,4 @@ absl::StatusOr<ReadOptions> ReadOptionsOf(const ReadingFlags& reading, const Out
   return options;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

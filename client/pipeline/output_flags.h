@@ -5,7 +5,7 @@
 #include "client/plot/chart.h"
 #include "leadlag/v1/filter.pb.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct OutputFlags : FlagGroup {
   explicit OutputFlags(FlagSet* set) : FlagGroup(set, "Output") {}
@@ -23,4 +23,4 @@ struct OutputFlags : FlagGroup {
 absl::StatusOr<ReadOptions> ReadOptionsOf(const ReadingFlags& reading, const OutputFlags& output,
                                           const v1::Open& open);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

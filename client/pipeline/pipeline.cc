@@ -4,7 +4,7 @@
 
 #include "base/errors.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 std::string Render(const Chunk& chunk, const Answer& answer) {
@@ -63,4 +63,4 @@ absl::Status Pipeline::WriteRendered() {
   return route_.write(rendered_.get());
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

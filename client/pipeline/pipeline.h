@@ -9,7 +9,7 @@
 #include "client/plot/traces.h"
 #include "client/reading/read_chunks.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Where a chunk's samples go, and what becomes of their outputs.
 struct Route {
@@ -38,4 +38,4 @@ class Pipeline : public ChunkSink {
   std::future<std::string> rendered_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

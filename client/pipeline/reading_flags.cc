@@ -6,7 +6,7 @@
 #include "client/reading/io/console.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 absl::StatusOr<int64_t> ParseTimeUnit(const AnyFlag& flag) {
   if (const std::optional<int64_t> unit_ns = UnitNs(flag.text())) return *unit_ns;
@@ -68,4 +68,4 @@ absl::StatusOr<std::unique_ptr<Input>> OpenInput(const AnyFlag& file, const Read
   return Input::Open(file.text(), flags.encoding.text(), *flags.skip);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

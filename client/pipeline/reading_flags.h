@@ -7,7 +7,7 @@
 #include "client/reading/io/input.h"
 #include "client/reading/read_options.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 absl::StatusOr<int64_t> ParseTimeUnit(const AnyFlag& flag);
 absl::StatusOr<absl::TimeZone> ParseTimeZone(const AnyFlag& flag);
@@ -59,4 +59,4 @@ absl::StatusOr<ReadOptions> ReadOptionsOf(const ReadingFlags& flags);
 
 absl::StatusOr<std::unique_ptr<Input>> OpenInput(const AnyFlag& file, const ReadingFlags& flags);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -3,7 +3,7 @@
 #include "base/errors.h"
 #include "client/reading/io/signals.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 absl::Status Reverser::Push(Chunk chunk) {
   if (chunk.empty()) return absl::OkStatus();
@@ -33,4 +33,4 @@ absl::Status Reverser::Finish(const Writer& write) {
   return absl::OkStatus();
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -7,7 +7,7 @@
 #include "client/reading/io/spool.h"
 #include "client/reading/read_chunks.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class Reverser : public ChunkSink {
  public:
@@ -28,4 +28,4 @@ class Reverser : public ChunkSink {
   Spool texts_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

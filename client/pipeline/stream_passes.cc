@@ -7,7 +7,7 @@
 #include "client/pipeline/filterer.h"
 #include "client/reading/io/signals.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr size_t kBatchSamples = 1 << 15;
@@ -16,7 +16,7 @@ constexpr size_t kMostPointSamples = 1 << 28;
 // Each stretch is a series, whose key is its index.
 class Pass {
  public:
-  Pass(client::Stream& stream, const v1::FilterConfig& config, std::vector<Stretch>& stretches)
+  Pass(Stream& stream, const v1::FilterConfig& config, std::vector<Stretch>& stretches)
       : stream_(stream),
         channels_(config.channels()),
         has_grid_(config.has_every_seconds()),
@@ -71,7 +71,7 @@ class Pass {
     return Unmet("the grid has too many points for --zero-phase to hold; lengthen --every");
   }
 
-  client::Stream& stream_;
+  Stream& stream_;
   size_t channels_;
   bool has_grid_;
   std::vector<Stretch>& stretches_;
@@ -91,8 +91,8 @@ absl::StatusOr<v1::FilterInfo> StreamPasses::Open(const v1::FilterConfig& config
 
 absl::Status StreamPasses::Run(std::vector<Stretch>& stretches) {
   LEADLAG_RETURN_IF_ERROR(Pass(*stream_, config_, stretches).Run());
-  warner_.Pass(stream_->warnings());
+  warnings_.Pass(stream_->warnings());
   return absl::OkStatus();
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -8,11 +8,12 @@
 #include "client/pipeline/warning_printer.h"
 #include "leadlag/client/client.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class StreamPasses : public Passes {
  public:
-  StreamPasses(const client::Client& client, Warner& warner) : client_(client), warner_(warner) {}
+  StreamPasses(const Client& client, WarningPrinter& warnings)
+      : client_(client), warnings_(warnings) {}
 
   absl::StatusOr<v1::DesignResponse> Design(const v1::DesignRequest& request) override {
     return client_.Design(request);
@@ -21,10 +22,10 @@ class StreamPasses : public Passes {
   absl::Status Run(std::vector<Stretch>& stretches) override;
 
  private:
-  const client::Client& client_;
-  Warner& warner_;
+  const Client& client_;
+  WarningPrinter& warnings_;
   v1::FilterConfig config_;
-  std::unique_ptr<client::Stream> stream_;
+  std::unique_ptr<Stream> stream_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -4,7 +4,7 @@
 
 #include "client/reading/io/console.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 void Tally::Add(const Chunk& chunk) {
   const Chunk::Counts counts = chunk.Count();
@@ -42,4 +42,4 @@ void Tally::Summarise(int reconnections, bool are_late_rows_explained) const {
                                                                               : Note)(summary);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

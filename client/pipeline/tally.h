@@ -6,7 +6,7 @@
 #include "client/reading/chunk.h"
 #include "client/reading/rounding_watch.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class Tally {
  public:
@@ -46,4 +46,4 @@ class Tally {
   size_t restarts_ = 0;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -6,9 +6,9 @@
 #include "client/reading/io/console.h"
 #include "leadlag/v1/system.pb.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
-class Warner {
+class WarningPrinter {
  public:
   template <typename Warnings>
   void Pass(const Warnings& warnings) {
@@ -23,4 +23,4 @@ class Warner {
   std::set<int> told_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

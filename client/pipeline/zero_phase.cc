@@ -5,7 +5,7 @@
 #include "base/errors.h"
 #include "client/pipeline/stream_passes.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 absl::Status ZeroPhase::Push(Chunk chunk) {
   if (chunk.empty()) return absl::OkStatus();
@@ -19,8 +19,8 @@ absl::Status ZeroPhase::Push(Chunk chunk) {
   return chunks_.Push(chunk.Pack());
 }
 
-absl::Status ZeroPhase::PassOn(const client::Client& client, Warner& warner, ChunkSink& next) {
-  StreamPasses passes(client, warner);
+absl::Status ZeroPhase::PassOn(const Client& client, WarningPrinter& warnings, ChunkSink& next) {
+  StreamPasses passes(client, warnings);
   LEADLAG_RETURN_IF_ERROR(recordings_.Filter(passes));
   Spool first_on_top;
   while (!chunks_.empty()) {
@@ -59,4 +59,4 @@ absl::Status ZeroPhase::FilterInPages(v1::Batch batch, TakePage take) {
   return take(AnswerBatch(batch));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -12,7 +12,7 @@
 #include "client/reading/read_chunks.h"
 #include "leadlag/client/client.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class ZeroPhase : public ChunkSink, public Filterer {
  public:
@@ -22,7 +22,7 @@ class ZeroPhase : public ChunkSink, public Filterer {
 
   absl::Status Push(Chunk chunk) override;
   // Once all has been pushed: filters it, and pushes it again to `next`, whose filterer this is.
-  absl::Status PassOn(const client::Client& client, Warner& warner, ChunkSink& next);
+  absl::Status PassOn(const Client& client, WarningPrinter& warnings, ChunkSink& next);
 
   absl::Status Send(const Chunk& chunk) override;
   absl::StatusOr<Answer> Receive() override;
@@ -37,4 +37,4 @@ class ZeroPhase : public ChunkSink, public Filterer {
   std::deque<v1::BatchOutput> answers_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -12,7 +12,7 @@
 #include "client/reading/io/decoder.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr int kWidth = 860;
@@ -201,4 +201,4 @@ absl::StatusOr<std::string> ParseSvgName(const AnyFlag& flag) {
       flag.name(), Quoted(name), Quoted(name.substr(0, dot) + ".svg"));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 void Envelope::Stretch::Merge(const Stretch& other) {
   if (other.lowest.y < lowest.y) lowest = other.lowest;
@@ -40,4 +40,4 @@ Curve Envelope::Into(Curve curve) const {
   return curve;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -7,7 +7,7 @@
 
 #include "client/plot/panel.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class Envelope {
  public:
@@ -34,4 +34,4 @@ class Envelope {
   size_t room_ = 0;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct Curve {
   // A reference and raw data are grey, and the first is wide. The last three are markers.
@@ -53,4 +53,4 @@ struct Panel {
   bool is_plane = false;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

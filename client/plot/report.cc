@@ -8,7 +8,7 @@
 #include "absl/strings/str_join.h"
 #include "client/reading/number.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 using Doubles = google::protobuf::RepeatedField<double>;
@@ -211,4 +211,4 @@ std::string DescribeAnalysis(const v1::AnalyzeResponse& analysis, bool list_freq
       Tabulate(frequencies, "  "), Tabulate(times, "  "));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

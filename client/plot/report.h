@@ -9,7 +9,7 @@
 #include "client/options/system_flags.h"
 #include "leadlag/v1/design.pb.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Proto JSON, with the fields' own names and with zeros written out.
 std::string ToJson(const google::protobuf::Message& message);
@@ -44,4 +44,4 @@ std::string DescribeWorking(const v1::Working& working);
 // `list_frequencies` gives every frequency a row, not just a dozen.
 std::string DescribeAnalysis(const v1::AnalyzeResponse& analysis, bool list_frequencies);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

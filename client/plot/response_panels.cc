@@ -7,7 +7,7 @@
 
 #include "client/options/system_flags.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 using Doubles = google::protobuf::RepeatedField<double>;
@@ -159,4 +159,4 @@ Panel ContinuousRootsPanel(const v1::DesignResponse& design) {
                design.continuous_poles(), design.continuous_zeros(), reach);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -4,7 +4,7 @@
 #include "client/plot/panel.h"
 #include "leadlag/v1/design.pb.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // A method keeps its colour in every panel, whatever its rank.
 size_t ColourOf(v1::Method method);
@@ -18,4 +18,4 @@ Panel ImpulsePanel(const v1::AnalyzeResponse& analysis);
 Panel DiscreteRootsPanel(const v1::DesignResponse& design);
 Panel ContinuousRootsPanel(const v1::DesignResponse& design);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

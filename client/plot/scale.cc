@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // Leaves room to take differences.
@@ -97,4 +97,4 @@ std::vector<Tick> Scale::Ticks() const {
   return ticks;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

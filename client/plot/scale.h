@@ -6,7 +6,7 @@
 
 #include "client/plot/panel.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct Tick {
   double value;
@@ -36,4 +36,4 @@ class Scale {
 Scale ScaleOfX(const Panel& panel);
 Scale ScaleOfY(const Panel& panel);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -8,7 +8,7 @@
 #include <numbers>
 #include <numeric>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr size_t kLongestSegment = 1 << 15;
@@ -120,4 +120,4 @@ Curve Into(const Spectrum& spectrum, Curve curve) {
   return curve;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

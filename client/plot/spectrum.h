@@ -6,7 +6,7 @@
 
 #include "client/plot/panel.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct Spectrum {
   // Between the entries, which start at 0.
@@ -32,4 +32,4 @@ std::vector<Peak> PeaksOf(const Spectrum& spectrum);
 // Sets the curve's points, as few as a logarithmic axis needs, with every peak among them.
 Curve Into(const Spectrum& spectrum, Curve curve);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

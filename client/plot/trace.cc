@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 struct TimeUnit {
@@ -139,4 +139,4 @@ Panel Trace::SpectraPanel() const {
   return panel;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -10,7 +10,7 @@
 #include "client/plot/envelope.h"
 #include "client/plot/spectrum.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // What became of an input.
 enum class Fate : uint8_t { kTaken, kMissing, kLate, kRejected };
@@ -63,4 +63,4 @@ class Trace {
   Kept outputs_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

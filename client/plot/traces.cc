@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr size_t kMostTitles = 1000;
@@ -98,4 +98,4 @@ void Traces::AddOutputs(const std::string& key, std::span<const int64_t> times_n
   series->outputs += frames;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -11,7 +11,7 @@
 #include "client/plot/trace.h"
 #include "leadlag/v1/filter.pb.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class Traces {
  public:
@@ -57,4 +57,4 @@ class Traces {
   std::vector<Trace> followed_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

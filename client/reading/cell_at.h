@@ -8,7 +8,7 @@
 
 #include "absl/functional/function_ref.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 using CellAt = absl::FunctionRef<std::string_view(size_t column)>;
 
@@ -21,4 +21,4 @@ inline void JoinCells(const std::vector<size_t>& columns, CellAt cell_at, char s
   }
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

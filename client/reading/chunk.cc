@@ -5,7 +5,7 @@
 
 #include "client/reading/number.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 template <typename List>
@@ -94,4 +94,4 @@ Chunk Chunk::Unpack(std::string_view packed) {
   return chunk;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

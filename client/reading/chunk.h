@@ -12,7 +12,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "client/reading/gaps.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct SeriesSamples {
   std::string key;
@@ -73,4 +73,4 @@ class Chunk {
   uint32_t last_series_ = 0;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -3,7 +3,7 @@
 #include "absl/strings/str_split.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 std::vector<std::string> NameWords(std::string_view name) {
   std::string spaced;
@@ -24,4 +24,4 @@ std::vector<double> NumbersOf(const ColumnSample& column) {
   return numbers;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -8,7 +8,7 @@
 
 #include "client/reading/number.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct ColumnSample {
   std::string_view At(size_t row) const {
@@ -34,4 +34,4 @@ std::vector<std::string> NameWords(std::string_view name);
 // Empty unless most of its cells are numbers.
 std::vector<double> NumbersOf(const ColumnSample& column);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

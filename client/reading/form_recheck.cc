@@ -5,9 +5,9 @@
 #include "base/errors.h"
 #include "client/reading/opening.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
-SecondLook::SecondLook(const Sample& sample, const Format& format, ReadOptions options)
+FormRecheck::FormRecheck(const Sample& sample, const Format& format, ReadOptions options)
     : wants_lines_(sample.is_live),
       sample_(sample.is_live ? sample : Sample()),
       format_(format),
@@ -17,7 +17,7 @@ SecondLook::SecondLook(const Sample& sample, const Format& format, ReadOptions o
   options_.note = ReadOptions().note;
 }
 
-void SecondLook::Add(const Line& line) {
+void FormRecheck::Add(const Line& line) {
   if (line.fault != nullptr) return;
   sample_.lines.emplace_back(line);
   bytes_ += line.text.size();
@@ -28,11 +28,11 @@ void SecondLook::Add(const Line& line) {
   }
 }
 
-void SecondLook::Finish() {
+void FormRecheck::Finish() {
   if (std::exchange(wants_lines_, false) && sample_.lines.size() > lines_at_last_look_) Look();
 }
 
-void SecondLook::Look() {
+void FormRecheck::Look() {
   lines_at_last_look_ = sample_.lines.size();
   const DetectedFormat afresh = DetectFormat(sample_, options_);
   if (!afresh.ok() || *afresh == nullptr) return;
@@ -53,4 +53,4 @@ void SecondLook::Look() {
   }
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

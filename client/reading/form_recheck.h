@@ -8,11 +8,11 @@
 
 #include "client/reading/format.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
-class SecondLook {
+class FormRecheck {
  public:
-  SecondLook(const Sample& sample, const Format& format, ReadOptions options);
+  FormRecheck(const Sample& sample, const Format& format, ReadOptions options);
 
   bool WantsLines() const { return wants_lines_; }
   void Add(const Line& line);
@@ -30,4 +30,4 @@ class SecondLook {
   std::set<std::string> told_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -7,7 +7,7 @@
 #include "client/reading/line_protocol/point.h"
 #include "client/reading/records/syntax.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // Judged from the last lines, since a device may greet first.
@@ -109,4 +109,4 @@ void Skips::Report(const absl::Status& fault, std::string_view action) {
   }
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

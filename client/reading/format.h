@@ -13,7 +13,7 @@
 #include "client/reading/series_key.h"
 #include "client/reading/understanding.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class Format {
  public:
@@ -62,4 +62,4 @@ class Skips {
   size_t count_ = 0;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -6,7 +6,7 @@
 #include "client/reading/records/syntax.h"
 #include "client/reading/table/cells.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // The largest doubles that the two types hold.
@@ -33,4 +33,4 @@ void AppendTime(Gap gap, std::string_view cell, std::string& out) {
   if (gap == Gap::kTimeText) out += cell;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 enum class Gap : uint8_t {
   // With no output, these are "", "nan" and "null".
@@ -88,4 +88,4 @@ void FillGaps(std::string_view text, std::span<const Slot> slots, const auto& ou
   out.append(text.substr(done));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

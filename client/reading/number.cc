@@ -9,7 +9,7 @@
 #include "absl/strings/str_replace.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 bool ParseWhole(std::string_view text, double& value) {
@@ -186,4 +186,4 @@ std::string FormatNumber(double value) {
   return text;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

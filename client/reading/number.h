@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 enum class DecimalMark : uint8_t { kUnknown, kPoint, kComma };
 
@@ -51,4 +51,4 @@ inline constexpr size_t kLongestPrintedNumber = 24;
 void AppendNumber(double value, std::string& out);
 std::string FormatNumber(double value);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

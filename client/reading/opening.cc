@@ -7,7 +7,7 @@
 #include "client/reading/io/signals.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr size_t kFewestLines = 4;
@@ -89,4 +89,4 @@ absl::StatusOr<Opening> ReadOpening(Input& input, const ReadOptions& options, Ou
   return opening;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

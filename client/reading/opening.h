@@ -8,7 +8,7 @@
 #include "client/reading/io/input.h"
 #include "client/reading/io/output.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 inline constexpr size_t kUsualSampleLines = 1000;
 inline constexpr size_t kUsualSampleBytes = 256 << 10;
@@ -28,4 +28,4 @@ struct Opening {
 // `output` may be null.
 absl::StatusOr<Opening> ReadOpening(Input& input, const ReadOptions& options, Output* output);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -6,12 +6,12 @@
 #include "client/reading/form_recheck.h"
 #include "client/reading/io/signals.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
-absl::Status Pump(Input& input, Opening& opening, const ReadOptions& options, ChunkSink& sink,
-                  Progress& progress) {
+absl::Status ReadChunks(Input& input, Opening& opening, const ReadOptions& options, ChunkSink& sink,
+                        Progress& progress) {
   Format& format = *opening.format;
-  SecondLook second_look(opening.sample, format, options);
+  FormRecheck recheck(opening.sample, format, options);
   Chunk chunk;
   absl::Status fault;
   for (size_t i = 0; i < opening.sample.lines.size() && fault.ok(); ++i)
@@ -22,7 +22,7 @@ absl::Status Pump(Input& input, Opening& opening, const ReadOptions& options, Ch
   while (fault.ok()) {
     if (const std::optional<Line> line = lines.Next()) {
       fault = format.Read(*line, chunk);
-      if (second_look.WantsLines()) second_look.Add(*line);
+      if (recheck.WantsLines()) recheck.Add(*line);
       continue;
     }
     if (lines.ended() || StopSignal() != 0 || sink.HasEnough()) break;
@@ -33,7 +33,7 @@ absl::Status Pump(Input& input, Opening& opening, const ReadOptions& options, Ch
     progress.Update(input.bytes_read());
     fault = input.Fill();
   }
-  second_look.Finish();
+  recheck.Finish();
   if (fault.ok() && lines.ended()) fault = format.Finish(chunk);
   LEADLAG_RETURN_IF_ERROR(sink.Push(std::move(chunk)));
   LEADLAG_RETURN_IF_ERROR(sink.Drain());
@@ -45,4 +45,4 @@ absl::Status Pump(Input& input, Opening& opening, const ReadOptions& options, Ch
   return fault;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

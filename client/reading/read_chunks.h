@@ -4,7 +4,7 @@
 #include "client/reading/io/console.h"
 #include "client/reading/opening.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Takes the text of one chunk at a time.
 using Writer = std::function<absl::Status(std::string_view)>;
@@ -23,7 +23,7 @@ class ChunkSink {
 };
 
 // Returns the fault in the input that stopped it, if any, once all before that has been drained.
-absl::Status Pump(Input& input, Opening& opening, const ReadOptions& options, ChunkSink& sink,
-                  Progress& progress);
+absl::Status ReadChunks(Input& input, Opening& opening, const ReadOptions& options, ChunkSink& sink,
+                        Progress& progress);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -13,7 +13,7 @@
 #include "client/reading/io/line_splitter.h"
 #include "client/reading/time/timestamp.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 enum class FormatKind : uint8_t { kTable, kJsonLines, kLineProtocol, kPairs };
 
@@ -86,4 +86,4 @@ struct Sample {
   bool is_live = false;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

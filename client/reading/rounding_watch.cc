@@ -8,7 +8,7 @@
 #include "base/errors.h"
 #include "client/reading/io/console.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr size_t kMostSeriesWatched = 10'000;
@@ -60,4 +60,4 @@ void RoundingWatch::Judge(const Sums& sums) {
                   Quoted(sums.field), sums.size / static_cast<double>(sums.count)));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

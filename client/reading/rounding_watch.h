@@ -11,7 +11,7 @@
 #include "absl/functional/function_ref.h"
 #include "client/reading/gaps.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class RoundingWatch {
  public:
@@ -38,4 +38,4 @@ class RoundingWatch {
   bool has_warned_ = false;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -11,7 +11,7 @@
 #include "base/limits.h"
 #include "client/reading/io/decoder.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 void Compose(std::string& key) {
@@ -48,4 +48,4 @@ void SavedSeries::Add(const std::string& key, std::optional<int64_t> last_ns) {
   last_time_ns = std::max(last_time_ns, last_ns);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

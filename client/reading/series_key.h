@@ -7,7 +7,7 @@
 #include <set>
 #include <string>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 inline constexpr char kKeyPartSeparator = '\x1F';
 
@@ -26,4 +26,4 @@ struct SavedSeries {
   std::optional<int64_t> last_time_ns;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

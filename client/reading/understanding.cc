@@ -6,7 +6,7 @@
 #include "base/errors.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr size_t kMostInOneLine = 6;
@@ -101,4 +101,4 @@ std::vector<Finding> Differences(const Understanding& earlier, const Understandi
   return findings;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -8,7 +8,7 @@
 
 #include "client/reading/io/shell_words.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct Finding {
   std::string topic;
@@ -45,4 +45,4 @@ std::vector<Finding> AtLength(const Understanding& understood);
 // The topics on which the two differ so much that the outputs would, as `later` has them.
 std::vector<Finding> Differences(const Understanding& earlier, const Understanding& later);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

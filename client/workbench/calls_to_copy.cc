@@ -6,7 +6,7 @@
 #include "absl/strings/str_split.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 std::string PythonString(const std::string& text) {
@@ -89,4 +89,4 @@ std::string FilterCallOf(const PageFlags& flags, const Understanding& understood
                      absl::StrJoin(keywords, ", "));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -6,7 +6,7 @@
 #include "client/reading/understanding.h"
 #include "client/workbench/settings.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 std::string DesignCommandOf(const PageFlags& flags);
 std::string DesignCallOf(const PageFlags& flags);
@@ -15,4 +15,4 @@ std::string FilterCommandOf(const PageFlags& flags, const std::string& file);
 // Python guesses less than the command does, so this spells out what was understood.
 std::string FilterCallOf(const PageFlags& flags, const Understanding& understood);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

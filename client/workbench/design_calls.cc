@@ -4,7 +4,7 @@
 #include "client/plot/response_panels.h"
 #include "client/workbench/calls_to_copy.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // The recurrence's view lists the parts.
@@ -36,7 +36,7 @@ Json RankingOf(const v1::AnalyzeResponse& analysis) {
   return rows;
 }
 
-absl::StatusOr<Json> Design(const client::Client& client, const Settings& settings) {
+absl::StatusOr<Json> Design(const Client& client, const Settings& settings) {
   PageFlags flags;
   LEADLAG_RETURN_IF_ERROR(flags.Take(settings));
   LEADLAG_ASSIGN_OR_RETURN(const v1::FilterSpec spec,
@@ -70,7 +70,7 @@ absl::StatusOr<Json> Design(const client::Client& client, const Settings& settin
        {"python", DesignCallOf(flags)}});
 }
 
-absl::StatusOr<Json> Export(const client::Client& client, const Settings& settings) {
+absl::StatusOr<Json> Export(const Client& client, const Settings& settings) {
   PageFlags flags;
   LEADLAG_RETURN_IF_ERROR(flags.Take(settings));
   // Code would lack these, and say nothing of it.
@@ -117,14 +117,14 @@ Json DescribeFlags() {
   return all;
 }
 
-Json AnswerDesign(const client::Client& client, const Settings& settings) {
+Json AnswerDesign(const Client& client, const Settings& settings) {
   const absl::StatusOr<Json> answer = Design(client, settings);
   return answer.ok() ? *answer : Failure(answer.status(), settings);
 }
 
-Json AnswerExport(const client::Client& client, const Settings& settings) {
+Json AnswerExport(const Client& client, const Settings& settings) {
   const absl::StatusOr<Json> answer = Export(client, settings);
   return answer.ok() ? *answer : Failure(answer.status(), settings);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -4,11 +4,11 @@
 #include "client/workbench/json.h"
 #include "leadlag/client/client.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // The flags that the page can set, with their help.
 Json DescribeFlags();
-Json AnswerDesign(const client::Client& client, const Settings& settings);
-Json AnswerExport(const client::Client& client, const Settings& settings);
+Json AnswerDesign(const Client& client, const Settings& settings);
+Json AnswerExport(const Client& client, const Settings& settings);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

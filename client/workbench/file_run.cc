@@ -7,7 +7,7 @@
 #include "client/reading/io/text.h"
 #include "client/workbench/calls_to_copy.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr size_t kMostSamplesKept = 10'000'000;
@@ -35,7 +35,7 @@ absl::Status RunFilter(const File& file, Settings settings, FilterHost& host, st
 
 }  // namespace
 
-FileRun::FileRun(const client::Client& client, Request request)
+FileRun::FileRun(const Client& client, Request request)
     : request_(std::move(request)), traces_({request_.trace, 1, kMostSamplesKept}) {
   const Listener listener;
   FilterHost host = {.client = client, .traces = &traces_};
@@ -91,7 +91,7 @@ Json FileRun::Part(Interval part) const {
   return trace() == nullptr ? Json() : trace()->SignalPanel(part);
 }
 
-absl::StatusOr<std::string> FileRun::Output(const client::Client& client) const {
+absl::StatusOr<std::string> FileRun::Output(const Client& client) const {
   const Listener told_already;
   FilterHost host = {client};
   std::string output;
@@ -124,4 +124,4 @@ Json DescribeTimes(const File& file, const Settings& settings) {
        {"isFixed", understood->step_seconds.has_value()}});
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -9,7 +9,7 @@
 #include "client/workbench/files.h"
 #include "client/workbench/json.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class FileRun {
  public:
@@ -22,14 +22,14 @@ class FileRun {
     bool operator==(const Request&) const = default;
   };
 
-  FileRun(const client::Client& client, Request request);
+  FileRun(const Client& client, Request request);
 
   const Request& request() const { return request_; }
   Json Describe() const;
   // Null if the run failed.
   Json Part(Interval part) const;
   // Runs it again for its text, which for a table is safe to open in a spreadsheet.
-  absl::StatusOr<std::string> Output(const client::Client& client) const;
+  absl::StatusOr<std::string> Output(const Client& client) const;
 
  private:
   const Trace* trace() const;
@@ -45,4 +45,4 @@ class FileRun {
 // What `leadlag inspect` would find of the file's times.
 Json DescribeTimes(const File& file, const Settings& settings);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

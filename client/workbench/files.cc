@@ -11,7 +11,7 @@
 #include "base/small_text.h"
 #include "client/reading/io/input.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 absl::Status Files::AddNamed(const std::string& path) {
   struct stat about = {};
@@ -50,4 +50,4 @@ absl::StatusOr<std::shared_ptr<const File>> Files::Find(const std::string& id) {
   return Unmet("the workbench no longer has this file; drop it on the page again");
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -8,7 +8,7 @@
 
 #include "server/transport/network/listening.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct File {
   std::string id;
@@ -35,4 +35,4 @@ class Files {
   std::deque<std::shared_ptr<const File>> uploads_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -9,7 +9,7 @@
 #include "client/plot/scale.h"
 #include "client/reading/number.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 Json JsonOf(const Axis& axis, const Scale& scale) {
@@ -73,4 +73,4 @@ Json Json::Object(const std::vector<Member>& members) {
   return object;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

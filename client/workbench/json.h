@@ -9,7 +9,7 @@
 #include "client/plot/panel.h"
 #include "client/workbench/notices.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // One value, written out.
 class Json {
@@ -42,4 +42,4 @@ class Json {
   std::string text_ = "null";
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -6,7 +6,7 @@
 #include "absl/strings/str_split.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 struct Word {
@@ -117,4 +117,4 @@ Notice NoticeOf(const char* level, const std::string& message, const Settings& s
   return notice;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -7,7 +7,7 @@
 
 #include "client/workbench/settings.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct Notice {
   // "error", "warning" or "note".
@@ -20,4 +20,4 @@ struct Notice {
 
 Notice NoticeOf(const char* level, const std::string& message, const Settings& settings);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -3,9 +3,9 @@
 
 #include <string_view>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Empty if there is none.
 std::string_view PageFile(std::string_view name);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

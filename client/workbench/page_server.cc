@@ -11,7 +11,7 @@
 #include "client/reading/io/text.h"
 #include "client/workbench/page_files.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr unsigned kIdleSeconds = 60;
@@ -139,4 +139,4 @@ PageServer::~PageServer() {
   for (MHD_Daemon* const daemon : daemons_) MHD_stop_daemon(daemon);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

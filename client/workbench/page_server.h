@@ -11,7 +11,7 @@
 
 struct MHD_Daemon;
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 inline constexpr size_t kMostUploadBytes = 256 << 20;
 
@@ -46,4 +46,4 @@ class PageServer {
   std::vector<MHD_Daemon*> daemons_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -4,7 +4,7 @@
 
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 AnyFlag* PageFlags::Find(std::string_view name) const {
   const Flags barred = {&stages.live,    &series.state,     &series.session,     &series.take_over,
@@ -43,4 +43,4 @@ void Give(const Settings& settings, const FlagSet& flags) {
   }
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -8,7 +8,7 @@
 #include "client/options/filter_flags.h"
 #include "client/pipeline/output_flags.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // By a flag's name, its text. That of a switch is empty.
 using Settings = std::map<std::string, std::string>;
@@ -32,4 +32,4 @@ struct PageFlags : FlagSet {
 // To those of the flags that have their names.
 void Give(const Settings& settings, const FlagSet& flags);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -6,7 +6,7 @@
 #include "client/reading/io/text.h"
 #include "client/workbench/design_calls.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 std::string Own(const PageRequest& request, const std::string& name) {
@@ -69,4 +69,4 @@ absl::StatusOr<PageResponse> Workbench::AnswerForFile(const PageRequest& request
   return PageResponse{run_->Part(part).text()};
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

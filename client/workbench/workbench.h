@@ -8,12 +8,12 @@
 #include "client/workbench/file_run.h"
 #include "client/workbench/page_server.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Thread-safe.
 class Workbench {
  public:
-  explicit Workbench(client::Client client) : client_(std::move(client)) {}
+  explicit Workbench(Client client) : client_(std::move(client)) {}
 
   Files& files() { return files_; }
   PageResponse Answer(const PageRequest& request);
@@ -21,11 +21,11 @@ class Workbench {
  private:
   absl::StatusOr<PageResponse> AnswerForFile(const PageRequest& request, const Settings& settings);
 
-  client::Client client_;
+  Client client_;
   Files files_;
   // One run at a time bounds the memory. The last is kept for zooming.
   std::mutex mutex_;
   std::unique_ptr<const FileRun> run_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -95,7 +95,7 @@ std::optional<std::string> FindSoundFit(const Spec& spec, const Problem& problem
 std::string AdviseFasterRate(double step_seconds,
                              const std::function<bool(double rate_hz)>& is_sound) {
   constexpr int kMostDoublings = 8;
-  for (int doublings = 1; doublings <= kMostDoublings && !Effort::IsSpent(); ++doublings) {
+  for (int doublings = 1; doublings <= kMostDoublings && !WorkBudget::IsSpent(); ++doublings) {
     const double rate_hz = ToDigits(std::ldexp(1 / step_seconds, doublings), 6);
     if (!is_sound(rate_hz)) continue;
     return rate_hz < 1 ? fmt::format("sample every {:.4g} s", 1 / rate_hz)
@@ -124,13 +124,13 @@ std::string Advise(const Spec& spec, const Problem& problem, const Assessment& a
   }
   if (best && least <= 1)
     return *best + (spec.band || spec.taps ? ", with no --band or --taps, is sound" : " is sound");
-  if (const auto fit = WithFreshEffort([&] { return FindSoundFit(spec, problem); }))
+  if (const auto fit = WithFreshBudget([&] { return FindSoundFit(spec, problem); }))
     return *fit + " is sound";
   const std::string faster = AdviseFasterRate(problem.reach.step_seconds, [&](double rate_hz) {
     const absl::StatusOr<Assessment> rival = AssessSpec(AtRate(spec, rate_hz));
     return rival.ok() && rival->verdict.IsSound();
   });
-  if (Effort::IsSpent()) return "analyze --by gain compares the methods";
+  if (WorkBudget::IsSpent()) return "analyze --by gain compares the methods";
   if (best)
     return fmt::format("{} is closer, but no method is sound{}", *best,
                        faster.empty() ? "" : " unless you " + faster);
@@ -152,14 +152,14 @@ absl::StatusOr<Verdict> JudgeInterpolation(const Spec& timed, Interpolation inte
       recurrence->bits += interpolation == Interpolation::kCubic ? recurrence->bits / 2 : 0);
   if (interpolation == Interpolation::kCubic) recurrence->exact = ByCubics(problem);
   const Assessment assessment = Assess(problem, *recurrence);
-  return Effort::IsSpent() || assessment.stability == Stability::kUnstable ? Verdict()
-                                                                           : assessment.verdict;
+  return WorkBudget::IsSpent() || assessment.stability == Stability::kUnstable ? Verdict()
+                                                                               : assessment.verdict;
 }
 
 std::string AdviseOnSteps(const Spec& spec, Interpolation interpolation, double rate_hz) {
   const auto is_sound = [&](Interpolation how, double at_hz) {
     const absl::StatusOr<Verdict> verdict = JudgeInterpolation(spec, how, at_hz);
-    return verdict.ok() && verdict->IsSound() && !Effort::IsSpent();
+    return verdict.ok() && verdict->IsSound() && !WorkBudget::IsSpent();
   };
   const absl::StatusOr<Assessment> fixed = AssessSpec(AtRate(WithDefaultMethod(spec), rate_hz));
   if (fixed.ok() && fixed->verdict.IsSound()) {
@@ -177,7 +177,7 @@ std::string AdviseOnSteps(const Spec& spec, Interpolation interpolation, double 
 }  // namespace
 
 Warning WarnOfUnsoundness(const Spec& spec, const Problem& problem, const Assessment& assessment) {
-  const std::string advice = WithFreshEffort([&] { return Advise(spec, problem, assessment); });
+  const std::string advice = WithFreshBudget([&] { return Advise(spec, problem, assessment); });
   const std::string_view what = problem.stages ? "the product" : NameOf(problem.choice.method);
   return {WarningKind::kUnsound,
           fmt::format("{} has {}; {}", what, assessment.verdict.Describe(), advice)};
@@ -188,13 +188,13 @@ std::optional<Warning> WarnOfSteps(const Spec& spec, double step_seconds) {
   const Interpolation interpolation = spec.interpolation.value_or(Interpolation::kLinear);
   const std::string steps = fmt::format("the timestamps step by about {:.4g} s", step_seconds);
   const absl::StatusOr<Verdict> verdict = JudgeInterpolation(spec, interpolation, rate_hz);
-  if (Effort::IsSpent() || (verdict.ok() && verdict->IsSound())) return std::nullopt;
+  if (WorkBudget::IsSpent() || (verdict.ok() && verdict->IsSound())) return std::nullopt;
   // The filter is valid without a step, so a frequency is out of reach.
   if (!verdict.ok())
     return Warning{WarningKind::kUnsoundAtSteps,
                    fmt::format("{}: {}", steps, MessageOf(verdict.status()))};
   const std::string advice =
-      WithFreshEffort([&] { return AdviseOnSteps(spec, interpolation, rate_hz); });
+      WithFreshBudget([&] { return AdviseOnSteps(spec, interpolation, rate_hz); });
   return Warning{WarningKind::kUnsoundAtSteps, fmt::format("{}, which gives the filter {}; {}",
                                                            steps, verdict->Describe(), advice)};
 }

@@ -72,8 +72,8 @@ void AddFrequencyResponses(const Problem& problem, const RoundedRecurrence& roun
   const TransferFunction h = problem.StatedInSteps();
   const ExactRecurrence& recurrence = rounded.exact;
   const RoughDiscretePhase rough =
-      WithFreshEffort([&] { return RoughDiscretePhase(problem, rounded); });
-  for (size_t i = 0; i < probes.size() && !Effort::IsSpent(); ++i) {
+      WithFreshBudget([&] { return RoughDiscretePhase(problem, rounded); });
+  for (size_t i = 0; i < probes.size() && !WorkBudget::IsSpent(); ++i) {
     const Probe& probe = probes[i];
     const Real lag = DelayOf(recurrence.b, probe.delay) -
                      (probe.delay * LogDerivative(recurrence.a, probe.delay)).re;
@@ -156,7 +156,7 @@ std::vector<double> InHertz(std::vector<double> frequencies, double step_seconds
 
 absl::StatusOr<Analysis> Analyze(const Spec& spec, const AnalysisOptions& options,
                                  const Cancelled& cancelled) {
-  const Effort effort(cancelled);
+  const WorkBudget budget(cancelled);
   Spec over_band = spec;
   if (spec.method == Method::kFit && !spec.band) over_band.band = options.band;
   LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(over_band));
@@ -199,7 +199,7 @@ absl::StatusOr<Analysis> Analyze(const Spec& spec, const AnalysisOptions& option
     analysis.ranking = RankMethods(problem, MakeProbes(problem, Sweep(landmarks, band, 200, 40)),
                                    probes, options.band, options.rank_by);
   }
-  LEADLAG_RETURN_IF_ERROR(Effort::Status());
+  LEADLAG_RETURN_IF_ERROR(WorkBudget::Status());
   return analysis;
 }
 

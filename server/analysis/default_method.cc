@@ -21,8 +21,8 @@ absl::StatusOr<Problem> ChooseForOne(Spec spec, const Part& part) {
   if (FormOf<ClassicFilter>(part) == nullptr) return usual;
   // With an allowance of its own, so that what could be designed before still can be. One that is
   // too hard to judge keeps optimum.
-  const absl::StatusOr<Assessment> optimum = WithFreshEffort([&] { return Assess(usual); });
-  LEADLAG_RETURN_IF_ERROR(Effort::Status());
+  const absl::StatusOr<Assessment> optimum = WithFreshBudget([&] { return Assess(usual); });
+  LEADLAG_RETURN_IF_ERROR(WorkBudget::Status());
   if (!optimum.ok() || optimum->verdict.IsSound()) return usual;
   spec.prewarp_edges = true;
   spec.sigma_route.reset();

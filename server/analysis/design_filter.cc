@@ -66,14 +66,14 @@ Recurrence AsForLfilter(const Problem& problem, const RoundedRecurrence& rounded
 }  // namespace
 
 absl::StatusOr<Recurrence> DesignRecurrence(const Spec& spec, const Cancelled& cancelled) {
-  const Effort effort(cancelled);
+  const WorkBudget budget(cancelled);
   LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(spec));
   LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, RoundWithinRange(problem));
   return AsForLfilter(problem, recurrence);
 }
 
 absl::StatusOr<Design> DesignFilter(const Spec& spec, const Cancelled& cancelled) {
-  const Effort effort(cancelled);
+  const WorkBudget budget(cancelled);
   LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(spec));
   LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, RoundWithinRange(problem));
   LEADLAG_ASSIGN_OR_RETURN(
@@ -91,15 +91,15 @@ absl::StatusOr<Design> DesignFilter(const Spec& spec, const Cancelled& cancelled
   if (problem.HasEquation()) {
     design.continuous = {ToDoubles(Reversed(problem.stated.num)),
                          ToDoubles(Reversed(problem.stated.den))};
-    design.within_one_db_up_to_hz = WithFreshEffort([&] {
+    design.within_one_db_up_to_hz = WithFreshBudget([&] {
       const double hz =
           GainComparison(problem, recurrence.exact, DiscretePoles(problem), StatedGain(problem))
               .WithinOneDecibelUpTo();
-      return Effort::IsSpent() ? std::nullopt : std::optional(hz);
+      return WorkBudget::IsSpent() ? std::nullopt : std::optional(hz);
     });
   }
   design.warnings = FindWarnings(spec, problem, recurrence, design);
-  LEADLAG_RETURN_IF_ERROR(Effort::Status());
+  LEADLAG_RETURN_IF_ERROR(WorkBudget::Status());
   return design;
 }
 

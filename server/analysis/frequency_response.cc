@@ -87,7 +87,7 @@ std::vector<Probe> MakeProbes(const Problem& problem, const std::vector<double>&
   const Real turn = 2 * Real::Pi();
   std::vector<Probe> probes;
   for (const double frequency : frequencies) {
-    if (Effort::IsSpent()) break;
+    if (WorkBudget::IsSpent()) break;
     const Complex s = {0, turn * frequency};
     probes.push_back(
         {frequency, s, Exp(Complex{0, -s.im}), Evaluate(h.num, s) / Evaluate(h.den, s)});

@@ -26,14 +26,14 @@ void ScoreGain(const Problem& problem, const ExactRecurrence& recurrence,
                          std::abs(probe.continuous.ToDouble()), peak);
   };
   score.worst_gain_error_db = 0;
-  for (size_t i = 0; i < band.size() && !Effort::IsSpent(); ++i) {
+  for (size_t i = 0; i < band.size() && !WorkBudget::IsSpent(); ++i) {
     if (const double error = error_at(band[i]);
         band[i].continuous.re.IsFinite() && error > score.worst_gain_error_db) {
       score.worst_gain_error_db = error;
       score.worst_gain_frequency_hz = band[i].frequency / problem.reach.step_seconds;
     }
   }
-  for (size_t i = 0; i < shown.size() && !Effort::IsSpent(); ++i)
+  for (size_t i = 0; i < shown.size() && !WorkBudget::IsSpent(); ++i)
     score.gain_errors_db.push_back(error_at(shown[i]));
 }
 
@@ -45,7 +45,7 @@ MethodScore ScoreMethod(const Problem& problem, const std::vector<Probe>& band,
   MethodScore score = ScoreRecurrence(problem, recurrence->exact, band);
   if (by == RankBy::kGain) ScoreGain(problem, recurrence->exact, band, shown, score);
   score.stability = StabilityOf(problem, DiscretePoles(problem));
-  for (size_t i = 0; i < shown.size() && !Effort::IsSpent(); ++i) {
+  for (size_t i = 0; i < shown.size() && !WorkBudget::IsSpent(); ++i) {
     score.errors.push_back(ErrorAt(problem, shown[i], recurrence->exact));
   }
   return score;
@@ -56,7 +56,7 @@ MethodScore ScoreMethod(const Problem& problem, const std::vector<Probe>& band,
 MethodScore ScoreRecurrence(const Problem& problem, const ExactRecurrence& recurrence,
                             const std::vector<Probe>& band) {
   MethodScore score = {.choice = problem.choice};
-  for (size_t i = 0; i < band.size() && !Effort::IsSpent(); ++i) {
+  for (size_t i = 0; i < band.size() && !WorkBudget::IsSpent(); ++i) {
     // At a pole, H has no value to miss.
     if (!band[i].continuous.re.IsFinite()) continue;
     if (const double error = ErrorAt(problem, band[i], recurrence); error > score.worst_error) {
@@ -75,7 +75,7 @@ std::vector<MethodScore> RankMethods(const Problem& problem, const std::vector<P
   const auto score = [&](const Problem& rival) -> MethodScore {
     const absl::StatusOr<Problem> whole = Completed(rival, problem.delay_seconds, fit_band);
     MethodScore result = whole.ok() ? ScoreMethod(*whole, band, shown, by) : MethodScore();
-    const absl::Status status = whole.ok() ? Effort::Status() : whole.status();
+    const absl::Status status = whole.ok() ? WorkBudget::Status() : whole.status();
     return status.ok() ? result : MethodScore{.choice = rival.choice, .refusal = MessageOf(status)};
   };
   for (size_t i = 0; i < kMethodNames.size(); ++i) {
@@ -89,7 +89,7 @@ std::vector<MethodScore> RankMethods(const Problem& problem, const std::vector<P
       ranking.push_back(ScoreMethod(problem, band, shown, by));
     } else {
       // It costs more than all the rest, and may not use up their allowance.
-      ranking.push_back(WithFreshEffort([&] { return score(rival); }));
+      ranking.push_back(WithFreshBudget([&] { return score(rival); }));
     }
   }
   std::ranges::stable_sort(ranking, {}, [](const MethodScore& score) {

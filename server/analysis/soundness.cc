@@ -92,7 +92,7 @@ bool GainComparison::IsNearEndlessPeak(double frequency) const {
 }
 
 std::optional<GainComparison::Sample> GainComparison::At(double frequency) const {
-  if (IsNearEndlessPeak(frequency) || Effort::IsSpent()) return std::nullopt;
+  if (IsNearEndlessPeak(frequency) || WorkBudget::IsSpent()) return std::nullopt;
   const Sample sample = {frequency, gain_.At(frequency), wanted_.At(frequency)};
   return std::isnan(sample.gain) || !std::isfinite(sample.wanted) ? std::nullopt
                                                                   : std::optional(sample);
@@ -186,7 +186,7 @@ Gain StatedGain(const Problem& problem) {
 absl::StatusOr<Assessment> Assess(const Problem& problem) {
   LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, DiscretizeAndRound(problem));
   const Assessment assessment = Assess(problem, recurrence);
-  LEADLAG_RETURN_IF_ERROR(Effort::Status());
+  LEADLAG_RETURN_IF_ERROR(WorkBudget::Status());
   return assessment;
 }
 

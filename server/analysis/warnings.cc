@@ -29,7 +29,7 @@ double RoundingError(const std::vector<Probe>& probes, const ExactRecurrence& ex
   Real peak;
   Real worst;
   for (const Probe& probe : probes) {
-    if (!probe.continuous.re.IsFinite() || Effort::IsSpent()) continue;
+    if (!probe.continuous.re.IsFinite() || WorkBudget::IsSpent()) continue;
     Complex response = {1, 0};
     for (const ExactRecurrence& stage : rounded) response = response * ResponseAt(probe, stage);
     if (!response.re.IsFinite()) return HUGE_VAL;
@@ -155,9 +155,9 @@ std::vector<Warning> FindHarm(const Spec& spec, const Problem& problem,
                               const RoundedRecurrence& recurrence) {
   const ScopedPrecision precision(recurrence.bits);
   // A filter that is too hard to judge can still be run.
-  const std::optional<Assessment> assessment = WithFreshEffort([&] {
+  const std::optional<Assessment> assessment = WithFreshBudget([&] {
     const Assessment found = Assess(problem, recurrence);
-    return Effort::IsSpent() ? std::nullopt : std::optional(found);
+    return WorkBudget::IsSpent() ? std::nullopt : std::optional(found);
   });
   if (!assessment) return {};
   if (assessment->stability == Stability::kUnstable) return {WarnOfInstability(problem)};

@@ -35,7 +35,7 @@ std::vector<double> SampleTimePowers(const Real& step, size_t size) {
 }  // namespace
 
 absl::StatusOr<Working> ShowWorking(const Spec& spec, const Cancelled& cancelled) {
-  const Effort effort(cancelled);
+  const WorkBudget budget(cancelled);
   LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(spec));
   if (!problem.HasEquation())
     return Invalid("explain is set, but a recurrence that was given has no working");

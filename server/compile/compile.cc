@@ -37,7 +37,7 @@ absl::Status Overflows() {
 template <typename Motion>
 absl::StatusOr<CompiledFilter> Assemble(Realization realization, Motion motion, size_t doubles,
                                         double dc_gain) {
-  LEADLAG_RETURN_IF_ERROR(Effort::Status());
+  LEADLAG_RETURN_IF_ERROR(WorkBudget::Status());
   CompiledFilter filter = {.plan = realization.outline};
   engine::Plan& plan = filter.plan;
   if (!AllFinite({plan.steady, plan.shift, {&plan.direct, 1}})) return Overflows();
@@ -106,7 +106,7 @@ absl::StatusOr<CompiledFilter> CompileFormer(const Spec& spec) {
   LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
   LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, DiscretizeAndRound(problem));
   LEADLAG_ASSIGN_OR_RETURN(CompiledFilter filter, CompileProblem(problem, recurrence));
-  const Verdict verdict = WithFreshEffort([&] { return Assess(problem, recurrence).verdict; });
+  const Verdict verdict = WithFreshBudget([&] { return Assess(problem, recurrence).verdict; });
   filter.warnings = {
       {WarningKind::kFormerDefault,
        fmt::format("a saved state or session carries on with optimum, which was this filter's "
@@ -126,7 +126,7 @@ absl::StatusOr<CompiledFilter> CompileFixedStep(const Spec& spec) {
   } else if (const std::optional<Spec> former_spec = FormerDefault(spec, problem)) {
     // If it cannot be made, no state was ever saved with it.
     absl::StatusOr<CompiledFilter> former =
-        WithFreshEffort([&] { return CompileFormer(*former_spec); });
+        WithFreshBudget([&] { return CompileFormer(*former_spec); });
     if (former.ok()) filter.former = std::make_shared<const CompiledFilter>(*std::move(former));
     if (filter.former) filter.bytes += filter.former->bytes;
   }
@@ -169,7 +169,7 @@ absl::StatusOr<CompiledFilter> CompileTimed(const Spec& spec) {
   filter.fingerprint = FingerprintOf(h, interpolation, delay_ns);
   filter.delay_seconds = delay_seconds;
   const ScopedPrecision precision(filter.realization->bits);
-  filter.warnings = WithFreshEffort([&] { return FindHarm(h); });
+  filter.warnings = WithFreshBudget([&] { return FindHarm(h); });
   filter.spec = {
       .interpolation = spec.interpolation, .parts = parts, .delay_seconds = spec.delay_seconds};
   for (const Part& part : parts) {
@@ -183,12 +183,12 @@ absl::StatusOr<CompiledFilter> CompileTimed(const Spec& spec) {
 }  // namespace
 
 absl::StatusOr<CompiledFilter> Compile(const Spec& spec, const Cancelled& cancelled) {
-  const Effort effort(cancelled);
+  const WorkBudget budget(cancelled);
   LEADLAG_ASSIGN_OR_RETURN(CompiledFilter filter, spec.step_seconds || spec.rate_hz
                                                       ? CompileFixedStep(spec)
                                                       : CompileTimed(spec));
   // Its warnings, if it was cancelled while they were sought, are not to be trusted.
-  if (absl::Status status = Effort::Status(); absl::IsCancelled(status)) return status;
+  if (absl::Status status = WorkBudget::Status(); absl::IsCancelled(status)) return status;
   return filter;
 }
 
@@ -196,7 +196,7 @@ std::optional<Warning> JudgeSteps(const CompiledFilter& filter, double step_seco
                                   const Cancelled& cancelled) {
   if (!filter.plan.timed() || !(step_seconds > 0) || !std::isfinite(step_seconds))
     return std::nullopt;
-  const Effort effort(cancelled);
+  const WorkBudget budget(cancelled);
   return WarnOfSteps(filter.spec, step_seconds);
 }
 

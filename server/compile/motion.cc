@@ -93,7 +93,7 @@ engine::TimedPlan MakeTimedPlan(const Realization& continuous,
   plan.input = generator(0, order).ToDouble();
 
   Matrix unit = ExpChange(generator);
-  for (unsigned shift = 0; shift < kStepBits && !Effort::IsSpent(); shift += plan.digit_bits) {
+  for (unsigned shift = 0; shift < kStepBits && !WorkBudget::IsSpent(); shift += plan.digit_bits) {
     Matrix move = unit;
     for (unsigned digit = 1; digit < 1U << plan.digit_bits; ++digit) {
       const size_t first = plan.moves.size();

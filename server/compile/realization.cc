@@ -50,7 +50,7 @@ double Spread(const std::vector<Real>& decay_rates) {
 Realization Realize(Form form) {
   const size_t order = form.basis.size();
   Realization result = {.bits = WorkingBits(), .change = Matrix(order)};
-  for (size_t column = 0; column < order && !Effort::IsSpent(); ++column) {
+  for (size_t column = 0; column < order && !WorkBudget::IsSpent(); ++column) {
     const Polynomial moved = Product(form.basis[order - 1 - column], {-form.origin, 1});
     Vector entries = Coordinates(form.basis, Divide(moved, form.den).remainder);
     for (size_t row = 0; row < order; ++row) result.change(row, column) = std::move(entries[row]);

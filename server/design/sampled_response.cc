@@ -15,7 +15,7 @@ Polynomial ProductModulo(const Polynomial& p, const Polynomial& q, const Polynom
 
 Polynomial PowerModulo(const Polynomial& p, uint64_t exponent, const Polynomial& modulus) {
   Polynomial power = {1};
-  for (auto bit = std::bit_width(exponent); bit-- > 0 && !Effort::IsSpent();) {
+  for (auto bit = std::bit_width(exponent); bit-- > 0 && !WorkBudget::IsSpent();) {
     power = ProductModulo(power, power, modulus);
     if ((exponent >> bit) % 2 == 1) power = ProductModulo(power, p, modulus);
   }
@@ -32,7 +32,7 @@ Polynomial ExpModulo(const Polynomial& modulus, const Real& time = 1) {
   for (size_t k = 1; k < terms; ++k)
     series.push_back(Ldexp(series.back() * time / Whole(k), -halvings));
   Polynomial exp = Divide(std::move(series), modulus).remainder;
-  for (int64_t k = 0; k < halvings && !Effort::IsSpent(); ++k)
+  for (int64_t k = 0; k < halvings && !WorkBudget::IsSpent(); ++k)
     exp = ProductModulo(exp, exp, modulus);
   return exp;
 }
@@ -43,7 +43,7 @@ std::vector<Real> Sample(const TransferFunction& transform, const Polynomial& on
   if (transform.den.size() == 1) return samples;
   const Polynomial stride = PowerModulo(one_step, spacing, transform.den);
   Polynomial rest = Resized(transform.num, transform.den.size() - 1);
-  for (size_t k = 0; k < count && !Effort::IsSpent(); ++k) {
+  for (size_t k = 0; k < count && !WorkBudget::IsSpent(); ++k) {
     samples[k] = rest.back() / transform.den.back();
     rest = ProductModulo(rest, stride, transform.den);
   }

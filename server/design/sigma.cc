@@ -68,13 +68,13 @@ Polynomial SigmaByNewtonSums(const Polynomial& p, const Real& step) {
 
   Polynomial sigma = {1};
   std::vector<Real> exponential_sums = {Whole(order)};
-  for (size_t k = 1; k <= order && !Effort::IsSpent(); ++k) {
+  for (size_t k = 1; k <= order && !WorkBudget::IsSpent(); ++k) {
     exponential_sums.push_back(Evaluate(series, Whole(k)));
     Real sum;
     for (size_t j = 0; j < k; ++j) sum.AddProduct(sigma[j], exponential_sums[k - j]);
     sigma.push_back(-sum / Whole(k));
   }
-  for (int64_t k = 0; k < halvings && !Effort::IsSpent(); ++k) sigma = DoubleTheStep(sigma);
+  for (int64_t k = 0; k < halvings && !WorkBudget::IsSpent(); ++k) sigma = DoubleTheStep(sigma);
   return Resized(std::move(sigma), order + 1);
 }
 

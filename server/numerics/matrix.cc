@@ -16,7 +16,7 @@ Real Dot(const Vector& u, const Vector& v) {
 Matrix operator*(const Matrix& left, const Matrix& right) {
   const size_t n = left.size();
   Matrix product(n);
-  for (size_t i = 0; i < n && !Effort::IsSpent(); ++i) {
+  for (size_t i = 0; i < n && !WorkBudget::IsSpent(); ++i) {
     for (size_t k = 0; k < n; ++k) {
       if (left(i, k).IsZero()) continue;
       for (size_t j = 0; j < n; ++j) product(i, j).AddProduct(left(i, k), right(k, j));
@@ -62,7 +62,7 @@ Matrix ExpChange(const Matrix& generator) {
     change = generator * change;
     for (size_t i = 0; i < n * n; ++i) change(i / n, i % n) *= factor;
   }
-  for (int64_t k = 0; k < halvings && !Effort::IsSpent(); ++k) {
+  for (int64_t k = 0; k < halvings && !WorkBudget::IsSpent(); ++k) {
     change = ComposeChanges(change, change);
   }
   return change;

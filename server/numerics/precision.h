@@ -29,7 +29,7 @@ auto WithEnoughPrecision(int64_t lost_bits, const Attempt& attempt, const Agreem
        guard = 2 * guard + lost_bits / 4) {
     const ScopedPrecision precision(lost_bits + guard);
     auto fine = attempt();
-    LEADLAG_RETURN_IF_ERROR(Effort::Status());
+    LEADLAG_RETURN_IF_ERROR(WorkBudget::Status());
     if (coarse && fine && agree(*coarse, *fine)) return *std::move(fine);
     coarse = std::move(fine);
   }

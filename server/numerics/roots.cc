@@ -102,7 +102,7 @@ Root FindSmallRoot(const Polynomial& p, int64_t trusted_bits) {
   Trial now = TryAt(p, Complex{-0.6, 0.8} * Ldexp(1, BoundRoots(p).lowest_exponent + 1));
   // For each multiplicity, the size of p/p' when it was last tried.
   std::map<size_t, int64_t> tried;
-  while (!Vanishes(p, now.z, now.value, WorkingBits() - 12) && !Effort::IsSpent()) {
+  while (!Vanishes(p, now.z, now.value, WorkingBits() - 12) && !WorkBudget::IsSpent()) {
     const Complex g = Evaluate(first, now.z) / now.value;
     const Complex h = g * g - Evaluate(second, now.z) / now.value;
     if (const size_t m = ApparentMultiplicity(g, h, degree);
@@ -118,7 +118,7 @@ Root FindSmallRoot(const Polynomial& p, int64_t trusted_bits) {
   }
   // A lucky step can land among repeated roots before they have been noticed.
   const bool is_flat = Vanishes(first, now.z, Evaluate(first, now.z), WorkingBits() / 3);
-  for (size_t m = degree; is_flat && m > 1 && !Effort::IsSpent(); --m) {
+  for (size_t m = degree; is_flat && m > 1 && !WorkBudget::IsSpent(); --m) {
     if (std::optional<Root> root = TryRepeated(p, {now.z, m}, trusted_bits))
       return *std::move(root);
   }
@@ -130,7 +130,7 @@ Root FindSmallRoot(const Polynomial& p, int64_t trusted_bits) {
 std::vector<Root> FindRoots(const Polynomial& p, int64_t trusted_bits) {
   const ScopedPrecision precision(std::max(WorkingBits(), trusted_bits * 4 / 3 + 32));
   std::vector<Root> roots;
-  for (Polynomial rest = p; rest.size() > 1 && !Effort::IsSpent();) {
+  for (Polynomial rest = p; rest.size() > 1 && !WorkBudget::IsSpent();) {
     Root root = rest[0].IsZero() ? Root{{}, RootsAtZero(rest)} : FindSmallRoot(rest, trusted_bits);
     const Root real = {{root.value.re, 0}, root.multiplicity};
     const bool is_nearly_real = root.value.im.Exponent() < root.value.re.Exponent() - 8;

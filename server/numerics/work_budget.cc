@@ -10,7 +10,7 @@ namespace {
 
 constexpr uint64_t kWorkLimit = 8'000'000'000;
 
-thread_local Effort* current = nullptr;
+thread_local WorkBudget* current = nullptr;
 thread_local uint64_t excused = 0;
 
 }  // namespace
@@ -19,14 +19,14 @@ void ExcuseWork(uint64_t amount) { excused += amount; }
 
 uint64_t WorkExcused() { return excused; }
 
-Effort::Effort(const std::function<bool()>& cancelled)
+WorkBudget::WorkBudget(const std::function<bool()>& cancelled)
     : cancelled_(cancelled),
       limit_(WorkDone() + kWorkLimit),
       outer_(std::exchange(current, this)) {}
 
-Effort::Effort() : Effort(current->cancelled_) { apart_from_ = WorkDone(); }
+WorkBudget::WorkBudget() : WorkBudget(current->cancelled_) { apart_from_ = WorkDone(); }
 
-Effort::~Effort() {
+WorkBudget::~WorkBudget() {
   if (apart_from_) {
     outer_->limit_ += WorkDone() - *apart_from_;
     outer_->was_cancelled_ = outer_->was_cancelled_ || was_cancelled_;
@@ -36,7 +36,7 @@ Effort::~Effort() {
   mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE);
 }
 
-absl::Status Effort::Status() {
+absl::Status WorkBudget::Status() {
   if (current == nullptr) return absl::OkStatus();
   if (WorkDone() > current->limit_) return TooHard();
   if (current->cancelled_ && current->cancelled_()) current->was_cancelled_ = true;

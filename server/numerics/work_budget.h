@@ -19,12 +19,12 @@ void ExcuseWork(uint64_t amount);
 uint64_t WorkExcused();
 
 // Each entry point makes one. It lets this thread do a few seconds' work, or until `cancelled`.
-class Effort {
+class WorkBudget {
  public:
-  explicit Effort(const std::function<bool()>& cancelled);
-  ~Effort();
-  Effort(const Effort&) = delete;
-  Effort& operator=(const Effort&) = delete;
+  explicit WorkBudget(const std::function<bool()>& cancelled);
+  ~WorkBudget();
+  WorkBudget(const WorkBudget&) = delete;
+  WorkBudget& operator=(const WorkBudget&) = delete;
 
   // Long loops stop when this is true. Their results are then meaningless, so whoever returns one
   // checks `Status()` first.
@@ -33,12 +33,12 @@ class Effort {
 
  private:
   template <typename Work>
-  friend auto WithFreshEffort(const Work& work);
-  Effort();
+  friend auto WithFreshBudget(const Work& work);
+  WorkBudget();
 
   const std::function<bool()>& cancelled_;
   uint64_t limit_;
-  Effort* outer_;
+  WorkBudget* outer_;
   // If it has its allowance apart from the outer one's: the work that was done before it.
   std::optional<uint64_t> apart_from_;
   bool was_cancelled_ = false;
@@ -46,11 +46,11 @@ class Effort {
 
 absl::Status TooHard();
 
-// Runs `work` with an allowance of its own, which costs the current Effort nothing. If that is
+// Runs `work` with an allowance of its own, which costs the current WorkBudget nothing. If that is
 // cancelled, so is this.
 template <typename Work>
-auto WithFreshEffort(const Work& work) {
-  const Effort fresh;
+auto WithFreshBudget(const Work& work) {
+  const WorkBudget fresh;
   return work();
 }
 

@@ -39,7 +39,7 @@ std::unique_ptr<Handler> MakeAnalyzeHandler(Caller caller) {
   return MakePlainHandler(std::move(caller), &Answer<v1::AnalyzeRequest>);
 }
 
-// Measuring an export takes time that effort does not count.
+// Measuring an export takes time that the work budget does not count.
 std::unique_ptr<Handler> MakeExportHandler(Caller caller) {
   return MakePlainHandler(std::move(caller), &Answer<v1::ExportRequest, kLastPool>);
 }

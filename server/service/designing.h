@@ -1,6 +1,6 @@
 // Runs extended precision so that cheap work never queues behind dear work.
 //
-// A design's cost is not known until it is done. So each is first given a little effort, and one
+// A design's cost is not known until it is done. So each is first given a small budget, and one
 // that needs more starts again in the next pool, which allows more and has a lower priority.
 #pragma once
 
@@ -16,8 +16,8 @@ namespace leadlag::rpc {
 
 // In the units of design::WorkDone. The first is enough to judge a classic filter of order 6, or to
 // advise on a small one that is not sound. The last pool has only the limit of every design.
-inline constexpr std::array<uint64_t, 2> kEffortOfPool = {8'000'000, 200'000'000};
-inline constexpr size_t kLastPool = kEffortOfPool.size();
+inline constexpr std::array<uint64_t, 2> kBudgetOfPool = {8'000'000, 200'000'000};
+inline constexpr size_t kLastPool = kBudgetOfPool.size();
 
 // `work` may run more than once, and `then` runs once, on the same thread. `caller` must outlive
 // the outcome.
@@ -33,7 +33,7 @@ Outcome Designing(const Caller& caller,
     absl::StatusOr<Result> result = work([&] {
       const uint64_t excused = design::WorkExcused() - excused_before;
       // Work that has been told to stop stays stopped, whatever is excused later.
-      if (pool < kLastPool && design::WorkDone() - start > kEffortOfPool[pool] + excused)
+      if (pool < kLastPool && design::WorkDone() - start > kBudgetOfPool[pool] + excused)
         needs_more = true;
       return needs_more || caller.cancelled();
     });

@@ -35,7 +35,7 @@ absl::Status OutOfRange(const Token& token) {
 }
 
 Value Checked(TransferFunction h, const Token& token) {
-  LEADLAG_RETURN_IF_ERROR(Effort::Status());
+  LEADLAG_RETURN_IF_ERROR(WorkBudget::Status());
   if (std::max(h.num.size(), h.den.size()) > kMaxOrder + 1) {
     return ExpressionError(token.position,
                            fmt::format("the order passes the limit of {}", kMaxOrder));

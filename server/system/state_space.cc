@@ -50,7 +50,7 @@ absl::StatusOr<TransferFunction> ExpandStateSpace(const StateSpace& system) {
   Polynomial num(n + 1);
   Polynomial den = TimesPowerOfX({1}, n);
   Matrix adjugate_term(n);
-  for (size_t k = n; k-- > 0 && !Effort::IsSpent();) {
+  for (size_t k = n; k-- > 0 && !WorkBudget::IsSpent();) {
     for (size_t i = 0; i < n; ++i) adjugate_term(i, i) += den[k + 1];
     num[k] = Dot(FromDoubles(system.c), adjugate_term * FromDoubles(system.b));
     adjugate_term = dynamics * adjugate_term;

@@ -127,7 +127,7 @@ absl::StatusOr<TransferFunction> Expand(const System& system, const Reach& reach
                                         const std::optional<Real>& warp_step) {
   const ScopedPrecision precision(kSystemBits);
   LEADLAG_ASSIGN_OR_RETURN(TransferFunction h, std::visit(Expander{reach, warp_step}, system));
-  LEADLAG_RETURN_IF_ERROR(Effort::Status());
+  LEADLAG_RETURN_IF_ERROR(WorkBudget::Status());
   h = {Trimmed(std::move(h.num)), Trimmed(std::move(h.den)), h.delay_seconds};
   LEADLAG_RETURN_IF_ERROR(CheckOrder("the system", std::max(h.num.size(), h.den.size()) - 1));
   return h;

@@ -6,7 +6,7 @@ namespace leadlag::testing {
 
 void Fuzz(std::string_view input) {
   const std::function<bool()> never;
-  const design::Effort effort(never);
+  const design::WorkBudget budget(never);
   const auto h = design::Expand(design::Expression{std::string(input)}, design::Reach());
   if (!h.ok()) {
     Require(absl::IsInvalidArgument(h.status()));

@@ -9,7 +9,7 @@ namespace leadlag::testing {
 namespace {
 
 std::optional<std::string> Inflated(std::string_view bytes, size_t piece) {
-  cli::Gunzip gunzip;
+  client::Gunzip gunzip;
   std::string all;
   while (!gunzip.IsDone()) {
     if (gunzip.WantsBytes()) {

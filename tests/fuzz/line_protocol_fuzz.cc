@@ -12,8 +12,8 @@ bool HasBadLine(const Reading& reading) {
 }  // namespace
 
 void Fuzz(std::string_view input) {
-  const cli::ReadOptions options = {.format = cli::FormatKind::kLineProtocol,
-                                    .append = input.size() % 2 == 1};
+  const client::ReadOptions options = {.format = client::FormatKind::kLineProtocol,
+                                       .append = input.size() % 2 == 1};
   const auto reading = ReadInput(input, options, "UTF-8", /*piece=*/61);
   // What we write from sound lines must be sound too.
   if (reading.ok() && !HasBadLine(*reading))

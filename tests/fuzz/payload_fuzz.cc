@@ -7,22 +7,23 @@ namespace leadlag::testing {
 namespace {
 
 size_t CountFields(const std::string& object) {
-  std::vector<cli::RecordField> fields;
-  Require(cli::ParseJsonRecord(object, fields).ok());
+  std::vector<client::RecordField> fields;
+  Require(client::ParseJsonRecord(object, fields).ok());
   return fields.size();
 }
 
 }  // namespace
 
 void Fuzz(std::string_view input) {
-  const cli::ReadOptions options = {.append = input.size() % 2 == 0};
-  cli::mqtt::PayloadReader reader("t", options);
+  const client::ReadOptions options = {.append = input.size() % 2 == 0};
+  client::mqtt::PayloadReader reader("t", options);
   for (const absl::string_view line :
        absl::StrSplit(absl::string_view(input.data(), input.size()), '\n')) {
-    cli::mqtt::Payload payload;
+    client::mqtt::Payload payload;
     if (reader.Read(std::string(line), payload)) continue;
     const std::vector<double> outputs(payload.values.size(), 0.5);
-    const std::string answer = reader.Answer(payload, outputs, 60 * cli::kSecondNs, cli::kSecondNs);
+    const std::string answer =
+        reader.Answer(payload, outputs, 60 * client::kSecondNs, client::kSecondNs);
     const size_t added = options.append ? outputs.size() : 0;
     Require(payload.is_json() ? CountFields(answer) == CountFields(payload.text) + added
                               : answer == "0.5");

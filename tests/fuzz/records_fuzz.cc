@@ -5,13 +5,14 @@
 namespace leadlag::testing {
 
 void Fuzz(std::string_view input) {
-  for (const cli::FormatKind kind : {cli::FormatKind::kPairs, cli::FormatKind::kJsonLines}) {
-    const cli::ReadOptions options = {
+  for (const client::FormatKind kind :
+       {client::FormatKind::kPairs, client::FormatKind::kJsonLines}) {
+    const client::ReadOptions options = {
         .format = kind, .step_seconds = 1, .append = input.size() % 2 == 0, .skip_bad_cells = true};
     const auto slowly = ReadInput(input, options, "UTF-8", /*piece=*/1);
     const auto at_once = ReadInput(input, options, "UTF-8", /*piece=*/4096);
     Require(slowly.ok() == at_once.ok());
-    if (slowly.ok()) Require(slowly->output == at_once->output && cli::IsUtf8(slowly->output));
+    if (slowly.ok()) Require(slowly->output == at_once->output && client::IsUtf8(slowly->output));
   }
 }
 

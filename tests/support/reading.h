@@ -11,54 +11,54 @@
 
 namespace leadlag::testing {
 
-inline const cli::ReadOptions kFixedStep = {.step_seconds = 1};
+inline const client::ReadOptions kFixedStep = {.step_seconds = 1};
 
 struct Reading {
   std::string output;
-  std::vector<cli::SeriesSamples> series;
+  std::vector<client::SeriesSamples> series;
   std::string notes;
   std::string warnings;
-  cli::Understanding understood;
+  client::Understanding understood;
 };
 
 // The bytes arrive `piece` at a time, and the form is judged from the first `sampled` lines.
-inline absl::StatusOr<Reading> ReadInput(std::string_view bytes, cli::ReadOptions options = {},
+inline absl::StatusOr<Reading> ReadInput(std::string_view bytes, client::ReadOptions options = {},
                                          const std::string& encoding = "", size_t piece = 7,
                                          size_t sampled = 1000) {
   Reading reading;
   options.note = [&](const std::string& note) { reading.notes += note + "\n"; };
   options.warn = [&](const std::string& warning) { reading.warnings += warning + "\n"; };
-  LEADLAG_ASSIGN_OR_RETURN(cli::Decoder decoder, cli::Decoder::Create(encoding));
-  cli::LineSplitter splitter(std::move(decoder));
-  cli::Gunzip gunzip;
-  std::vector<cli::SampleLine> lines;
+  LEADLAG_ASSIGN_OR_RETURN(client::Decoder decoder, client::Decoder::Create(encoding));
+  client::LineSplitter splitter(std::move(decoder));
+  client::Gunzip gunzip;
+  std::vector<client::SampleLine> lines;
   for (size_t at = 0; !splitter.ended();) {
     if (gunzip.WantsBytes())
       gunzip.Add(bytes.substr(std::min(std::exchange(at, at + piece), bytes.size()), piece));
     LEADLAG_ASSIGN_OR_RETURN(const std::string_view text, gunzip.Take());
     if (!text.empty() || gunzip.IsDone()) splitter.Add(text);
-    while (const std::optional<cli::Line> line = splitter.Next()) {
+    while (const std::optional<client::Line> line = splitter.Next()) {
       if (line->fault != nullptr &&
-          (line->unmended.empty() || options.format != cli::FormatKind::kLineProtocol))
+          (line->unmended.empty() || options.format != client::FormatKind::kLineProtocol))
         return *line->fault;
       lines.emplace_back(*line);
     }
   }
-  const cli::Sample sample = {{lines.data(), lines.data() + std::min(sampled, lines.size())},
-                              lines.size() <= sampled};
-  LEADLAG_ASSIGN_OR_RETURN(const std::unique_ptr<cli::Format> format,
-                           cli::DetectFormat(sample, options));
+  const client::Sample sample = {{lines.data(), lines.data() + std::min(sampled, lines.size())},
+                                 lines.size() <= sampled};
+  LEADLAG_ASSIGN_OR_RETURN(const std::unique_ptr<client::Format> format,
+                           client::DetectFormat(sample, options));
   if (format == nullptr) return Unmet("the sample has no data");
-  cli::Chunk chunk;
-  for (const cli::SampleLine& line : lines)
+  client::Chunk chunk;
+  for (const client::SampleLine& line : lines)
     LEADLAG_RETURN_IF_ERROR(format->Read(line.View(), chunk));
   LEADLAG_RETURN_IF_ERROR(format->Finish(chunk));
   reading.understood = format->understood();
 
   reading.series = chunk.series();
-  std::vector<cli::SeriesSamples> doubled = chunk.series();
+  std::vector<client::SeriesSamples> doubled = chunk.series();
   std::vector<std::span<const double>> outputs;
-  for (cli::SeriesSamples& series : doubled) {
+  for (client::SeriesSamples& series : doubled) {
     for (double& value : series.samples) value *= 2;
     outputs.emplace_back(series.samples);
   }

@@ -8,4 +8,4 @@ foreach(path IN LISTS FILES)
   string(APPEND entries "  if (name == \"${name}\") return {\"${bytes}\", ${size}};\n")
 endforeach()
 file(WRITE page_files.cc "#include \"client/workbench/page_files.h\"
-std::string_view leadlag::cli::PageFile(std::string_view name) {\n${entries}  return {};\n}\n")
+std::string_view leadlag::client::PageFile(std::string_view name) {\n${entries}  return {};\n}\n")

@@ -5,7 +5,7 @@
 
 #include "base/errors.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // Infinite for a channel that is no angle, which std::remainder then leaves alone.
@@ -199,4 +199,4 @@ void Recordings::Answer(const std::string& key, size_t samples, std::span<const 
   }
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

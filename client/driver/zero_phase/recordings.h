@@ -12,7 +12,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "client/driver/zero_phase/two_ways.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Refuses a filter that cannot be run both ways.
 absl::Status CheckCanRunTwoWays(const v1::FilterSpec& filter, const v1::FilterInfo& info);
@@ -59,4 +59,4 @@ class Recordings {
   std::vector<Stretch> stretches_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

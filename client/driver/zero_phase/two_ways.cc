@@ -8,7 +8,7 @@
 #include "base/errors.h"
 #include "proto/filter_config.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // Three times the taps, which SciPy counts from the sections.
@@ -129,4 +129,4 @@ absl::Status FilterTwoWays(Passes& passes, const v1::FilterConfig& config,
   return absl::OkStatus();
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

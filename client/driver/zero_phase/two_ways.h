@@ -10,7 +10,7 @@
 #include "leadlag/v1/design.pb.h"
 #include "leadlag/v1/filter.pb.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Frames with no missing sample, at rising times or with a fixed step.
 struct Stretch {
@@ -34,4 +34,4 @@ class Passes {
 absl::Status FilterTwoWays(Passes& passes, const v1::FilterConfig& config,
                            std::vector<Stretch>& stretches);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

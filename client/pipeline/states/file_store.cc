@@ -10,21 +10,20 @@
 #include "client/reading/io/output.h"
 #include "server/session/state/state_codec.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
-class FileKeeper : public Keeper {
+class FileStore : public StateStore {
  public:
-  FileKeeper(const std::string& path, StateFile file, std::unique_ptr<Output> output)
+  FileStore(const std::string& path, StateFile file, std::unique_ptr<Output> output)
       : path_(path),
         where_("the state file " + path),
         file_(std::move(file)),
         output_(std::move(output)) {}
 
-  absl::StatusOr<std::unique_ptr<client::Stream>> Open(
-      const client::Client& client, const v1::Open& open,
-      const std::vector<std::string>& names) override {
-    LEADLAG_ASSIGN_OR_RETURN(std::unique_ptr<client::Stream> stream, client.Open(open));
+  absl::StatusOr<std::unique_ptr<Stream>> Open(const Client& client, const v1::Open& open,
+                                               const std::vector<std::string>& names) override {
+    LEADLAG_ASSIGN_OR_RETURN(std::unique_ptr<Stream> stream, client.Open(open));
     LEADLAG_RETURN_IF_ERROR(MatchColumns(names));
     const bool drops_idle = open.config().has_series_idle_seconds();
     v1::Batch states;
@@ -48,7 +47,7 @@ class FileKeeper : public Keeper {
 
   absl::StatusOr<SavedSeries> Recall() override { return saved_; }
 
-  absl::Status Save(client::Stream& stream) override {
+  absl::Status Save(Stream& stream) override {
     file_.states = stream.SavedStates();
     std::unique_ptr<Output> output = std::move(output_);
     if (output == nullptr) {
@@ -80,10 +79,10 @@ class FileKeeper : public Keeper {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Keeper>> KeepInFile(const std::string& path) {
+absl::StatusOr<std::unique_ptr<StateStore>> StoreInFile(const std::string& path) {
   LEADLAG_ASSIGN_OR_RETURN(StateFile file, ReadStateFile(path));
   LEADLAG_ASSIGN_OR_RETURN(std::unique_ptr<Output> output, Output::Open(path));
-  return std::make_unique<FileKeeper>(path, std::move(file), std::move(output));
+  return std::make_unique<FileStore>(path, std::move(file), std::move(output));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -6,17 +6,16 @@
 #include "client/pipeline/states/state_store.h"
 #include "client/reading/io/console.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
-class SessionKeeper : public Keeper {
+class SessionStore : public StateStore {
  public:
-  absl::StatusOr<std::unique_ptr<client::Stream>> Open(
-      const client::Client& client, const v1::Open& open,
-      const std::vector<std::string>& /*names*/) override {
+  absl::StatusOr<std::unique_ptr<Stream>> Open(const Client& client, const v1::Open& open,
+                                               const std::vector<std::string>& /*names*/) override {
     client_ = client;
     name_ = open.session().name();
-    LEADLAG_ASSIGN_OR_RETURN(std::unique_ptr<client::Stream> stream, client.Open(open));
+    LEADLAG_ASSIGN_OR_RETURN(std::unique_ptr<Stream> stream, client.Open(open));
     is_resumed_ = stream->opened().resumed();
     if (stream->opened().limits_changed()) {
       Warn(
@@ -61,24 +60,23 @@ class SessionKeeper : public Keeper {
   }
 
  protected:
-  const client::Client& client() const { return *client_; }
+  const Client& client() const { return *client_; }
   const std::string& name() const { return name_; }
 
  private:
-  std::optional<client::Client> client_;
+  std::optional<Client> client_;
   std::string name_;
   bool is_resumed_ = false;
   bool has_sent_ = false;
 };
 
-class DraftKeeper : public SessionKeeper {
+class DeferredSessionStore : public SessionStore {
  public:
-  absl::StatusOr<std::unique_ptr<client::Stream>> Open(
-      const client::Client& client, const v1::Open& open,
-      const std::vector<std::string>& names) override {
+  absl::StatusOr<std::unique_ptr<Stream>> Open(const Client& client, const v1::Open& open,
+                                               const std::vector<std::string>& names) override {
     v1::Open with_states = open;
     with_states.set_return_state(true);
-    LEADLAG_ASSIGN_OR_RETURN(session_, SessionKeeper::Open(client, with_states, names));
+    LEADLAG_ASSIGN_OR_RETURN(session_, SessionStore::Open(client, with_states, names));
     if (open.config().has_max_series()) max_series_ = open.config().max_series();
     with_states.clear_session();
     return client.Open(with_states);
@@ -118,7 +116,7 @@ class DraftKeeper : public SessionKeeper {
         Quoted(name()), *max_series_);
   }
 
-  absl::Status Save(client::Stream& stream) override {
+  absl::Status Save(Stream& stream) override {
     const absl::Status status = session_->Filter(stream.SavedStates()).status();
     if (status.ok()) return session_->Close();
     return Unmet("the output is written, but session {} could not be moved on: {}", Quoted(name()),
@@ -133,7 +131,7 @@ class DraftKeeper : public SessionKeeper {
   }
 
  private:
-  std::unique_ptr<client::Stream> session_;
+  std::unique_ptr<Stream> session_;
   absl::flat_hash_set<std::string> copied_;
   std::optional<uint64_t> max_series_;
   uint64_t new_series_ = 0;
@@ -141,7 +139,9 @@ class DraftKeeper : public SessionKeeper {
 
 }  // namespace
 
-std::unique_ptr<Keeper> KeepInSessionAsItGoes() { return std::make_unique<SessionKeeper>(); }
-std::unique_ptr<Keeper> KeepInSessionAtTheEnd() { return std::make_unique<DraftKeeper>(); }
+std::unique_ptr<StateStore> StoreInSessionAsItGoes() { return std::make_unique<SessionStore>(); }
+std::unique_ptr<StateStore> StoreInSessionAtTheEnd() {
+  return std::make_unique<DeferredSessionStore>();
+}
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

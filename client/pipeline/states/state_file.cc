@@ -12,7 +12,7 @@
 #include "base/checksum.h"
 #include "base/small_text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr std::string_view kMagic = "LLSF";
@@ -94,4 +94,4 @@ absl::StatusOr<StateFile> ReadStateFile(const std::string& path) {
   return file;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

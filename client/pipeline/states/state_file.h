@@ -7,7 +7,7 @@
 #include "absl/status/statusor.h"
 #include "leadlag/v1/filter.pb.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct StateFile {
   // The names of the columns that the channels stand for, one a line, if they have names.
@@ -23,4 +23,4 @@ std::string EncodeStateFile(const StateFile& file);
 // now; where the file has none, that is the file's age.
 absl::StatusOr<StateFile> ReadStateFile(const std::string& path);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -10,17 +10,16 @@
 #include "client/reading/series_key.h"
 #include "leadlag/client/client.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // By itself, it keeps nothing.
-class Keeper {
+class StateStore {
  public:
-  virtual ~Keeper() = default;
+  virtual ~StateStore() = default;
 
   // Opens the stream that does the filtering. `names` are the channels'.
-  virtual absl::StatusOr<std::unique_ptr<client::Stream>> Open(
-      const client::Client& client, const v1::Open& open,
-      const std::vector<std::string>& /*names*/) {
+  virtual absl::StatusOr<std::unique_ptr<Stream>> Open(const Client& client, const v1::Open& open,
+                                                       const std::vector<std::string>& /*names*/) {
     return client.Open(open);
   }
   // What there was before this run.
@@ -33,7 +32,7 @@ class Keeper {
   // These come just before and after the output is put in place, so that the state is never ahead
   // of it.
   virtual absl::Status CheckCanSave() { return absl::OkStatus(); }
-  virtual absl::Status Save(client::Stream& /*stream*/) { return absl::OkStatus(); }
+  virtual absl::Status Save(Stream& /*stream*/) { return absl::OkStatus(); }
   // In their place, if the run fails after Open. Returns what to add to the error, if anything.
   virtual std::string Abandon() { return ""; }
 
@@ -43,13 +42,13 @@ class Keeper {
 };
 
 // Reads the file, and checks that it can be written.
-absl::StatusOr<std::unique_ptr<Keeper>> KeepInFile(const std::string& path);
+absl::StatusOr<std::unique_ptr<StateStore>> StoreInFile(const std::string& path);
 
 // Rows that are printed have moved the session on, and cannot be taken back.
-std::unique_ptr<Keeper> KeepInSessionAsItGoes();
+std::unique_ptr<StateStore> StoreInSessionAsItGoes();
 
 // For an output that is replaced all at once: the session is held but left alone, the work is done
 // on copies of its series, and they are put back at the end.
-std::unique_ptr<Keeper> KeepInSessionAtTheEnd();
+std::unique_ptr<StateStore> StoreInSessionAtTheEnd();
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -13,32 +13,32 @@ namespace {
 
 constexpr char kInKeywords[] = "keyword_error_of";
 
-struct AllFlags : cli::FlagSet {
+struct AllFlags : client::FlagSet {
   // Each value is the flag's text, or a list of columns and their texts.
   explicit AllFlags(const nb::dict& texts) {
-    for (const cli::FlagGroup* const group : groups) {
-      for (cli::AnyFlag* const flag : group->flags) {
+    for (const client::FlagGroup* const group : groups) {
+      for (client::AnyFlag* const flag : group->flags) {
         if (texts.contains(KeywordOf(*flag))) Give(*flag, texts[KeywordOf(*flag)]);
       }
     }
     Check(Parse(), kInKeywords);
   }
 
-  static nb::str KeywordOf(const cli::AnyFlag& flag) {
+  static nb::str KeywordOf(const client::AnyFlag& flag) {
     std::string name = flag.name();
     std::ranges::replace(name, '-', '_');
     return nb::str(name.c_str());
   }
 
-  static void Give(cli::AnyFlag& flag, const nb::object& value) {
-    auto* const by_column = dynamic_cast<cli::ColumnFlag*>(&flag);
+  static void Give(client::AnyFlag& flag, const nb::object& value) {
+    auto* const by_column = dynamic_cast<client::ColumnFlag*>(&flag);
     if (nb::isinstance<nb::str>(value)) {
       flag.Give(nb::cast<std::string>(value));
       return;
     }
     // A filter's limits may go by column, and are then not for the export's flag of that name.
     if (by_column == nullptr) return;
-    std::vector<cli::ColumnFlag::Entry> entries;
+    std::vector<client::ColumnFlag::Entry> entries;
     for (const auto& [column, text] :
          nb::cast<std::vector<std::pair<std::string, std::string>>>(value))
       entries.push_back({column, text});
@@ -46,19 +46,19 @@ struct AllFlags : cli::FlagSet {
   }
 
   v1::FilterSpec FixedStepSpec() const {
-    return Take(cli::FixedStepSpecOf(system, sampling), kInKeywords);
+    return Take(client::FixedStepSpecOf(system, sampling), kInKeywords);
   }
 
-  cli::SystemFlags system{this};
-  cli::SamplingFlags sampling{this};
-  cli::StageFlags stages{this};
-  cli::SeriesFlags series{this};
-  cli::ServerFlags server{this};
-  cli::ExportFlags code{this};
-  cli::FlagGroup design_group{this, "design"};
-  cli::DesignFlags design{&design_group};
-  cli::FlagGroup analysis_group{this, "analysis"};
-  cli::AnalysisFlags analysis{&analysis_group};
+  client::SystemFlags system{this};
+  client::SamplingFlags sampling{this};
+  client::StageFlags stages{this};
+  client::SeriesFlags series{this};
+  client::ServerFlags server{this};
+  client::ExportFlags code{this};
+  client::FlagGroup design_group{this, "design"};
+  client::DesignFlags design{&design_group};
+  client::FlagGroup analysis_group{this, "analysis"};
+  client::AnalysisFlags analysis{&analysis_group};
 };
 
 // By group, each keyword with what stands for its value in the help; nothing, for a switch.
@@ -67,7 +67,7 @@ nb::dict KeywordGroups() {
   nb::dict groups;
   const auto add = [&](const char* name, const auto& flags) {
     nb::dict group;
-    for (const cli::AnyFlag* const flag : flags)
+    for (const client::AnyFlag* const flag : flags)
       group[AllFlags::KeywordOf(*flag)] = flag->placeholder() == nullptr ? "" : flag->placeholder();
     groups[name] = group;
   };
@@ -85,18 +85,18 @@ nb::dict KeywordGroups() {
 
 nb::tuple OpenRequest(const nb::dict& texts, std::optional<std::vector<std::string>> channels) {
   const AllFlags all(texts);
-  const cli::FilterFlags flags = {all.system, all.sampling, all.stages, all.series};
-  v1::Open open = Take(cli::OpenOf(flags, all.server.server.given()), kInKeywords);
+  const client::FilterFlags flags = {all.system, all.sampling, all.stages, all.series};
+  v1::Open open = Take(client::OpenOf(flags, all.server.server.given()), kInKeywords);
   if (channels)
-    Check(cli::SetChannels(flags, {*std::move(channels)}, *open.mutable_config()), kInKeywords);
-  return nb::make_tuple(ToBytes(open), cli::HasNominalStep(flags));
+    Check(client::SetChannels(flags, {*std::move(channels)}, *open.mutable_config()), kInKeywords);
+  return nb::make_tuple(ToBytes(open), client::HasNominalStep(flags));
 }
 
 nb::tuple ServerSettings(const nb::dict& texts) {
   const AllFlags all(texts);
-  Check(cli::CheckServerFlags(all.server), kInKeywords);
+  Check(client::CheckServerFlags(all.server), kInKeywords);
   const std::string token =
-      all.server.server.given() ? Take(cli::ReadToken(all.server), kInKeywords) : "";
+      all.server.server.given() ? Take(client::ReadToken(all.server), kInKeywords) : "";
   return nb::make_tuple(all.server.retry.value(), all.server.timeout.value(), ToBytes(token));
 }
 
@@ -118,7 +118,7 @@ void DefineKeywords(nb::module_& module) {
   });
   module.def("open_request", &OpenRequest, nb::arg("texts"), nb::arg("channels").none());
   module.def("server_settings", &ServerSettings);
-  module.def("unit_ns", [](const std::string& name) { return cli::UnitNs(name); });
+  module.def("unit_ns", [](const std::string& name) { return client::UnitNs(name); });
 }
 
 }  // namespace leadlag::python

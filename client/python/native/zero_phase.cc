@@ -13,7 +13,7 @@ std::vector<T> CopyOf(const auto& values) {
 }
 
 // An exception from Python passes through the caller.
-class PythonPasses : public cli::Passes {
+class PythonPasses : public client::Passes {
  public:
   explicit PythonPasses(nb::handle passes) : passes_(passes) {}
 
@@ -26,9 +26,9 @@ class PythonPasses : public cli::Passes {
     return Parsed<v1::FilterInfo>(nb::cast<nb::bytes>(passes_.attr("open")(ToBytes(config))));
   }
 
-  absl::Status Run(std::vector<cli::Stretch>& stretches) override {
+  absl::Status Run(std::vector<client::Stretch>& stretches) override {
     nb::list inputs;
-    for (cli::Stretch& stretch : stretches) {
+    for (client::Stretch& stretch : stretches) {
       inputs.append(nb::make_tuple(ToArray(std::move(stretch.samples)),
                                    ToArray(std::move(stretch.times_ns))));
     }
@@ -43,8 +43,8 @@ class PythonPasses : public cli::Passes {
   nb::handle passes_;
 };
 
-void Record(cli::Recordings& recordings, const std::string& key, const Array<const double>& samples,
-            const Times& times, const nb::dict& marks) {
+void Record(client::Recordings& recordings, const std::string& key,
+            const Array<const double>& samples, const Times& times, const nb::dict& marks) {
   v1::BlockOutput cleaned;
   cleaned.mutable_samples()->Add(samples.data(), samples.data() + samples.size());
   for (const auto& [name, frames] :
@@ -60,7 +60,7 @@ void Record(cli::Recordings& recordings, const std::string& key, const Array<con
   recordings.Record(key, SpanOf(times), cleaned);
 }
 
-nb::tuple Answer(cli::Recordings& recordings, const std::string& key, size_t samples,
+nb::tuple Answer(client::Recordings& recordings, const std::string& key, size_t samples,
                  const Times& times) {
   v1::BlockOutput output;
   {
@@ -76,21 +76,21 @@ nb::tuple Answer(cli::Recordings& recordings, const std::string& key, size_t sam
 
 void DefineZeroPhase(nb::module_& module) {
   module.def("check_can_run_two_ways", [](const nb::bytes& filter, const nb::bytes& info) {
-    Check(cli::CheckCanRunTwoWays(Parsed<v1::FilterSpec>(filter), Parsed<v1::FilterInfo>(info)),
+    Check(client::CheckCanRunTwoWays(Parsed<v1::FilterSpec>(filter), Parsed<v1::FilterInfo>(info)),
           "keyword_error_of");
   });
   module.def("cleaning_config", [](const nb::bytes& config) {
-    return ToBytes(cli::CleaningConfig(Parsed<v1::FilterConfig>(config)));
+    return ToBytes(client::CleaningConfig(Parsed<v1::FilterConfig>(config)));
   });
-  nb::class_<cli::Recordings>(module, "Recordings")
+  nb::class_<client::Recordings>(module, "Recordings")
       .def("__init__",
-           [](cli::Recordings* self, const nb::bytes& config) {
-             new (self) cli::Recordings(Parsed<v1::FilterConfig>(config));
+           [](client::Recordings* self, const nb::bytes& config) {
+             new (self) client::Recordings(Parsed<v1::FilterConfig>(config));
            })
       .def("record", &Record, nb::arg("key"), nb::arg("samples"), nb::arg("times").none(),
            nb::arg("marks"))
       .def("filter",
-           [](cli::Recordings& self, nb::handle python) {
+           [](client::Recordings& self, nb::handle python) {
              PythonPasses passes(python);
              Check(self.Filter(passes));
            })

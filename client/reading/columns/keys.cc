@@ -11,7 +11,7 @@
 #include "client/reading/series_key.h"
 #include "client/reading/understanding.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // How a column's values follow one another.
@@ -218,4 +218,4 @@ void WarnOfPossibleKey(const std::string& title, const ReadOptions& options) {
       Named(title), AsCommandWords({"--key", title})));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

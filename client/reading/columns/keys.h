@@ -10,7 +10,7 @@
 #include "client/reading/column_sample.h"
 #include "client/reading/read_options.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // A column that has had one value so far. A second may show it to be a key.
 struct LatentKey {
@@ -52,4 +52,4 @@ KeyGuess GuessKeys(const std::vector<ColumnSample>& columns, const std::vector<s
 
 void WarnOfPossibleKey(const std::string& title, const ReadOptions& options);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

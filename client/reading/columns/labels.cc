@@ -4,7 +4,7 @@
 
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // A number under one of these names is never a reading.
@@ -142,4 +142,4 @@ bool IsLabel(const ColumnSample& column) {
          (IsIndexName(column.name) && column.cells.size() > 3 && CountsRows(column));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

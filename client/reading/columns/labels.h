@@ -6,7 +6,7 @@
 
 #include "client/reading/column_sample.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 enum class Identity : uint8_t {
   kNone,
@@ -37,4 +37,4 @@ bool IsIndexName(std::string_view name);
 // Whole numbers that are an id, a record counter, a code or a flag.
 bool IsLabel(const ColumnSample& column);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

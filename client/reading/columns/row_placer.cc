@@ -8,7 +8,7 @@
 #include "base/errors.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // A record's own id counts up, or is long and random.
@@ -137,4 +137,4 @@ void RowPlacer::CheckIsEven(std::optional<int64_t> time_ns, size_t line) {
         fmt::format("line {} is not {:.6g} s after the one before, as is assumed", line, *step));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

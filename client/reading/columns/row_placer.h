@@ -10,7 +10,7 @@
 #include "client/reading/time/local_clock.h"
 #include "client/reading/time/step_check.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class RowPlacer {
  public:
@@ -68,4 +68,4 @@ class RowPlacer {
   bool is_uneven_ = false;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

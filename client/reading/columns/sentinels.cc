@@ -8,7 +8,7 @@
 #include "client/reading/io/text.h"
 #include "client/reading/understanding.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 enum class Suspicion : uint8_t { kNone, kPerhaps, kStrong };
@@ -86,4 +86,4 @@ double Sentinels::Judge(double value) {
   return value;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

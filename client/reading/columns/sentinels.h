@@ -8,7 +8,7 @@
 
 #include "client/reading/read_options.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Whether --missing lists the cell, as it is spelt or as a number.
 bool IsListedAsMissing(std::string_view cell, const ReadOptions& options);
@@ -34,4 +34,4 @@ class Sentinels {
   bool has_warned_ = false;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -10,7 +10,7 @@
 #include "client/reading/columns/time_source.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 std::vector<std::string> TitlesOf(const Evidence& evidence, const std::vector<size_t>& columns) {
@@ -140,4 +140,4 @@ absl::StatusOr<Survey> SurveyColumns(Evidence& evidence, const Sample& sample,
   return survey;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

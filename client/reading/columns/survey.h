@@ -12,7 +12,7 @@
 #include "client/reading/time/time_detection.h"
 #include "client/reading/understanding.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // What a format knows before its columns are surveyed. Columns go by their index.
 struct Evidence {
@@ -49,4 +49,4 @@ std::vector<std::string> KeyNames(const ReadOptions& options, bool is_none_a_nam
 absl::StatusOr<Survey> SurveyColumns(Evidence& evidence, const Sample& sample,
                                      const ReadOptions& options);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -9,7 +9,7 @@
 #include "client/reading/io/text.h"
 #include "client/reading/time/split_time.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 absl::Status NoTimes(const Evidence& evidence) {
@@ -202,4 +202,4 @@ absl::StatusOr<std::vector<size_t>> FindTimeSource(Evidence& evidence, const Sam
   return about_time;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

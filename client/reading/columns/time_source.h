@@ -3,11 +3,11 @@
 
 #include "client/reading/columns/survey.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Sets the survey's times, and what is understood of them. Returns the columns that are about time,
 // whether or not it is read from them.
 absl::StatusOr<std::vector<size_t>> FindTimeSource(Evidence& evidence, const Sample& sample,
                                                    const ReadOptions& options, Survey& survey);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

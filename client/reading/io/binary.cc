@@ -5,7 +5,7 @@
 
 #include "base/errors.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 using std::string_view_literals::operator""sv;
@@ -61,4 +61,4 @@ absl::Status CheckNotBinary(std::string_view start) {
                 "export it as CSV or, for raw 16-bit samples, pipe it through od -An -v -td2 -w2");
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

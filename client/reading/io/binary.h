@@ -5,9 +5,9 @@
 
 #include "absl/status/status.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Says what the file is, and how to make text of it. `start` is not UTF-16 or UTF-32.
 absl::Status CheckNotBinary(std::string_view start);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -8,7 +8,7 @@
 #include <string>
 #include <utility>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 bool bar_is_showing = false;
@@ -70,4 +70,4 @@ void Progress::Update(uint64_t done_bytes) {
   bar_is_showing = true;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

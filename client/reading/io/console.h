@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Each is one line, after the program's name.
 void Note(std::string_view message);
@@ -49,4 +49,4 @@ class Progress {
   std::chrono::steady_clock::time_point next_drawing_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

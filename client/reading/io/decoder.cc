@@ -12,7 +12,7 @@
 #include "base/errors.h"
 #include "client/reading/io/binary.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 using std::string_view_literals::operator""sv;
@@ -132,4 +132,4 @@ absl::StatusOr<std::string> MendLine(std::string_view line) {
   return mended;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -9,7 +9,7 @@
 
 #include "absl/status/statusor.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 inline constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
@@ -40,4 +40,4 @@ bool IsUtf8(std::string_view text);
 // code page, in which whole words are beyond ASCII.
 absl::StatusOr<std::string> MendLine(std::string_view line);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -8,7 +8,7 @@
 
 #include "base/errors.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct Gunzip::Stream : z_stream {};
 
@@ -70,4 +70,4 @@ absl::StatusOr<std::string_view> Gunzip::Inflate() {
   return std::string_view(text_).substr(0, made);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -8,7 +8,7 @@
 
 #include "absl/status/statusor.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Beyond its first 64 MiB, the text may be this many times the size of what it came from.
 inline constexpr uint64_t kMostExpansion = 200;
@@ -46,4 +46,4 @@ class Gunzip {
   uint64_t bytes_out_ = 0;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

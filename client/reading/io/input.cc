@@ -12,7 +12,7 @@
 #include "base/small_text.h"
 #include "client/reading/io/signals.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr size_t kBufferBytes = 128 << 10;
@@ -93,4 +93,4 @@ bool Input::IsSameFileAs(const std::string& path) const {
          ours.st_dev == theirs.st_dev && ours.st_ino == theirs.st_ino;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -10,7 +10,7 @@
 #include "client/reading/io/gunzip.h"
 #include "client/reading/io/line_splitter.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class Input {
  public:
@@ -51,4 +51,4 @@ class Input {
   uint64_t bytes_read_ = 0;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

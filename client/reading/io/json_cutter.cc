@@ -4,7 +4,7 @@
 
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 bool IsLineEnd(char c) { return c == '\n' || c == '\r'; }
@@ -64,4 +64,4 @@ bool JsonCutter::Add(char c) {
   return objects_ == 0;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

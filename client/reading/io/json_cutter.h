@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class JsonCutter {
  public:
@@ -44,4 +44,4 @@ class JsonCutter {
   char previous_ = 0;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -5,7 +5,7 @@
 #include "base/errors.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 absl::Status TooLong() { return Unmet("it is longer than the limit of 1 MiB"); }
@@ -119,4 +119,4 @@ Line LineSplitter::Checked(std::string_view text) {
   return {mended_, number_, nullptr, text};
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

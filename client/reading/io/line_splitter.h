@@ -11,7 +11,7 @@
 #include "client/reading/io/decoder.h"
 #include "client/reading/io/json_cutter.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 inline constexpr size_t kLongestLine = 1 << 20;
 
@@ -69,4 +69,4 @@ class LineSplitter {
   absl::Status fault_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -11,7 +11,7 @@
 
 #include "base/small_text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 absl::Status ClosedPipe() { return absl::CancelledError("the pipe was closed"); }
@@ -96,4 +96,4 @@ absl::Status WriteWhole(const std::string& path, std::string_view bytes) {
   return output->Commit();
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

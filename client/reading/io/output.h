@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class Output {
  public:
@@ -44,4 +44,4 @@ absl::Status WriteWhole(const std::string& path, std::string_view bytes);
 
 inline absl::Status Print(std::string_view text) { return WriteWhole("", text); }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

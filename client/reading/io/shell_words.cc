@@ -9,7 +9,7 @@
 #include "absl/strings/str_replace.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 std::string AsCommandWord(const std::string& word, bool as_ascii) {
@@ -38,4 +38,4 @@ std::string AsCommandWords(const std::vector<std::string>& words, bool as_ascii)
   });
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

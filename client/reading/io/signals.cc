@@ -6,7 +6,7 @@
 #include <csignal>
 #include <initializer_list>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 std::atomic<int> caught = 0;
@@ -31,4 +31,4 @@ void CatchStopSignals() {
 int StopSignal() { return caught; }
 int StopDescriptor() { return descriptor; }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -1,7 +1,7 @@
 // Lets Ctrl-C and SIGTERM stop the reading of input, so that what was read is still finished.
 #pragma once
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // A second signal of the same kind ends the process at once.
 void CatchStopSignals();
@@ -12,4 +12,4 @@ int StopSignal();
 // Becomes readable when one is caught; -1 before CatchStopSignals.
 int StopDescriptor();
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

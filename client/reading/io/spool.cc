@@ -9,7 +9,7 @@
 #include "base/errors.h"
 #include "base/small_text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 std::string Folder() {
@@ -62,4 +62,4 @@ absl::StatusOr<std::string> Spool::Pop() {
   return bytes;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

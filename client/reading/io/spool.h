@@ -8,7 +8,7 @@
 
 #include "absl/status/statusor.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class Spool {
  public:
@@ -27,4 +27,4 @@ class Spool {
   off_t size_ = 0;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

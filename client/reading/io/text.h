@@ -8,7 +8,7 @@
 
 #include "absl/strings/ascii.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Fixed-width exports pad with NULs.
 inline bool IsPadding(char c) { return c == ' ' || c == '\t' || c == '\0'; }
@@ -46,4 +46,4 @@ inline bool IsComment(std::string_view trimmed) {
          trimmed.starts_with("```");
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

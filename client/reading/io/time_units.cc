@@ -2,7 +2,7 @@
 
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 std::optional<int64_t> UnitNs(std::string_view name) {
   const std::string unit = Lower(name);
@@ -23,4 +23,4 @@ std::string_view UnitName(int64_t unit_ns) {
   return "d";
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 inline constexpr int64_t kSecondNs = 1'000'000'000;
 inline constexpr int64_t kDayNs = 86'400 * kSecondNs;
@@ -15,4 +15,4 @@ std::optional<int64_t> UnitNs(std::string_view name);
 // The shortest name of one of those.
 std::string_view UnitName(int64_t unit_ns);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

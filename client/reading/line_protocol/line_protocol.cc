@@ -15,7 +15,7 @@
 #include "client/reading/line_protocol/point.h"
 #include "client/reading/time/step_check.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // InfluxDB's limit on a string.
@@ -219,4 +219,4 @@ DetectedFormat MakeLineProtocol(const Sample& sample, const ReadOptions& options
       options);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -7,7 +7,7 @@
 #include "client/reading/io/text.h"
 #include "client/reading/number.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // The first of `stops` at or after `at` that has no backslash just before it, or the end. As for
@@ -88,4 +88,4 @@ std::string UnescapedName(std::string_view name) {
                              {{"\\ ", " "}, {"\\,", ","}, {"\\=", "="}});
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

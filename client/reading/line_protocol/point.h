@@ -9,7 +9,7 @@
 #include "absl/status/status.h"
 #include "client/reading/gaps.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct PointField {
   std::string_view name;
@@ -35,4 +35,4 @@ std::string SortedHead(std::string_view head);
 
 std::string UnescapedName(std::string_view name);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

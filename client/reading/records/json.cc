@@ -7,7 +7,7 @@
 #include "client/reading/io/text.h"
 #include "client/reading/records/syntax.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr size_t kDeepestNesting = 64;
@@ -150,4 +150,4 @@ void AppendJsonString(std::string_view text, std::string& out) {
   out.append(json.GetString(), json.GetSize());
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

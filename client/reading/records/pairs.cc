@@ -5,7 +5,7 @@
 #include "client/reading/records/syntax.h"
 #include "client/reading/time/timestamp.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr size_t kMostPairs = 1024;
@@ -113,4 +113,4 @@ bool IsPairs(std::string_view line) {
   });
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -8,7 +8,7 @@
 #include "client/reading/columns/sentinels.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 Evidence SampleFields(FormatKind kind, const Sample& sample, const ReadOptions& options) {
@@ -165,4 +165,4 @@ absl::StatusOr<std::optional<RecordForm>> DetectRecordForm(FormatKind kind, cons
   return form;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -11,7 +11,7 @@
 #include "client/reading/columns/survey.h"
 #include "client/reading/records/syntax.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // Fields go by their paths.
 struct RecordForm {
@@ -32,4 +32,4 @@ absl::Status ParseRecord(FormatKind kind, std::string_view line, std::string_vie
 absl::StatusOr<std::optional<RecordForm>> DetectRecordForm(FormatKind kind, const Sample& sample,
                                                            const ReadOptions& options);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -12,7 +12,7 @@
 #include "client/reading/io/text.h"
 #include "client/reading/records/record_form.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 class RecordReader : public Format {
@@ -192,4 +192,4 @@ DetectedFormat DetectRecords(FormatKind kind, const Sample& sample, const ReadOp
   return std::make_unique<RecordReader>(kind, std::move(form).value_or(RecordForm()), options);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

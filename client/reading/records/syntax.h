@@ -9,7 +9,7 @@
 
 #include "absl/status/status.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // A scalar value, and where it is written.
 struct RecordField {
@@ -44,4 +44,4 @@ absl::Status ParsePairs(std::string_view line, std::vector<RecordField>& fields)
 // Whether the line is pairs, and could not as well be a table's row.
 bool IsPairs(std::string_view line);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

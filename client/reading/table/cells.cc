@@ -4,7 +4,7 @@
 
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr size_t kNone = std::string_view::npos;
@@ -90,4 +90,4 @@ void AppendCell(std::string_view cell, std::string& out) {
   out += '"';
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class CellSplitter {
  public:
@@ -32,4 +32,4 @@ class CellSplitter {
 // Quotes the cell only if it needs it.
 void AppendCell(std::string_view cell, std::string& out);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -8,7 +8,7 @@
 #include "client/reading/io/text.h"
 #include "client/reading/table/cells.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 using Cells = std::vector<std::string>;
@@ -134,4 +134,4 @@ std::optional<double> FindStatedStep(const Sample& sample, TableLayout& layout) 
   return above ? above : FindBeside(layout);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

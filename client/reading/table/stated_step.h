@@ -5,9 +5,9 @@
 
 #include "client/reading/table/table_layout.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // In seconds. Columns that turn out to hold such settings become text.
 std::optional<double> FindStatedStep(const Sample& sample, TableLayout& layout);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

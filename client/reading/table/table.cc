@@ -9,7 +9,7 @@
 #include "client/reading/table/table_reader.h"
 #include "client/reading/table/text_cells.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // For input that never has a number: it may still have a header, and rows of missing samples.
@@ -98,4 +98,4 @@ DetectedFormat DetectTable(const Sample& sample, const ReadOptions& options) {
   return MakeTableReader(std::move(form), options);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -13,7 +13,7 @@
 #include "client/reading/time/split_time.h"
 #include "client/reading/time/time_detection.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 std::string TitleOf(const TableLayout& layout, size_t i) {
@@ -243,4 +243,4 @@ absl::StatusOr<TableForm> AssignColumns(const TableLayout& layout,
   return form;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -10,7 +10,7 @@
 #include "client/reading/columns/survey.h"
 #include "client/reading/table/table_layout.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 enum class Role : uint8_t {
   kPassed,
@@ -57,4 +57,4 @@ absl::StatusOr<TableForm> AssignColumns(const TableLayout& layout,
                                         std::optional<double> stated_step_seconds,
                                         const Sample& sample, const ReadOptions& options);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -9,7 +9,7 @@
 #include "client/reading/table/table_layout.h"
 #include "client/reading/time/time_detection.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 std::string Unquoted(std::string cell) {
@@ -185,4 +185,4 @@ void FindHeader(const Sample& sample, std::vector<Row> above, TableLayout& layou
   if (layout.header.empty()) FindHeaderInComments(sample, layout);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -10,7 +10,7 @@
 #include "client/reading/io/text.h"
 #include "client/reading/time/time_detection.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 std::vector<Content> ColumnContents(const std::vector<const Row*>& rows, size_t width) {
@@ -184,4 +184,4 @@ absl::StatusOr<TableLayout> FindLayout(const Sample& sample, const ReadOptions& 
                example.line, Quoted(example.cells[0]));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -9,7 +9,7 @@
 #include "absl/status/statusor.h"
 #include "client/reading/table/table_rows.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 enum class Content : uint8_t { kEmpty, kNumber, kTime, kText, kSetting };
 
@@ -41,4 +41,4 @@ absl::Status TakeHeader(const Sample& sample, size_t line, std::vector<Row> abov
 // data.
 void FindHeader(const Sample& sample, std::vector<Row> above, TableLayout& layout);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -12,7 +12,7 @@
 #include "client/reading/table/cells.h"
 #include "client/reading/table/text_cells.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 class TableReader : public Format {
@@ -303,4 +303,4 @@ std::unique_ptr<Format> MakeTableReader(TableForm form, const ReadOptions& optio
   return std::make_unique<TableReader>(std::move(form), options);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -6,8 +6,8 @@
 #include "client/reading/format.h"
 #include "client/reading/table/table_form.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 std::unique_ptr<Format> MakeTableReader(TableForm form, const ReadOptions& options);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -6,7 +6,7 @@
 #include "client/reading/io/text.h"
 #include "client/reading/table/cells.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr size_t kRowsToJudge = 24;
@@ -101,4 +101,4 @@ char ChooseSeparator(std::span<const SampleLine> lines) {
   return best;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -9,7 +9,7 @@
 
 #include "client/reading/read_options.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct Row {
   std::vector<std::string> cells;
@@ -39,4 +39,4 @@ std::optional<char> DeclaredSeparator(std::string_view line);
 // rest.
 char ChooseSeparator(std::span<const SampleLine> lines);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

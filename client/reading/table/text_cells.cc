@@ -6,7 +6,7 @@
 #include "client/reading/io/text.h"
 #include "client/reading/table/cells.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 bool IsFormula(std::string_view cell) {
@@ -34,4 +34,4 @@ void TextCells::Append(std::string_view cell, std::string& out) {
                   Quoted(cell, 40)));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

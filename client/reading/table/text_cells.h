@@ -6,7 +6,7 @@
 
 #include "client/reading/read_options.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class TextCells {
  public:
@@ -19,4 +19,4 @@ class TextCells {
   bool has_warned_ = false;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

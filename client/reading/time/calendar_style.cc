@@ -8,7 +8,7 @@
 #include "absl/time/time.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr int64_t kMinuteNs = 60 * kSecondNs;
@@ -111,4 +111,4 @@ std::string ClockStyle::Write(int64_t shown_ns) const {
   return text + zone_;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

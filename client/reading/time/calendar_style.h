@@ -9,7 +9,7 @@
 
 #include "client/reading/time/timestamp.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // With at least `decimals`, and more if it needs them.
 std::string WriteDecimal(int64_t ns, int64_t unit_ns, size_t decimals);
@@ -51,4 +51,4 @@ class ClockStyle {
   std::optional<int64_t> offset_ns_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -7,7 +7,7 @@
 
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // Nearly everywhere, it is in the small hours of a Sunday in spring or autumn.
@@ -55,4 +55,4 @@ void LocalClock::WatchForChange(const std::string& key, int64_t shown_ns, size_t
       line, goes_back ? "back" : "on an hour", goes_back ? "ends" : "starts"));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

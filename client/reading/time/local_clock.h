@@ -9,7 +9,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "client/reading/read_options.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class LocalClock {
  public:
@@ -38,4 +38,4 @@ class LocalClock {
   bool has_warned_ = false;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

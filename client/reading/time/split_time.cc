@@ -7,7 +7,7 @@
 #include "client/reading/io/text.h"
 #include "client/reading/understanding.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 using enum TimePart;
@@ -172,4 +172,4 @@ std::vector<size_t> CalendarColumns(const std::vector<ColumnSample>& columns) {
   return builder.split.columns;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

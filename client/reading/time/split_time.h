@@ -7,7 +7,7 @@
 #include "absl/status/statusor.h"
 #include "client/reading/time/time_detection.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 struct SplitTime {
   std::vector<size_t> columns;
@@ -31,4 +31,4 @@ bool HasCalendarName(const std::string& name);
 // Those that spell out a date in parts, which are no measurements even beside a whole time.
 std::vector<size_t> CalendarColumns(const std::vector<ColumnSample>& columns);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <utility>
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 void StepCheck::Add(std::string_view key, std::optional<int64_t> time_ns) {
   constexpr double kEnoughRows = 200;
@@ -84,4 +84,4 @@ void StepCheck::Warn(const std::string& message) {
   options_.warn(message);
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -10,7 +10,7 @@
 
 #include "client/reading/read_options.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class StepCheck {
  public:
@@ -44,4 +44,4 @@ class StepCheck {
   double rows_ = 0;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -6,7 +6,7 @@
 #include "base/errors.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 // From 1990 to 2100, in seconds.
@@ -250,4 +250,4 @@ absl::StatusOr<TimeForm> DetectTimeForm(
   return form;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -10,7 +10,7 @@
 #include "client/reading/column_sample.h"
 #include "client/reading/read_options.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 // The nanoseconds in the unit that a name such as "time_ms" or "(s)" mentions.
 std::optional<int64_t> UnitInName(std::string_view name);
@@ -43,4 +43,4 @@ absl::StatusOr<TimeForm> DetectTimeForm(
     const ColumnSample& column, const ReadOptions& options, const Sample& sample,
     const std::function<std::string(std::string_view)>& cell_of);
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -5,7 +5,7 @@
 #include "client/reading/io/text.h"
 #include "client/reading/time/timestamp.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 std::optional<int64_t> MonthByName(std::string_view cell) {
@@ -63,4 +63,4 @@ std::optional<int64_t> ReadTimePart(std::string_view cell, TimePart part) {
   }
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

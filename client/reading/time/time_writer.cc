@@ -8,7 +8,7 @@
 #include "base/errors.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 std::string WritePart(TimePart part, const std::string& example, int64_t shown_ns,
@@ -156,4 +156,4 @@ absl::Status TimeWriter::Write(int64_t time_ns, std::vector<std::string>& cells)
       absl::FormatTime("%Y-%m-%d %H:%M:%E*S", absl::FromUnixNanos(shown_ns), absl::UTCTimeZone()));
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

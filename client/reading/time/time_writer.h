@@ -10,7 +10,7 @@
 #include "absl/time/time.h"
 #include "client/reading/time/calendar_style.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 class TimeWriter {
  public:
@@ -46,4 +46,4 @@ class TimeWriter {
   std::optional<Style> style_;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -13,7 +13,7 @@
 #include "absl/time/time.h"
 #include "client/reading/io/text.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 namespace {
 
 constexpr size_t kLongestTime = 80;
@@ -293,4 +293,4 @@ std::optional<int64_t> TimeReader::ReadParts(std::string_view joined) {
   return time_ns && form_.has_no_dates ? OnLikeliestDay(*time_ns) : time_ns;
 }
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

@@ -11,7 +11,7 @@
 #include "client/reading/io/time_units.h"
 #include "client/reading/number.h"
 
-namespace leadlag::cli {
+namespace leadlag::client {
 
 enum class DateOrder : uint8_t { kDayFirst, kMonthFirst, kYearFirst };
 
@@ -115,4 +115,4 @@ class TimeReader {
   bool last_had_no_zone_ = false;
 };
 
-}  // namespace leadlag::cli
+}  // namespace leadlag::client

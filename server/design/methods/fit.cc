@@ -35,7 +35,7 @@ class NodeMaker {
 
   std::vector<FitNode> At(const std::vector<double>& frequencies) const {
     std::vector<FitNode> nodes;
-    for (size_t i = 0; i < frequencies.size() && !Effort::IsSpent(); ++i)
+    for (size_t i = 0; i < frequencies.size() && !WorkBudget::IsSpent(); ++i)
       nodes.push_back(At(frequencies[i]));
     return nodes;
   }
@@ -139,11 +139,11 @@ absl::Status FitNumerator(Problem& problem, bool keeps_slope) {
   const NodeMaker maker(problem, exact_terms, fit.taps - exact_terms);
   const std::vector<FitNode> inside = maker.At(frequencies.inside);
   std::vector<FitNode> outside = maker.At(frequencies.outside);
-  LEADLAG_RETURN_IF_ERROR(Effort::Status());
+  LEADLAG_RETURN_IF_ERROR(WorkBudget::Status());
   const bool integrates = RootsAtZero(problem.h.den) > RootsAtZero(problem.h.num);
   SetReferences(frequencies.outside, integrates ? low : 0, outside);
   std::optional<FitResult> result = SearchFit(inside, outside);
-  LEADLAG_RETURN_IF_ERROR(Effort::Status());
+  LEADLAG_RETURN_IF_ERROR(WorkBudget::Status());
   if (!result) {
     return Invalid(
         "with {} taps, no fit keeps the gain outside the band within 1.5 times that of H(s); give "

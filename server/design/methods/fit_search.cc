@@ -31,7 +31,7 @@ struct NormalEquations {
 NormalEquations EquationsOf(const std::vector<FitNode>& nodes, const std::vector<double>& weights,
                             Target target, size_t terms) {
   NormalEquations sums = {Vector(terms), Vector(terms)};
-  for (size_t i = 0; i < nodes.size() && !Effort::IsSpent(); ++i) {
+  for (size_t i = 0; i < nodes.size() && !WorkBudget::IsSpent(); ++i) {
     const FitNode& node = nodes[i];
     const Real weight = node.scale * node.scale * weights[i];
     const Complex pull = node.*target * weight;
@@ -60,7 +60,7 @@ Real Distance(const FitNode& node, const Polynomial& q, Target target) {
 // As multiples of their references.
 std::vector<double> Gains(const std::vector<FitNode>& outside, const Polynomial& q) {
   std::vector<double> gains(outside.size());
-  for (size_t i = 0; i < outside.size() && !Effort::IsSpent(); ++i) {
+  for (size_t i = 0; i < outside.size() && !WorkBudget::IsSpent(); ++i) {
     const Real gain = Distance(outside[i], q, &FitNode::silent);
     gains[i] = gain.IsZero() ? 0 : (gain / outside[i].reference).ToDouble();
   }
@@ -87,7 +87,7 @@ class Search {
   std::optional<FitResult> Run() {
     const size_t work = (inside_.size() + outside_.size()) * (terms_ + 1);
     const size_t rounds = std::clamp<size_t>(kWorkInRounds / work, 6, 24);
-    for (size_t round = 0; round < rounds && !Effort::IsSpent(); ++round) {
+    for (size_t round = 0; round < rounds && !WorkBudget::IsSpent(); ++round) {
       const NormalEquations near = EquationsOf(inside_, inside_weights_, &FitNode::wanted, terms_);
       const NormalEquations far = EquationsOf(outside_, outside_weights_, target_, terms_);
       if (round == 0) FindLeastWeight(near, far);

@@ -8,7 +8,7 @@ namespace leadlag::testing {
 namespace {
 
 // Rows are parted by blanks.
-Reading ReadRows(std::string rows, const cli::ReadOptions& options = {}, size_t sampled = 1000) {
+Reading ReadRows(std::string rows, const client::ReadOptions& options = {}, size_t sampled = 1000) {
   std::ranges::replace(rows, ' ', '\n');
   return Must(ReadInput(rows, options, "", 7, sampled));
 }
@@ -82,7 +82,7 @@ TEST(LabelsTest, AMeasurementIsNeverLeftInSilence) {
 }
 
 TEST(MissingTest, ASentinelIsMissingOnlyFarFromTheRest) {
-  const std::vector<std::tuple<std::string, cli::ReadOptions, std::string>> cases = {
+  const std::vector<std::tuple<std::string, client::ReadOptions, std::string>> cases = {
       {"-999.9 1 9.9E+37 MM 9999", kFixedStep, "nan\n2\nnan\nnan\nnan\n"},
       {"1.5 999.0", kFixedStep, "3\nnan\n"},
       {"1 999", kFixedStep, "2\n1998\n"},
@@ -169,7 +169,7 @@ TEST(SplitTimeTest, ReadsEveryWayToSpellOutAnInstant) {
 }
 
 TEST(TimeZoneTest, TheRepeatedHourGoesByEachSeriesOrder) {
-  cli::ReadOptions options = {.time_zone = absl::TimeZone()};
+  client::ReadOptions options = {.time_zone = absl::TimeZone()};
   ASSERT_TRUE(absl::LoadTimeZone("America/New_York", &*options.time_zone));
   const auto hours = [&](const std::vector<std::string>& clocks) {
     std::string rows = "time,sensor,v";

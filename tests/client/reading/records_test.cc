@@ -99,7 +99,7 @@ TEST(LineProtocolTest, ReadsWhatInfluxDbReads) {
       {"m status_code=200i,v=1 5\nm v=-9999 6\n", "m status_code=200i,v=2 5\n"},
   };
   for (const auto& [input, output] : cases)
-    EXPECT_EQ(Must(ReadInput(input, {.format = cli::FormatKind::kLineProtocol})).output, output);
+    EXPECT_EQ(Must(ReadInput(input, {.format = client::FormatKind::kLineProtocol})).output, output);
 }
 
 TEST(PairsTest, AreFilteredWhereTheyStand) {
@@ -138,7 +138,7 @@ TEST(LineProtocolTest, KeepsTypesAndNeverWritesNaN) {
        "m a=2 5\n# note\nm a=\nm a=1 soon\nm s=\"open 5\n"},
   };
   for (const auto& [input, output] : cases)
-    EXPECT_EQ(Must(ReadInput(input, {.format = cli::FormatKind::kLineProtocol})).output, output);
+    EXPECT_EQ(Must(ReadInput(input, {.format = client::FormatKind::kLineProtocol})).output, output);
   EXPECT_EQ(Must(ReadInput("m a=1i,b=2i 5", {.columns = {"a"}, .append = true})).output,
             "m a=1i,a_filtered=2,b=2i 5\n");
   EXPECT_EQ(Must(ReadInput("m a=1i 5", {.integers_as_floats = true})).output, "m a=2 5\n");

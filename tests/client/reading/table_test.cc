@@ -18,7 +18,7 @@ std::string Utf16(const std::string& latin1, bool big_endian) {
   return wide;
 }
 
-std::string OutputOf(const std::string& input, const cli::ReadOptions& options = {}) {
+std::string OutputOf(const std::string& input, const client::ReadOptions& options = {}) {
   const absl::StatusOr<Reading> reading = ReadInput(input, options);
   return reading.ok() ? reading->output : reading.status().ToString();
 }
@@ -125,7 +125,7 @@ TEST(TableTest, KeysColumnsAndAppend) {
 }
 
 TEST(TableTest, NamesWhatItCannotRead) {
-  const std::vector<std::tuple<std::string, cli::ReadOptions, std::string>> cases = {
+  const std::vector<std::tuple<std::string, client::ReadOptions, std::string>> cases = {
       {"t,v\n0,1\n1,oops\n2,3\n", {}, "line 3, column 2 (\"v\"): \"oops\" is not a number"},
       {"t,v\n0,oops\n1,2\n2,3\n", {}, "line 2, column 2"},
       {"1\n2\noops\n4\n", kFixedStep, "line 3, column 1"},
@@ -150,9 +150,9 @@ TEST(TableTest, NamesWhatItCannotRead) {
 }
 
 TEST(TableTest, FlagsSettleWhatIsInDoubt) {
-  EXPECT_EQ(OutputOf("a\tb\n1,234\t5\n", {.step_seconds = 1, .mark = cli::DecimalMark::kPoint}),
+  EXPECT_EQ(OutputOf("a\tb\n1,234\t5\n", {.step_seconds = 1, .mark = client::DecimalMark::kPoint}),
             "a,b\n2468,10\n");
-  EXPECT_EQ(OutputOf("1,5\n2,05\n", {.step_seconds = 1, .mark = cli::DecimalMark::kComma}),
+  EXPECT_EQ(OutputOf("1,5\n2,05\n", {.step_seconds = 1, .mark = client::DecimalMark::kComma}),
             "3\n4.1\n");
   EXPECT_EQ(Must(ReadInput("n,v\n\xE4\xE0,1\n", kFixedStep, "cp1251")).output, "n,v\nда,2\n");
   const Reading skipped = Must(ReadInput("t,v\n0,1\n1,oops\n2,3\n", {.skip_bad_cells = true}));

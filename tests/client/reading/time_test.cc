@@ -10,7 +10,7 @@ constexpr int64_t kInstant = 1'710'428'645 * kSecond;
 
 absl::StatusOr<std::vector<int64_t>> TimesOf(const std::string& header,
                                              const std::vector<std::string>& cells,
-                                             const cli::ReadOptions& options = {}) {
+                                             const client::ReadOptions& options = {}) {
   std::string table = header + ";v\n";
   for (const std::string& cell : cells) table += cell + ";1.5\n";
   LEADLAG_ASSIGN_OR_RETURN(const Reading reading, ReadInput(table, options));
@@ -77,7 +77,7 @@ TEST(TimeTest, TimesOfDayRunPastMidnight) {
 TEST(TimeTest, NamesTheFlagThatSettlesADoubt) {
   const std::vector<std::string> days = {"01/02/2024 10:00", "02/02/2024 10:00"};
   EXPECT_THAT(TimesOf("time", days), Fails(kFailedPrecondition, "--date-order"));
-  const auto settled = Must(TimesOf("time", days, {.date_order = cli::DateOrder::kMonthFirst}));
+  const auto settled = Must(TimesOf("time", days, {.date_order = client::DateOrder::kMonthFirst}));
   EXPECT_EQ(settled[1] - settled[0], 31 * 86'400 * kSecond);
   EXPECT_TRUE(TimesOf("time", {"01/02/2024 10:00", "01/02/2024 11:00"}).ok());
   EXPECT_EQ(Must(TimesOf("time", {"03/01/2024", "03/14/2024 15:04:05"}))[1], kInstant);
