@@ -1,12 +1,12 @@
 #include "leadlag/engine/engine.h"
 
-#include "server/engine/block_kernel.h"
-#include "server/engine/fixed_step.h"
+#include "server/engine/fixed_step/block_kernel.h"
+#include "server/engine/fixed_step/fixed_step.h"
+#include "server/engine/fixed_step/staged_fixed_step.h"
 #include "server/engine/flush_to_zero.h"
-#include "server/engine/staged_fixed_step.h"
-#include "server/engine/staged_timed.h"
-#include "server/engine/timed.h"
-#include "server/engine/timed_kernel.h"
+#include "server/engine/timed/staged_timed.h"
+#include "server/engine/timed/timed.h"
+#include "server/engine/timed/timed_kernel.h"
 
 namespace leadlag::engine {
 

@@ -8,8 +8,8 @@
 #include "leadlag/engine/plan.h"
 #include "leadlag/engine/rules.h"
 #include "leadlag/engine/state.h"
-#include "server/engine/intake.h"
 #include "server/engine/sample.h"
+#include "server/engine/stages/intake.h"
 #include "server/engine/stages/limits.h"
 
 namespace leadlag::engine {

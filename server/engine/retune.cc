@@ -4,11 +4,11 @@
 #include <utility>
 
 #include "leadlag/engine/engine.h"
-#include "server/engine/fixed_step.h"
+#include "server/engine/fixed_step/fixed_step.h"
+#include "server/engine/fixed_step/staged_fixed_step.h"
 #include "server/engine/flush_to_zero.h"
 #include "server/engine/outlet.h"
-#include "server/engine/staged_fixed_step.h"
-#include "server/engine/staged_timed.h"
+#include "server/engine/timed/staged_timed.h"
 
 namespace leadlag::engine {
 namespace {

@@ -3,9 +3,9 @@
 #include <bit>
 #include <vector>
 
-#include "server/engine/fixed_step.h"
-#include "server/engine/intake.h"
+#include "server/engine/fixed_step/fixed_step.h"
 #include "server/engine/sample.h"
+#include "server/engine/stages/intake.h"
 
 namespace leadlag::engine {
 namespace {

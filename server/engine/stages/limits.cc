@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "server/engine/fixed_step.h"
+#include "server/engine/fixed_step/fixed_step.h"
 #include "server/engine/sample.h"
 
 namespace leadlag::engine {

@@ -1,14 +1,14 @@
-#include "server/engine/timed_intake.h"
+#include "server/engine/timed/timed_intake.h"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
-#include "server/engine/frame_clock.h"
-#include "server/engine/intake.h"
 #include "server/engine/sample.h"
 #include "server/engine/stages/bridge.h"
+#include "server/engine/stages/intake.h"
 #include "server/engine/stages/spike.h"
+#include "server/engine/timed/frame_clock.h"
 
 namespace leadlag::engine {
 namespace {

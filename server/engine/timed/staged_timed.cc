@@ -1,15 +1,15 @@
-#include "server/engine/staged_timed.h"
+#include "server/engine/timed/staged_timed.h"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "server/engine/flush_to_zero.h"
-#include "server/engine/frame_clock.h"
-#include "server/engine/intake.h"
 #include "server/engine/sample.h"
-#include "server/engine/solution.h"
-#include "server/engine/timed_intake.h"
+#include "server/engine/stages/intake.h"
+#include "server/engine/timed/frame_clock.h"
+#include "server/engine/timed/solution.h"
+#include "server/engine/timed/timed_intake.h"
 
 namespace leadlag::engine {
 namespace {

@@ -1,9 +1,9 @@
-#include "server/engine/fixed_step.h"
+#include "server/engine/fixed_step/fixed_step.h"
 
 #include <algorithm>
 #include <array>
 
-#include "server/engine/block_kernel.h"
+#include "server/engine/fixed_step/block_kernel.h"
 #include "server/engine/sample.h"
 
 namespace leadlag::engine {

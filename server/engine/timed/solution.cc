@@ -1,13 +1,13 @@
-#include "server/engine/solution.h"
+#include "server/engine/timed/solution.h"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <utility>
 
-#include "server/engine/frame_clock.h"
 #include "server/engine/sample.h"
 #include "server/engine/stages/bridge.h"
+#include "server/engine/timed/frame_clock.h"
 
 namespace leadlag::engine {
 namespace {

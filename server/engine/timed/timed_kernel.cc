@@ -1,4 +1,4 @@
-#include "server/engine/timed_kernel.h"
+#include "server/engine/timed/timed_kernel.h"
 
 #include <algorithm>
 #include <array>
@@ -8,11 +8,11 @@
 
 #include "leadlag/engine/engine.h"
 #include "server/engine/dispatch.h"
-#include "server/engine/frame_clock.h"
-#include "server/engine/timed_move.h"
+#include "server/engine/timed/frame_clock.h"
+#include "server/engine/timed/timed_move.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "server/engine/timed_kernel.cc"
+#define HWY_TARGET_INCLUDE "server/engine/timed/timed_kernel.cc"
 #include <hwy/foreach_target.h>  // IWYU pragma: keep
 #include <hwy/highway.h>
 

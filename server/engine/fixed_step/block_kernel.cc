@@ -1,11 +1,11 @@
-#include "server/engine/block_kernel.h"
+#include "server/engine/fixed_step/block_kernel.h"
 
 #include <algorithm>
 
 #include "server/engine/dispatch.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "server/engine/block_kernel.cc"
+#define HWY_TARGET_INCLUDE "server/engine/fixed_step/block_kernel.cc"
 #include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>  // IWYU pragma: keep
 #include <hwy/highway.h>

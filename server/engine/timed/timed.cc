@@ -1,11 +1,11 @@
-#include "server/engine/timed.h"
+#include "server/engine/timed/timed.h"
 
 #include <algorithm>
 
-#include "server/engine/frame_clock.h"
 #include "server/engine/sample.h"
-#include "server/engine/timed_kernel.h"
-#include "server/engine/timed_move.h"
+#include "server/engine/timed/frame_clock.h"
+#include "server/engine/timed/timed_kernel.h"
+#include "server/engine/timed/timed_move.h"
 
 namespace leadlag::engine {
 namespace {

@@ -6,7 +6,7 @@
 #include "leadlag/engine/plan.h"
 #include "leadlag/engine/rules.h"
 #include "leadlag/engine/state.h"
-#include "server/engine/block_kernel.h"
+#include "server/engine/fixed_step/block_kernel.h"
 
 namespace leadlag::engine {
 

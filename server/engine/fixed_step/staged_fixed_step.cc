@@ -1,11 +1,11 @@
-#include "server/engine/staged_fixed_step.h"
+#include "server/engine/fixed_step/staged_fixed_step.h"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <utility>
 
-#include "server/engine/fixed_step.h"
+#include "server/engine/fixed_step/fixed_step.h"
 #include "server/engine/outlet.h"
 #include "server/engine/sample.h"
 #include "server/engine/stages/bridge.h"

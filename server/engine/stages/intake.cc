@@ -1,4 +1,4 @@
-#include "server/engine/intake.h"
+#include "server/engine/stages/intake.h"
 
 #include <cmath>
 #include <limits>

@@ -1,4 +1,4 @@
-#include "server/engine/course.h"
+#include "server/engine/timed/course.h"
 
 #include <algorithm>
 #include <array>

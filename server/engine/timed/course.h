@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "server/engine/outlet.h"
-#include "server/engine/timed_move.h"
+#include "server/engine/timed/timed_move.h"
 
 namespace leadlag::engine {
 
