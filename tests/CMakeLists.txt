@@ -33,7 +33,7 @@ function(leadlag_test name)
 endfunction()
 
 leadlag_test(design SOURCES server/system/*.cc server/design/*.cc server/analysis/*.cc)
-leadlag_test(engine SOURCES server/engine/*.cc LIBRARIES PkgConfig::HWY)
+leadlag_test(engine SOURCES server/engine/*.cc server/engine/*/*.cc LIBRARIES PkgConfig::HWY)
 leadlag_test(session SOURCES server/session/*.cc server/session/*/*.cc
   LIBRARIES SQLiteCpp SQLite::SQLite3 PkgConfig::HWY)
 leadlag_test(reading SOURCES client/reading/*.cc LIBRARIES leadlag_reading)

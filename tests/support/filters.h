@@ -10,6 +10,7 @@
 namespace leadlag::testing {
 
 inline constexpr int64_t kSecond = 1'000'000'000;
+inline const FilterSpec kUnitGain = {.step_seconds = 1};
 
 inline std::vector<double> Through(Filter& filter, std::vector<double> samples,
                                    const std::vector<int64_t>& times_ns = {}) {
