@@ -1,5 +1,6 @@
 #include "leadlag/engine/engine.h"
 
+#include "base/marks.h"
 #include "server/engine/fixed_step/block_kernel.h"
 #include "server/engine/fixed_step/fixed_step.h"
 #include "server/engine/fixed_step/staged_fixed_step.h"
@@ -39,21 +40,17 @@ void Filter(const Plan& plan, const Rules& rules, SeriesState& series, std::span
 }
 
 void Marks::Append(const Marks& later, size_t frames, size_t channels) {
-  const auto add = [&](std::vector<uint32_t> Marks::*list, size_t shift) {
-    for (const uint32_t mark : later.*list)
-      (this->*list).push_back(static_cast<uint32_t>(mark + shift));
-  };
-  add(&Marks::missing_samples, frames * channels);
-  add(&Marks::overflowed_samples, frames * channels);
-  add(&Marks::out_of_range_samples, frames * channels);
-  add(&Marks::spike_samples, frames * channels);
-  add(&Marks::delayed_blank_samples, frames * channels);
-  add(&Marks::dip_samples, frames * channels);
-  add(&Marks::replacing_frames, frames);
-  add(&Marks::left_out_frames, frames);
-  add(&Marks::late_frames, frames);
-  add(&Marks::clock_reset_frames, frames);
-  add(&Marks::restarted_frames, frames);
+#define LEADLAG_APPEND(list, unit, noun) \
+  for (const uint32_t mark : later.list) \
+    (list).push_back(mark + frames * (MarkUnit::unit == MarkUnit::kSamples ? channels : 1));
+  LEADLAG_FOR_EACH_MARK(LEADLAG_APPEND)
+#undef LEADLAG_APPEND
+}
+
+void Marks::Clear() {
+#define LEADLAG_CLEAR(list, unit, noun) (list).clear();
+  LEADLAG_FOR_EACH_MARK(LEADLAG_CLEAR)
+#undef LEADLAG_CLEAR
 }
 
 void FilterRows(const Plan& plan, const Rules& rules, std::span<SeriesState* const> series,

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/marks.h"
 #include "server/engine/fixed_step/fixed_step.h"
 #include "server/engine/outlet.h"
 #include "server/engine/sample.h"
@@ -179,11 +180,10 @@ void FilterStagedFixedStep(const Plan& plan, const Rules& rules, SeriesState& se
     }
   }
   if (channels == 1) return;
-  for (std::vector<uint32_t>* list :
-       {&marks.missing_samples, &marks.overflowed_samples, &marks.out_of_range_samples,
-        &marks.spike_samples, &marks.delayed_blank_samples, &marks.dip_samples}) {
-    std::ranges::sort(*list);
-  }
+#define LEADLAG_SORT(list, unit, noun) \
+  if (MarkUnit::unit == MarkUnit::kSamples) std::ranges::sort(marks.list);
+  LEADLAG_FOR_EACH_MARK(LEADLAG_SORT)
+#undef LEADLAG_SORT
 }
 
 void ResizeDelayLines(const Plan& plan, const Rules& rules, SeriesState& series) {

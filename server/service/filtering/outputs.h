@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/limits.h"
+#include "base/marks.h"
 #include "leadlag/v1/filter.pb.h"
 #include "server/service/counters.h"
 #include "server/session/session.h"
@@ -46,21 +47,10 @@ inline size_t PointsCostNs(double points, const session::Tuning& tuning) {
 
 // `output` is a BlockOutput or a RowsOutput.
 void SetMarks(const engine::Marks& marks, auto& output) {
-  const auto set = [](const std::vector<uint32_t>& from,
-                      google::protobuf::RepeatedField<uint32_t>* to) {
-    if (!from.empty()) to->Add(from.begin(), from.end());
-  };
-  set(marks.missing_samples, output.mutable_missing_samples());
-  set(marks.out_of_range_samples, output.mutable_out_of_range_samples());
-  set(marks.spike_samples, output.mutable_spike_samples());
-  set(marks.overflowed_samples, output.mutable_overflowed_samples());
-  set(marks.late_frames, output.mutable_late_frames());
-  set(marks.clock_reset_frames, output.mutable_clock_reset_frames());
-  set(marks.restarted_frames, output.mutable_restarted_frames());
-  set(marks.delayed_blank_samples, output.mutable_delayed_blank_samples());
-  set(marks.dip_samples, output.mutable_dip_samples());
-  set(marks.replacing_frames, output.mutable_replacing_frames());
-  set(marks.left_out_frames, output.mutable_left_out_frames());
+#define LEADLAG_SET(list, unit, noun) \
+  if (!marks.list.empty()) output.mutable_##list()->Add(marks.list.begin(), marks.list.end());
+  LEADLAG_FOR_EACH_MARK(LEADLAG_SET)
+#undef LEADLAG_SET
 }
 
 inline void SetPoints(const engine::Points& points, v1::Points& proto) {

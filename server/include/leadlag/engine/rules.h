@@ -102,7 +102,8 @@ struct Rules {
   bool bridges_missing = false;
 };
 
-// Where something happened, as ascending indexes into one call's samples or frames.
+// Where something happened, as ascending indexes into one call's samples or frames. Each list
+// has a row in base/marks.h.
 struct Marks {
   std::vector<uint32_t> missing_samples;
   std::vector<uint32_t> overflowed_samples;
@@ -116,22 +117,9 @@ struct Marks {
   std::vector<uint32_t> replacing_frames;
   std::vector<uint32_t> left_out_frames;
 
-  // Adds those of a call whose frames came after so many.
+  // Adds the marks of a later call, which began after `frames` frames.
   void Append(const Marks& later, size_t frames, size_t channels);
-
-  void Clear() {
-    missing_samples.clear();
-    overflowed_samples.clear();
-    late_frames.clear();
-    clock_reset_frames.clear();
-    restarted_frames.clear();
-    out_of_range_samples.clear();
-    spike_samples.clear();
-    delayed_blank_samples.clear();
-    dip_samples.clear();
-    replacing_frames.clear();
-    left_out_frames.clear();
-  }
+  void Clear();
 };
 
 }  // namespace leadlag::engine
