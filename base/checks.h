@@ -11,7 +11,7 @@ namespace leadlag {
 
 inline absl::Status CheckFinite(std::string_view field, double value) {
   if (std::isfinite(value)) return absl::OkStatus();
-  return Invalid("{} is {}, but must be a finite number", field, value);
+  return BadField(field, "is {}, but must be a finite number", value);
 }
 
 inline absl::Status CheckFinite(std::string_view field, std::span<const double> values) {
@@ -23,15 +23,15 @@ inline absl::Status CheckFinite(std::string_view field, std::span<const double> 
 
 inline absl::Status CheckPositive(std::string_view field, double value) {
   if (std::isfinite(value) && value > 0) return absl::OkStatus();
-  return Invalid("{} is {}, but must be a finite number above 0", field, value);
+  return BadField(field, "is {}, but must be a finite number above 0", value);
 }
 
 // For values that C++ callers can cast from any integer. The enumerators count from 0.
 template <typename Enum>
 absl::Status CheckEnum(std::string_view field, Enum value, size_t count) {
   if (static_cast<size_t>(value) < count) return absl::OkStatus();
-  return Invalid("{} is {}, but must be one of its {} enumerators", field,
-                 static_cast<size_t>(value), count);
+  return BadField(field, "is {}, but must be one of its {} enumerators", static_cast<size_t>(value),
+                  count);
 }
 
 }  // namespace leadlag

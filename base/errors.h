@@ -8,35 +8,52 @@
 #include <utility>
 
 #include "absl/status/status.h"
+#include "base/complaints.h"
 #include "base/propagate.h"  // IWYU pragma: export
 
 namespace leadlag {
 
 template <typename... Args>
-absl::Status Error(absl::StatusCode code, fmt::format_string<Args...> format, Args&&... args) {
-  return {code, fmt::format(format, std::forward<Args>(args)...)};
+absl::Status Error(absl::StatusCode code, Wording<Args...> format, const Args&... args) {
+  if constexpr ((Structured<Args> || ...)) {
+    return StatusOf(code, Say(format, args...));
+  } else {
+    return {code, fmt::vformat(format, fmt::make_format_args(args...))};
+  }
 }
 
 template <typename... Args>
-absl::Status Invalid(fmt::format_string<Args...> format, Args&&... args) {
-  return Error(absl::StatusCode::kInvalidArgument, format, std::forward<Args>(args)...);
+absl::Status Invalid(Wording<Args...> format, const Args&... args) {
+  return Error(absl::StatusCode::kInvalidArgument, format, args...);
 }
 
 template <typename... Args>
-absl::Status Exhausted(fmt::format_string<Args...> format, Args&&... args) {
-  return Error(absl::StatusCode::kResourceExhausted, format, std::forward<Args>(args)...);
+absl::Status Exhausted(Wording<Args...> format, const Args&... args) {
+  return Error(absl::StatusCode::kResourceExhausted, format, args...);
 }
 
 template <typename... Args>
-absl::Status Unmet(fmt::format_string<Args...> format, Args&&... args) {
-  return Error(absl::StatusCode::kFailedPrecondition, format, std::forward<Args>(args)...);
+absl::Status Unmet(Wording<Args...> format, const Args&... args) {
+  return Error(absl::StatusCode::kFailedPrecondition, format, args...);
+}
+
+// The message is the field's name, a space, and then the rest.
+template <typename... Args>
+absl::Status BadField(std::string_view field, Wording<Args...> format, const Args&... args) {
+  return Invalid("{} {}", Complaint{kBadValue, std::string(field), {{.text = std::string(field)}}},
+                 Say(format, args...));
+}
+
+// Gives a failure a reason, in place of any that it had.
+inline absl::Status Because(const char* reason, const absl::Status& status) {
+  return status.ok() ? status : Error(status.code(), "{}{}", Complaint{reason}, status);
 }
 
 inline std::string MessageOf(const absl::Status& status) { return std::string(status.message()); }
 
 // The same status, with `context` and a colon before its message.
 inline absl::Status Within(std::string_view context, const absl::Status& status) {
-  return status.ok() ? status : Error(status.code(), "{}: {}", context, MessageOf(status));
+  return status.ok() ? status : Error(status.code(), "{}: {}", context, status);
 }
 
 // A user's text, made fit for a message or a log line: quoted, short and without control codes.

@@ -29,19 +29,20 @@ LAYERS = {
     "client/lib": ["client/driver", "<grpc>"],
     "client/reading/io": [],
     "client/reading": ["client/reading/io"],
-    "client/options": ["base/help", "client/reading/io", "server/system", "proto"],
+    "client/options": ["base/help", "client/reading/io", "server/system", "client/driver"],
     "client/plot": ["client/options", "client/reading"],
     "client/pipeline": ["client/plot", "client/lib", "server/session"],
     "client/mqtt": ["client/reading", "client/lib"],
     "client/workbench": ["client/pipeline", "server/transport"],
     "client/cli": ["client/mqtt", "client/workbench"],
-    "client/python": ["client/options", "client/driver", "server/messages"],
+    "client/python": ["client/options", "server/messages"],
 }
 
 # The layer of each installed header, by the longest name that fits.
 INSTALLED = {
+    "leadlag/complaint.h": "base",
     "leadlag/v1/": "proto",
-    "leadlag/client/": "client/lib",
+    "leadlag/client/": "client/driver",
     "leadlag/engine/": "server/engine",
     "leadlag/design/system.h": "server/system",
     "leadlag/design/": "server/design",

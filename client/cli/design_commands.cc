@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "client/cli/commands.h"
 #include "client/cli/service.h"
+#include "client/options/cures.h"
 #include "client/options/design_flags.h"
 #include "client/options/export_flags.h"
 #include "client/plot/chart.h"
@@ -10,6 +11,7 @@
 #include "client/plot/response_panels.h"
 #include "client/reading/io/console.h"
 #include "client/reading/io/output.h"
+#include "proto/complaints.h"
 
 namespace leadlag::client {
 namespace {
@@ -59,14 +61,14 @@ struct DesignCommand : FixedStepCommand {
     const std::string working = design.has_working() ? DescribeWorking(design.working()) : "";
     LEADLAG_RETURN_IF_ERROR(
         Print(json.given() ? ToJson(design) : DescribeDesign(design) + working));
-    for (const v1::Warning& warning : design.warnings()) Warn(warning.message());
+    for (const v1::Warning& warning : design.warnings()) Warn(InFlags(ComplaintIn(warning)));
     return absl::OkStatus();
   }
 
   absl::Status Export(const Client& client) const {
     LEADLAG_ASSIGN_OR_RETURN(const v1::ExportRequest request, code.RequestFor(system, sampling));
     LEADLAG_ASSIGN_OR_RETURN(const v1::ExportResponse exported, client.Export(request));
-    for (const v1::Warning& warning : exported.warnings()) Warn(warning.message());
+    for (const v1::Warning& warning : exported.warnings()) Warn(InFlags(ComplaintIn(warning)));
     return Print(json.given() ? ToJson(exported) : exported.code());
   }
 

@@ -51,7 +51,7 @@ class InspectCommand : public Command {
     if (!(options.step_seconds.value_or(1) > 0 && std::isfinite(options.step_seconds.value_or(1))))
       return Invalid("--dt and --rate must be above 0");
     options.may_lack_times = true;
-    LEADLAG_ASSIGN_OR_RETURN(const std::unique_ptr<Input> input, OpenInput(file_, reading_));
+    LEADLAG_ASSIGN_OR_RETURN(const std::unique_ptr<Input> input, OpenInput(file_.text(), reading_));
     CatchStopSignals();
     LEADLAG_ASSIGN_OR_RETURN(Opening opening, ReadOpening(*input, options, nullptr));
     Understanding understood = opening.format->understood();

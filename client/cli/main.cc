@@ -10,6 +10,7 @@
 #include "client/cli/command_help.h"
 #include "client/cli/commands.h"
 #include "client/cli/ui_command.h"
+#include "client/options/cures.h"
 #include "client/reading/io/console.h"
 #include "client/reading/io/output.h"
 #include "client/reading/io/signals.h"
@@ -138,7 +139,7 @@ void Define(const Command& command, CLI::App& app) {
 int ExitStatus(const absl::Status& status) {
   if (StopSignal() != 0 && (status.ok() || IsClosedPipe(status))) return kSignalBase + StopSignal();
   if (status.ok() || IsClosedPipe(status)) return 0;
-  ReportError(MessageOf(status));
+  ReportError(MessageOf(InFlags(ComplaintOf(status))));
   return absl::IsInvalidArgument(status) ? kBadUsage : kFailure;
 }
 

@@ -70,7 +70,7 @@ absl::StatusOr<std::optional<std::string>> ReadPassword(const MqttFlags& flags) 
 }
 
 absl::StatusOr<mqtt::BrokerOptions> BrokerOptionsOf(const MqttFlags& flags) {
-  LEADLAG_RETURN_IF_ERROR(Needs({&flags.password_file}, flags.username.given(), "--username"));
+  LEADLAG_RETURN_IF_ERROR(Needs({&flags.password_file}, flags.username.given(), {"--username"}));
   if (flags.certificate.given() != flags.key.given())
     return Invalid("give both --broker-cert and --broker-key");
   // Two runs with other work must not speak for each other.
@@ -115,7 +115,7 @@ class MqttCommand : public Command {
                         series_.max_series.value().value_or(kDefaultMaxSeries), counters_);
 
     LEADLAG_ASSIGN_OR_RETURN(const Service service, Connect(server_, &series_.state_dir));
-    LEADLAG_ASSIGN_OR_RETURN(store_, MakeKeeper());
+    LEADLAG_ASSIGN_OR_RETURN(store_, MakeStore());
     store_->see_series = [&](const std::string& key, std::optional<int64_t> last_ns) {
       roster.Recall(key, last_ns);
     };
@@ -151,7 +151,7 @@ class MqttCommand : public Command {
   absl::StatusOr<mqtt::Bridge::Options> BridgeOptions(const mqtt::BrokerOptions& broker) const {
     LEADLAG_RETURN_IF_ERROR(Excludes(stages_.every, {&mqtt_.append}));
     LEADLAG_RETURN_IF_ERROR(
-        Needs({&mqtt_.discovery_prefix}, mqtt_.home_assistant.given(), "--home-assistant"));
+        Needs({&mqtt_.discovery_prefix}, mqtt_.home_assistant.given(), {"--home-assistant"}));
     mqtt::Bridge::Options options = {.retains = mqtt_.retain.given()};
     if (!mqtt_.home_assistant.given()) return options;
     if (fields_.key.text() != "none")
@@ -164,7 +164,7 @@ class MqttCommand : public Command {
     return options;
   }
 
-  absl::StatusOr<std::unique_ptr<StateStore>> MakeKeeper() const {
+  absl::StatusOr<std::unique_ptr<StateStore>> MakeStore() const {
     if (series_.state.given()) return StoreInFile(series_.state.text());
     return series_.session.given() ? StoreInSessionAsItGoes() : std::make_unique<StateStore>();
   }
@@ -207,7 +207,7 @@ class MqttCommand : public Command {
     const absl::Status saved = store_->Save(stream);
     if (saved.ok()) saved_work_ = work;
     if (!std::exchange(is_failing_to_save_, !saved.ok()) && !saved.ok())
-      Warn(MessageOf(saved) + "; the state is not being saved");
+      Warn(Say("{}; the state is not being saved", saved));
   }
 
   MqttFlags mqtt_{this};

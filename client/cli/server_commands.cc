@@ -133,7 +133,7 @@ struct HealthCommand : Command {
     LEADLAG_ASSIGN_OR_RETURN(const Service service, Connect(server));
     LEADLAG_RETURN_IF_ERROR(service.client.Health());
     if (service.embedded != nullptr) {
-      Note("this is the service inside the tool; give --server HOST:PORT to check a server");
+      Note(Say("this is the service inside the tool; give --server HOST:PORT to check a server"));
     }
     return Print("SERVING\n");
   }

@@ -21,15 +21,8 @@ absl::StatusOr<Service> Connect(const ServerFlags& flags, const TextFlag* state_
   LEADLAG_RETURN_IF_ERROR(CheckServerFlags(flags));
   if (!flags.server.given()) return Embed(state_dir == nullptr ? "" : state_dir->text());
   if (state_dir != nullptr) LEADLAG_RETURN_IF_ERROR(Excludes(flags.server, {state_dir}));
-  Options options = {.tls = flags.tls.given(),
-                     .ca_file = flags.tls_ca.text(),
-                     .certificate_file = flags.tls_cert.text(),
-                     .key_file = flags.tls_key.text(),
-                     .server_name = flags.tls_server_name.text(),
-                     .cancelled = [] { return StopSignal() != 0; }};
-  options.retry_seconds = flags.retry.value().value_or(options.retry_seconds);
-  options.timeout_seconds = flags.timeout.value().value_or(options.timeout_seconds);
-  LEADLAG_ASSIGN_OR_RETURN(options.token, ReadToken(flags));
+  LEADLAG_ASSIGN_OR_RETURN(Options options, ClientOptionsOf(flags));
+  options.cancelled = [] { return StopSignal() != 0; };
   LEADLAG_ASSIGN_OR_RETURN(Client client, Client::Connect(flags.server.text(), std::move(options)));
   return Service{nullptr, std::move(client)};
 }

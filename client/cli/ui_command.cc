@@ -37,7 +37,7 @@ void OpenBrowser(std::string url) {
   std::thread([has_started, child] {
     int status = 0;
     if (!has_started || (waitpid(child, &status, 0) == child && status != 0))
-      Note("xdg-open could not start a browser, so open that address in one");
+      Note(Say("xdg-open could not start a browser, so open that address in one"));
   }).detach();
 }
 
@@ -61,7 +61,7 @@ class UiCommand : public Command {
         const auto page_server,
         PageServer::Start(std::move(listening),
                           [&](const PageRequest& request) { return workbench.Answer(request); }));
-    Note(fmt::format("the workbench is at {} until Ctrl-C", url));
+    Note(Say("the workbench is at {} until Ctrl-C", url));
     if (!no_open_.given()) OpenBrowser(url);
     for (pollfd stop = {StopDescriptor(), POLLIN}; StopSignal() == 0;) poll(&stop, 1, -1);
     return absl::OkStatus();

@@ -99,18 +99,14 @@ absl::Status CheckApiLevel(Feature feature, uint32_t api_level) {
 }
 
 absl::Status ExplainRefusal(Feature feature, const absl::Status& refusal) {
-  // Only a server with no dead time leaves exp out of this list.
-  const bool was_unknown =
-      absl::IsInvalidArgument(refusal) &&
-      (absl::StartsWith(refusal.message(), "system is not set") ||
-       absl::StrContains(refusal.message(), "this server does not know") ||
-       (feature.level >= 2 && absl::StrContains(refusal.message(), "sqrt, +")));
+  const Complaint complaint = ComplaintOf(refusal);
+  const bool was_unknown = complaint.reason == kUnknownToServer &&
+                           feature.level >= (complaint.field == "expression" ? 2 : 1);
   // A server that retunes states names the field when one fits neither filter.
-  const bool was_not_retuned = absl::StrContains(refusal.message(), "from another filter") &&
-                               !absl::StartsWith(refusal.message(), "retune_from");
-  if (feature.level == 3 && (was_not_retuned || absl::IsUnimplemented(refusal)))
-    return TooOld(feature);
-  return was_unknown && feature.level > 0 ? TooOld(feature) : refusal;
+  const bool was_not_retuned = complaint.reason == kOtherFilter && complaint.field != "retune_from";
+  const bool lacks_level_3 =
+      feature.level == 3 && (was_not_retuned || absl::IsUnimplemented(refusal));
+  return was_unknown || lacks_level_3 ? TooOld(feature) : refusal;
 }
 
 }  // namespace leadlag::client

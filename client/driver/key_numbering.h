@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "absl/container/flat_hash_map.h"
 #include "leadlag/v1/filter.pb.h"
@@ -20,15 +21,23 @@ class KeyNumbering {
 
   size_t channels() const { return channels_; }
 
-  v1::Rows Begin() {
+  // Starts a request that has so many keys. It clears the table if that holds too many old ones.
+  v1::Rows Begin(size_t keys) {
     constexpr double kShortestSeconds = 10;
+    constexpr size_t kMostSpareKeys = 1'000'000;
     const std::chrono::duration<double> age = Clock::now() - cleared_;
+    const bool is_stale = idle_seconds_ && age.count() >= *idle_seconds_ + kShortestSeconds;
+    if (is_stale || numbers_.size() > keys + kMostSpareKeys) Forget();
     v1::Rows rows;
-    if (!idle_seconds_ || age.count() < *idle_seconds_ + kShortestSeconds) return rows;
-    rows.set_clear_keys(true);
+    rows.set_clear_keys(std::exchange(must_clear_, false));
+    return rows;
+  }
+
+  // For when the stream may not have taken every key that was numbered.
+  void Forget() {
+    must_clear_ = must_clear_ || !numbers_.empty();
     numbers_.clear();
     cleared_ = Clock::now();
-    return rows;
   }
 
   uint32_t NumberOf(const std::string& key, v1::Rows& rows) {
@@ -44,6 +53,7 @@ class KeyNumbering {
   std::optional<double> idle_seconds_;
   absl::flat_hash_map<std::string, uint32_t> numbers_;
   Clock::time_point cleared_ = Clock::now();
+  bool must_clear_ = false;
 };
 
 }  // namespace leadlag::client

@@ -7,6 +7,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "base/marks.h"
+
 namespace leadlag::client {
 
 // Well under the limit of 4 MiB, since parts this small keep both ends busy at once.
@@ -20,26 +22,20 @@ void CopyRange(const Field& from, size_t begin, size_t end, Field* to) {
   to->Add(from.begin() + std::min(begin, size), from.begin() + std::min(end, size));
 }
 
-// Each is a BlockOutput or a RowsOutput, and `whole` has the answers to so many frames.
-void AddOutputs(const auto& rest, size_t frames, size_t channels, auto& whole) {
-  const auto add = [](const google::protobuf::RepeatedField<uint32_t>& marks, size_t shift,
-                      google::protobuf::RepeatedField<uint32_t>* to) {
-    for (const uint32_t mark : marks) to->Add(static_cast<uint32_t>(mark + shift));
-  };
-  const size_t samples = frames * channels;
-  add(rest.missing_samples(), samples, whole.mutable_missing_samples());
-  add(rest.overflowed_samples(), samples, whole.mutable_overflowed_samples());
-  add(rest.out_of_range_samples(), samples, whole.mutable_out_of_range_samples());
-  add(rest.spike_samples(), samples, whole.mutable_spike_samples());
-  add(rest.delayed_blank_samples(), samples, whole.mutable_delayed_blank_samples());
-  add(rest.dip_samples(), samples, whole.mutable_dip_samples());
-  add(rest.replacing_frames(), frames, whole.mutable_replacing_frames());
-  add(rest.left_out_frames(), frames, whole.mutable_left_out_frames());
-  add(rest.late_frames(), frames, whole.mutable_late_frames());
-  add(rest.clock_reset_frames(), frames, whole.mutable_clock_reset_frames());
-  add(rest.restarted_frames(), frames, whole.mutable_restarted_frames());
-  whole.mutable_samples()->MergeFrom(rest.samples());
+// `rest` and `whole` are each a BlockOutput or a RowsOutput. `whole` has the answers to so many
+// frames already.
+void AddMarksAndPoints(const auto& rest, size_t frames, size_t channels, auto& whole) {
+#define LEADLAG_ADD(name, unit, noun)     \
+  for (const uint32_t mark : rest.name()) \
+    whole.add_##name(mark + frames * (MarkUnit::unit == MarkUnit::kSamples ? channels : 1));
+  LEADLAG_FOR_EACH_MARK(LEADLAG_ADD)
+#undef LEADLAG_ADD
   if (rest.has_points()) whole.mutable_points()->MergeFrom(rest.points());
+}
+
+void AddOutputs(const auto& rest, size_t frames, size_t channels, auto& whole) {
+  AddMarksAndPoints(rest, frames, channels, whole);
+  whole.mutable_samples()->MergeFrom(rest.samples());
 }
 
 }  // namespace leadlag::client

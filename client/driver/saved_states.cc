@@ -1,6 +1,7 @@
 #include "client/driver/saved_states.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace leadlag::client {
 namespace {
@@ -13,7 +14,8 @@ void SavedStates::Update(const v1::BatchOutput& output, size_t channels, bool wa
   const auto now = std::chrono::steady_clock::now();
   for (const v1::BlockOutput& block : output.blocks()) {
     if (block.state().empty()) continue;
-    Entry& entry = states_[block.key()];
+    // The first fetch of a series changes nothing, and its state is the one to go back to.
+    Entry& entry = was_used || Has(block.key()) ? EntryToChange(block.key()) : states_[block.key()];
     entry.state = block.state();
     entry.furthest_offset =
         std::max(entry.furthest_offset, block.offset() + block.samples_size() / channels);
@@ -30,11 +32,36 @@ void SavedStates::Update(const v1::BatchOutput& output, size_t channels, bool wa
 void SavedStates::Update(const v1::States& states, std::span<const std::string> keys) {
   const auto now = std::chrono::steady_clock::now();
   for (int i = 0; i < states.series_size(); ++i) {
-    Entry& entry = states_[keys[states.series(i)]];
+    Entry& entry = EntryToChange(keys[states.series(i)]);
     entry.state = states.states(i);
     entry.used = now;
   }
   if (states_.size() > 2 * size_after_sweep_) DropExpired();
+}
+
+SavedStates::Entry& SavedStates::EntryToChange(const std::string& key) {
+  Entry& entry = states_[key];
+  if (undo_) undo_->try_emplace(key, entry);
+  return entry;
+}
+
+void SavedStates::Erase(const std::string& key) {
+  EntryToChange(key);
+  states_.erase(key);
+}
+
+void SavedStates::Clear() {
+  if (undo_) undo_->merge(states_);
+  states_.clear();
+}
+
+void SavedStates::End(bool keep) {
+  auto undo = std::exchange(undo_, std::nullopt);
+  if (keep || !undo) return;
+  for (auto& [key, entry] : *undo) {
+    states_.erase(key);
+    if (!entry.state.empty()) states_.emplace(key, std::move(entry));
+  }
 }
 
 void SavedStates::Expect(const v1::Batch& batch, size_t channels) {

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <unordered_map>
@@ -20,8 +21,18 @@ class SavedStates {
   // `was_used` is false for states that were only fetched.
   void Update(const v1::BatchOutput& output, size_t channels, bool was_used);
   void Update(const v1::States& states, std::span<const std::string> keys);
-  void Erase(const std::string& key) { states_.erase(key); }
-  void Clear() { states_.clear(); }
+  void Erase(const std::string& key);
+  void Clear();
+
+  // The changes between these two are kept or taken back.
+  void Begin() { undo_.emplace(); }
+  void End(bool keep);
+  bool has_begun() const { return undo_.has_value(); }
+
+  // Returns an empty state for a series that is not known.
+  std::string StateOf(const std::string& key) const {
+    return Has(key) ? states_.at(key).state : "";
+  }
   bool Has(const std::string& key) const { return states_.contains(key); }
 
   // For named sessions: notes how far these samples can take series that are known.
@@ -39,11 +50,14 @@ class SavedStates {
     uint64_t furthest_offset = 0;
   };
 
+  Entry& EntryToChange(const std::string& key);
   void DropExpired();
 
   std::unordered_map<std::string, Entry> states_;
   std::chrono::duration<double> idle_ = std::chrono::duration<double>::max();
   size_t size_after_sweep_ = 0;
+  // Each changed series as it was at Begin. One that was not known has an empty state.
+  std::optional<std::unordered_map<std::string, Entry>> undo_;
 };
 
 }  // namespace leadlag::client

@@ -8,15 +8,8 @@
 
 namespace leadlag::client {
 
-grpc::ByteBuffer Serialize(const v1::FilterRequest& request) {
-  grpc_slice raw = grpc_slice_malloc(request.ByteSizeLong());
-  request.SerializeWithCachedSizesToArray(GRPC_SLICE_START_PTR(raw));
-  const grpc::Slice slice(raw, grpc::Slice::STEAL_REF);
-  return {&slice, 1};
-}
-
-Connection::Connection(const Endpoint& endpoint, const std::string& session_name) {
-  static const auto* const kMethod = new std::string("/leadlag.v1.FilterService/Filter");
+GrpcConnection::GrpcConnection(const Endpoint& endpoint, const std::string& session_name) {
+  static const auto* const kMethod = new std::string(kFilterMethod);
   endpoint.Prepare(context_, session_name);
   stream_ = grpc::TemplatedGenericStub<grpc::ByteBuffer, v1::FilterResponse>(endpoint.channel)
                 .PrepareCall(&context_, *kMethod, &queue_);
@@ -24,7 +17,7 @@ Connection::Connection(const Endpoint& endpoint, const std::string& session_name
   stream_->Read(&incoming_, Begin(Event::kRead));
 }
 
-Connection::~Connection() {
+GrpcConnection::~GrpcConnection() {
   context_.TryCancel();
   while (pending_ > 0) HandleEvent(/*wait=*/true);
   queue_.Shutdown();
@@ -33,13 +26,13 @@ Connection::~Connection() {
   }
 }
 
-void* Connection::Begin(Event event) {
+void* GrpcConnection::Begin(Event event) {
   ++pending_;
   // NOLINTNEXTLINE(performance-no-int-to-ptr): a tag is never dereferenced.
   return reinterpret_cast<void*>(static_cast<uintptr_t>(event));
 }
 
-bool Connection::HandleEvent(bool wait) {
+bool GrpcConnection::HandleEvent(bool wait) {
   void* tag = nullptr;
   bool ok = false;
   const gpr_timespec deadline =
@@ -67,7 +60,7 @@ bool Connection::HandleEvent(bool wait) {
   return true;
 }
 
-void Connection::WriteNext() {
+void GrpcConnection::WriteNext() {
   if (!can_write_ || reads_ended_ || (outbox_.empty() && !closing_)) return;
   can_write_ = false;
   if (outbox_.empty()) {
@@ -79,14 +72,18 @@ void Connection::WriteNext() {
   outbox_.pop_front();
 }
 
-void Connection::Write(const grpc::ByteBuffer& request) {
-  outbox_.push_back(request);
+void GrpcConnection::Write(const RequestBytes& request) {
+  // The slice shares the bytes, which gRPC only reads.
+  const grpc::Slice slice(
+      const_cast<char*>(request->data()), request->size(),
+      [](void* held) { delete static_cast<RequestBytes*>(held); }, new RequestBytes(request));
+  outbox_.emplace_back(&slice, 1);
   WriteNext();
   while (!outbox_.empty() && HandleEvent(/*wait=*/false)) {
   }
 }
 
-absl::StatusOr<v1::FilterResponse> Connection::Read() {
+absl::StatusOr<v1::FilterResponse> GrpcConnection::Read() {
   while (inbox_.empty() && !finished_) HandleEvent(/*wait=*/true);
   if (inbox_.empty()) {
     return status_.ok() ? absl::UnavailableError("the stream ended with no answer")
@@ -97,11 +94,10 @@ absl::StatusOr<v1::FilterResponse> Connection::Read() {
   return response;
 }
 
-absl::Status Connection::Close() {
+void GrpcConnection::Close() {
   closing_ = true;
   WriteNext();
   while (!finished_) HandleEvent(/*wait=*/true);
-  return FromGrpc(status_);
 }
 
 }  // namespace leadlag::client

@@ -10,25 +10,20 @@
 #include <deque>
 #include <memory>
 
-#include "leadlag/client/endpoint.h"
-#include "leadlag/v1/filter.pb.h"
+#include "client/driver/transport.h"
 
 namespace leadlag::client {
 
-grpc::ByteBuffer Serialize(const v1::FilterRequest& request);
-
-class Connection {
+class GrpcConnection : public Connection {
  public:
-  Connection(const Endpoint& endpoint, const std::string& session_name);
+  GrpcConnection(const Endpoint& endpoint, const std::string& session_name);
   // Cancels the call if it is still going.
-  ~Connection();
+  ~GrpcConnection() override;
 
-  // Does not wait.
-  void Write(const grpc::ByteBuffer& request);
-  // Waits for the next response, or for the failure that ended the call.
-  absl::StatusOr<v1::FilterResponse> Read();
-  // Ends the call in order, and waits for that.
-  absl::Status Close();
+  void Write(const RequestBytes& request) override;
+  absl::StatusOr<v1::FilterResponse> Read() override;
+  void Close() override;
+  void Cancel() override { context_.TryCancel(); }
 
  private:
   enum class Event : uint8_t { kWritten = 1, kRead, kFinished };

@@ -6,13 +6,13 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "base/errors.h"
-#include "client/reading/time/grace.h"
+#include "client/driver/paging.h"
+#include "client/driver/silence_clock.h"
 
 namespace leadlag::client::mqtt {
 namespace {
 
-// More in one gap are more likely a fault in a time, and would flood the broker.
-constexpr double kMostPoints = 100'000;
+constexpr double kMostPoints = kLimitsOfBroker.in_one_gap;
 constexpr int64_t kMostPointsInTick = 100;
 
 double NsBetween(int64_t from_ns, int64_t to_ns) {
@@ -23,13 +23,7 @@ double NsBetween(int64_t from_ns, int64_t to_ns) {
 }
 
 int64_t Plus(int64_t time_ns, double more_ns) {
-  int64_t sum = 0;
-  const auto whole_ns = static_cast<int64_t>(std::clamp(more_ns, -9e18, 9e18));
-  return __builtin_add_overflow(time_ns, whole_ns, &sum) ? time_ns : sum;
-}
-
-int64_t PointsUpTo(int64_t time_ns, int64_t every_ns) {
-  return time_ns / every_ns - (time_ns % every_ns < 0 ? 1 : 0);
+  return SaturatingSum(time_ns, static_cast<int64_t>(std::clamp(more_ns, -9e18, 9e18)));
 }
 
 }  // namespace
@@ -71,7 +65,7 @@ absl::Status Bridge::RestartAfterLongGaps(const Reading& reading) {
     if (NsBetween(last_ns, reading.time_ns()) > max_gap_ns_) continue;
     // Those of a silence have been given already.
     const int64_t given_ns =
-        series.latest == nullptr ? last_ns : std::max(last_ns, series.asked_until_ns);
+        series.latest == nullptr ? last_ns : std::max(last_ns, series.clock.asked_until_ns);
     const double points = NsBetween(given_ns, reading.time_ns()) / static_cast<double>(every_ns_);
     if (points > kMostPoints) reset.add_keys(value.key);
     points_due_ += std::max(points, 0.0);
@@ -104,7 +98,8 @@ bool Bridge::IsSeenBefore(const std::shared_ptr<const Reading>& reading, bool is
     Series& series = roster_.series()[value.key];
     if (every_ns_ == 0 || series.latest != nullptr) continue;
     series.latest = reading;
-    series.asked_until_ns = series.last_ns.value_or(reading->time_ns());
+    series.clock = {reading->time_ns(), reading->arrived_ns,
+                    series.last_ns.value_or(reading->time_ns())};
   }
   return true;
 }
@@ -133,22 +128,20 @@ absl::Status Bridge::Add(const std::shared_ptr<const Reading>& reading, bool is_
   return points_due_ > kMostPoints ? Flush() : absl::OkStatus();
 }
 
-// A series' clock is taken to have run on from its last time at the pace of ours.
 void Bridge::AskOfSilence(const std::string& key, Series& series, int64_t now_ns) {
   const Reading& latest = *series.latest;
-  const int64_t until_ns = std::min(
-      {Plus(latest.time_ns(), NsBetween(latest.arrived_ns + GraceNs(every_ns_), now_ns)),
-       Plus(series.last_ns.value_or(latest.time_ns()), max_gap_ns_ < 1e18 ? max_gap_ns_ : 1e18),
-       latest.payload.time_ns
-           ? Plus(series.asked_until_ns, static_cast<double>(every_ns_) * kMostPointsInTick)
-           : INT64_MAX});
-  const int64_t points =
-      PointsUpTo(until_ns, every_ns_) - PointsUpTo(series.asked_until_ns, every_ns_);
-  if (points <= 0) return;
-  points_due_ += static_cast<double>(points);
+  const int64_t asked_ns = series.clock.asked_until_ns;
+  int64_t latest_ns = Plus(series.last_ns.value_or(latest.time_ns()), std::min(max_gap_ns_, 1e18));
+  // A payload with a time has all its points published, so it catches up a few at a time.
+  if (latest.payload.time_ns)
+    latest_ns =
+        std::min(latest_ns, Plus(asked_ns, static_cast<double>(every_ns_) * kMostPointsInTick));
+  const std::optional<int64_t> until_ns = series.clock.Advance(now_ns, every_ns_, latest_ns);
+  if (!until_ns) return;
+  points_due_ += NsBetween(asked_ns, *until_ns) / static_cast<double>(every_ns_);
   v1::Block& block = *batch_.add_blocks();
   block.set_key(key);
-  block.set_until_ns(series.asked_until_ns = until_ns);
+  block.set_until_ns(*until_ns);
   purposes_.push_back({series.latest, &series});
 }
 
@@ -170,21 +163,16 @@ absl::Status Bridge::Flush() {
   if (purposes_.empty()) return absl::OkStatus();
   std::vector<v1::BlockOutput> outputs(purposes_.size());
   batch_.set_paged(every_ns_ != 0);
-  for (size_t first = 0; batch_.blocks_size() > 0;) {
-    absl::StatusOr<v1::BatchOutput> page =
-        stream_.Filter(batch_.paged() ? batch_ : std::exchange(batch_, {}));
-    if (!page.ok()) return Unmet("{}", MessageOf(page.status()));
-    batch_ = stream_.RemainderOf(std::move(batch_), *page);
-    for (int i = 0; i < page->blocks_size(); ++i) {
-      v1::BlockOutput& output = outputs[first + i];
-      if (output.has_points()) {
-        output.MergeFrom(page->blocks(i));
-      } else {
-        output = std::move(*page->mutable_blocks(i));
-      }
-    }
-    first += page->remainder().block();
-  }
+  const auto gather = [&](const Page& page) {
+    v1::BlockOutput& output = outputs[page.block];
+    output.has_points() ? output.MergeFrom(page.output) : output.Swap(&page.output);
+    return absl::OkStatus();
+  };
+  // Series with long gaps have been started again already, so there is no limit here.
+  uint64_t points = 0;
+  const absl::Status status =
+      FilterInPages(stream_, std::exchange(batch_, {}), 1, {}, points, gather);
+  if (!status.ok()) return Unmet("{}", status);
   for (size_t i = 0; i < outputs.size(); ++i) SeeMarks(purposes_[i], outputs[i]);
   if (every_ns_ == 0) {
     AnswerSamples(outputs);
@@ -212,7 +200,7 @@ void Bridge::SeeMarks(const Purpose& purpose, const v1::BlockOutput& output) {
   if (!output.clock_reset_frames().empty()) series.last_ns = reading.time_ns();
   if (every_ns_ == 0 || series.latest == purpose.reading) return;
   series.latest = purpose.reading;
-  series.asked_until_ns = reading.time_ns();
+  series.clock = {reading.time_ns(), reading.arrived_ns};
 }
 
 void Bridge::AnswerSamples(std::span<const v1::BlockOutput> outputs) {

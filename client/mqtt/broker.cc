@@ -173,16 +173,15 @@ void Broker::OnSubscribe(const int* granted, int count) {
   for (size_t i = 0; i < std::min<size_t>(count, options_.subscriptions.size()); ++i) {
     const std::string topic = Quoted(options_.subscriptions[i]);
     if (granted[i] > 2) failure_ = Unmet("the broker does not allow a subscription to {}", topic);
-    if (granted[i] < options_.qos)
-      Warn(fmt::format("the broker gives {} only QoS {}", topic, granted[i]));
+    if (granted[i] < options_.qos) Warn(Say("the broker gives {} only QoS {}", topic, granted[i]));
   }
   if (!failure_.ok()) return;
   told_fault_.clear();
   // Another client with our id would have us come straight back, and it too.
   next_try_ = Clock::now() + std::chrono::seconds(5);
   Send({options_.status_topic, "online", /*is_retained=*/true});
-  Note(fmt::format("subscribed to {} on {}", absl::StrJoin(options_.subscriptions, ", "),
-                   options_.address));
+  Note(
+      Say("subscribed to {} on {}", absl::StrJoin(options_.subscriptions, ", "), options_.address));
 }
 
 void Broker::Dial() {
@@ -211,7 +210,7 @@ void Broker::Lose(int error) {
   if (is_fault_lasting_ && connections_ == 0) {
     failure_ = Unmet("{}", what);
   } else if (std::exchange(told_fault_, what) != what) {
-    Warn(what + "; trying again");
+    Warn(Say("{}; trying again", what));
   }
   if (is_connected_ && Clock::now() > next_try_) pause_ = Seconds(0);
   is_dialled_ = is_connected_ = false;
@@ -266,7 +265,7 @@ void Broker::Publish(Message message) {
   SendWaiting();
   while (waiting_.size() > kMostWaiting || waiting_bytes_ > kMostWaitingBytes) {
     if (counters_.Of(Event::kUnsent) == 0)
-      Warn("the broker is not keeping up with the outputs, so the oldest are dropped");
+      Warn(Say("the broker is not keeping up with the outputs, so the oldest are dropped"));
     counters_.Count(Event::kUnsent);
     waiting_bytes_ -= BytesOf(waiting_.front());
     waiting_.pop_front();

@@ -41,7 +41,7 @@ void EventCounters::Report(bool is_end) {
     if (counts_[i] > 0 || i <= static_cast<size_t>(Event::kPublished))
       line += fmt::format("{}{} {}", i == 0 ? "" : ", ", counts_[i], kNames[i]);
   }
-  (has_grown(Event::kNoTime) ? Warn : Note)(line);
+  (has_grown(Event::kNoTime) ? Warn : Note)(Say("{}", line));
   reported_ = counts_;
 }
 

@@ -46,11 +46,8 @@ bool IsClock(const RecordField& field) {
       ReadSample(field.value, DecimalMark::kPoint, number) && !std::isnan(number);
   if (name == "t" || name == "last_seen" || name == "lastseen")
     return is_number ? number > 1e9 : IsCalendarTime(field.value);
-  const auto is_clock_word = [](const std::string& word) {
-    return IsOneOf(word, {"time", "timestamp", "datetime", "ts", "epoch", "unixtime"});
-  };
   const std::vector<std::string> words = NameWords(NameOf(field));
-  return IsTimeName(NameOf(field)) && std::ranges::any_of(words, is_clock_word) &&
+  return IsTimeName(NameOf(field)) && std::ranges::any_of(words, IsClockWord) &&
          !Has(words, "start") && !Has(words, "elapsed") &&
          (is_number || (field.type == Type::kString && !IsMissing(field.value)));
 }
@@ -60,7 +57,7 @@ bool IsClock(const RecordField& field) {
 void PayloadReader::Tell(Remark remark, std::string_view text) {
   if (!told_.insert(remark).second) return;
   (remark == Remark::kNoNumber ? options_.note
-                               : options_.warn)(fmt::format("{}: {}", Quoted(topic_), text));
+                               : options_.warn)(Say("{}: {}", Quoted(topic_), text));
 }
 
 std::optional<Event> PayloadReader::Read(std::string text, Payload& payload) {

@@ -20,12 +20,12 @@ void Roster::TurnAway(Event event, const std::string& topic) {
   counters_.Count(event);
   if (counters_.Of(event) > 1) return;
   options_.warn(event == Event::kBadTopic
-                    ? fmt::format("dropping {}, whose output would be too long or start with $; "
-                                  "try --publish 'filtered/{{topic}}'",
-                                  Quoted(topic))
-                    : fmt::format("dropping {} and any other new series, since there are {}; raise "
-                                  "--max-series, or give --series-idle",
-                                  Quoted(topic), series_.size()));
+                    ? Say("dropping {}, whose output would be too long or start with $; "
+                          "try --publish 'filtered/{{topic}}'",
+                          Quoted(topic))
+                    : Say("dropping {} and any other new series, since there are {}; raise "
+                          "--max-series, or give --series-idle",
+                          Quoted(topic), series_.size()));
 }
 
 std::shared_ptr<Topic> Roster::TopicOf(const std::string& name) {

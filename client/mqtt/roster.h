@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "absl/container/node_hash_map.h"
+#include "client/driver/silence_clock.h"
 #include "client/mqtt/payload.h"
 #include "client/mqtt/topics.h"
 
@@ -38,7 +39,7 @@ struct Series {
   std::optional<double> last_sample;
   // With a grid: the shape of its answers, and how far its points have been asked for.
   std::shared_ptr<const Reading> latest;
-  int64_t asked_until_ns = 0;
+  SilenceClock clock;
   // The connection on which it was last announced.
   int announced_on = 0;
 };

@@ -1,2 +1,2 @@
-leadlag_folder(options USES leadlag_io leadlag_system leadlag_proto)
+leadlag_folder(options USES leadlag_io leadlag_system leadlag_driver)
 leadlag_light_optimisation(leadlag_options)

@@ -52,7 +52,7 @@ absl::StatusOr<std::vector<std::optional<std::string>>> ColumnFlag::ByChannel(
     const auto named = std::ranges::find_if(names, is_named);
     const std::string column = named == names.end() ? entry.column : *named;
     if (Has(seen, column)) {
-      return Invalid("--{} is {}, which has two values for {}", name(), Quoted(text()),
+      return Invalid("{} is {}, which has two values for {}", mention(), Quoted(text()),
                      column.empty() ? "every column" : Quoted(entry.column));
     }
     seen.push_back(column);
@@ -65,11 +65,11 @@ absl::StatusOr<std::vector<std::optional<std::string>>> ColumnFlag::ByChannel(
     if (is_used) continue;
     if (names == std::vector<std::string>{""}) {
       return Invalid(
-          "--{} names {}, but only a table's columns can be told apart; leave the name out, and "
-          "choose fields with --columns",
-          name(), Quoted(entry.column));
+          "{} names {}, but only a table's columns can be told apart; leave the name out, and "
+          "choose fields with {}",
+          mention(), Quoted(entry.column), Mention("--columns"));
     }
-    return Invalid("--{} names {}, which is not a filtered column of the table", name(),
+    return Invalid("{} names {}, which is not a filtered column of the table", mention(),
                    Quoted(entry.column));
   }
   return values;

@@ -6,7 +6,8 @@ absl::StatusOr<v1::FilterSpec> FixedStepSpecOf(const SystemFlags& system,
                                                const SamplingFlags& sampling) {
   LEADLAG_ASSIGN_OR_RETURN(v1::FilterSpec spec, FilterSpecOf(system, sampling));
   if (spec.sampling_case() != v1::FilterSpec::SAMPLING_NOT_SET) return spec;
-  return Invalid("give the step with --dt, or the sample rate with --rate");
+  return Invalid("give the step with {}, or the sample rate with {}", Mention("--dt"),
+                 Mention("--rate"));
 }
 
 v1::DesignRequest DesignFlags::RequestFor(const v1::FilterSpec& spec) const {

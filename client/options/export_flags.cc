@@ -1,13 +1,13 @@
 #include "client/options/export_flags.h"
 
-#include "client/reading/io/shell_words.h"
+#include "base/shell_words.h"
 
 namespace leadlag::client {
 
 absl::Status ExportFlags::Check() const {
   if (name.given() && name.text().empty())
-    return Invalid("--name is empty, but must be an identifier");
-  return Needs({&name, &precision, &limits}, target.given(), "--export");
+    return Invalid("{} is empty, but must be an identifier", Mention("--name"));
+  return Needs({&name, &precision, &limits}, target.given(), {"--export"});
 }
 
 absl::StatusOr<v1::ExportRequest> ExportFlags::RequestFor(const SystemFlags& system,

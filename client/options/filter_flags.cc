@@ -15,7 +15,8 @@ absl::Status CheckFlagsAgree(const FilterFlags& flags) {
   if (stages.every.given() &&
       (sampling.dt.given() || sampling.rate.given() || HasNominalStep(system, sampling))) {
     return Invalid(
-        "--every needs timestamps and an equation to solve between them; leave out the fixed step");
+        "{} needs timestamps and an equation to solve between them; leave out the fixed step",
+        Mention("--every"));
   }
   return CheckStages(stages);
 }

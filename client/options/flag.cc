@@ -24,10 +24,18 @@ std::vector<std::string> WordsOf(std::initializer_list<const FlagGroup*> groups)
   return words;
 }
 
-absl::Status Needs(Flags flags, bool is_met, std::string_view what) {
+absl::Status Needs(Flags flags, bool is_met, std::initializer_list<const char*> needed,
+                   std::string_view more) {
   for (const AnyFlag* const flag : flags) {
-    if (flag->given() && !is_met)
-      return Invalid("--{} has no effect without {}", flag->name(), what);
+    if (!flag->given() || is_met) continue;
+    Complaint list;
+    for (const char* const& name : needed) {
+      const char* const before = &name == needed.begin()     ? ""
+                                 : &name + 1 == needed.end() ? " or "
+                                                             : ", ";
+      list = Say("{}{}{}", list, before, Mention(name));
+    }
+    return Invalid("{} has no effect without {}{}", flag->mention(), list, more);
   }
   return absl::OkStatus();
 }
@@ -35,7 +43,7 @@ absl::Status Needs(Flags flags, bool is_met, std::string_view what) {
 absl::Status Excludes(const AnyFlag& flag, Flags others) {
   for (const AnyFlag* const other : others) {
     if (flag.given() && other->given())
-      return Invalid("give --{} or --{}, not both", flag.name(), other->name());
+      return Invalid("give {} or {}, not both", flag.mention(), other->mention());
   }
   return absl::OkStatus();
 }

@@ -51,6 +51,8 @@ class AnyFlag {
   AnyFlag& operator=(const AnyFlag&) = delete;
 
   const char* name() const { return name_; }
+  // For a message, in which each program writes the flag in its own way.
+  Phrase mention() const { return Mention(std::string("--") + name_); }
   const char* placeholder() const { return placeholder_; }
   const std::string& help() const { return help_; }
 
@@ -114,8 +116,10 @@ using Flags = std::initializer_list<const AnyFlag*>;
 // Those that were given, as a command line would have them.
 std::vector<std::string> WordsOf(std::initializer_list<const FlagGroup*> groups);
 
-// Fails if any of `flags` was given although `is_met` is false.
-absl::Status Needs(Flags flags, bool is_met, std::string_view what);
+// Fails if any of `flags` was given although `is_met` is false. The message asks for one of
+// `needed`, and ends with `more`.
+absl::Status Needs(Flags flags, bool is_met, std::initializer_list<const char*> needed,
+                   std::string_view more = "");
 // Fails if `flag` was given with any of `others`.
 absl::Status Excludes(const AnyFlag& flag, Flags others);
 

@@ -60,8 +60,8 @@ absl::StatusOr<v1::Start> ParseStart(const AnyFlag& flag) {
     LEADLAG_ASSIGN_OR_RETURN(const Numbers inputs, ListOf()(flag));
     start.mutable_settled()->mutable_inputs()->Add(inputs.begin(), inputs.end());
   } else {
-    return Invalid("--start is {}, but must be steady, rest or the value to be settled at",
-                   Quoted(word));
+    return Invalid("{} is {}, but must be steady, rest or the value to be settled at",
+                   Mention("--start"), Quoted(word));
   }
   return start;
 }
@@ -85,9 +85,9 @@ absl::StatusOr<v1::Open> OpenOf(v1::FilterSpec filter, const SeriesFlags& flags,
   open.set_return_state(flags.state.given());
   LEADLAG_RETURN_IF_ERROR(Excludes(flags.state, {&flags.session}));
   LEADLAG_RETURN_IF_ERROR(
-      Needs({&flags.session}, has_server || flags.state_dir.given(), "--server or --state-dir"));
+      Needs({&flags.session}, has_server || flags.state_dir.given(), {"--server", "--state-dir"}));
   LEADLAG_RETURN_IF_ERROR(Needs({&flags.take_over, &flags.durable, &flags.state_dir},
-                                flags.session.given(), "--session"));
+                                flags.session.given(), {"--session"}));
   if (flags.session.given()) {
     open.mutable_session()->set_name(flags.session.text());
     open.mutable_session()->set_take_over(flags.take_over.given());
@@ -107,7 +107,8 @@ absl::Status SetChannels(const SeriesFlags& flags, const Channels& channels,
     v1::Angle& angle = *config.add_angles();
     angle.set_channel(channel);
     if (ParseAngle(word, angle)) continue;
-    return Invalid("--angle has {}, but must be like 360, 2pi:-pi or heading=360", Quoted(word));
+    return Invalid("{} has {}, but must be like 360, 2pi:-pi or heading=360", Mention("--angle"),
+                   Quoted(word));
   }
   return absl::OkStatus();
 }

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "client/options/values.h"
+#include "leadlag/client/endpoint.h"
 
 namespace leadlag::client {
 
@@ -26,7 +27,6 @@ struct ServerFlags : FlagGroup {
 
 absl::Status CheckServerFlags(const ServerFlags& flags);
 
-// Never a flag's value, which other users of the machine could see.
-absl::StatusOr<std::string> ReadToken(const ServerFlags& flags);
+absl::StatusOr<Options> ClientOptionsOf(const ServerFlags& flags);
 
 }  // namespace leadlag::client

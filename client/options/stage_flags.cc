@@ -30,8 +30,8 @@ absl::StatusOr<v1::Spike> ParseSpike(const AnyFlag& flag, const std::string& val
   if (spike.size() > 0 && (!spike.has_run() || spike.run() > 0) &&
       (!spike.has_stand_seconds() || spike.stand_seconds() > 0))
     return spike;
-  return Invalid("--{} has {}, but must be like 5, 5:3, 5:3:1min or temp=5, with each above 0",
-                 flag.name(), Quoted(value));
+  return Invalid("{} has {}, but must be like 5, 5:3, 5:3:1min or temp=5, with each above 0",
+                 flag.mention(), Quoted(value));
 }
 
 absl::StatusOr<double> ParseDip(const AnyFlag& flag, const std::string& value) {
@@ -40,15 +40,15 @@ absl::StatusOr<double> ParseDip(const AnyFlag& flag, const std::string& value) {
       ParseFinite(value.substr(0, value.size() - (is_percent ? 1 : 0))).value_or(-1) /
       (is_percent ? 100 : 1);
   if (dip >= 0 && dip < 1) return dip;
-  return Invalid("--{} has {}, but must be from 0 to below 1, like 0.05, 5% or kwh=0.01",
-                 flag.name(), Quoted(value));
+  return Invalid("{} has {}, but must be from 0 to below 1, like 0.05, 5% or kwh=0.01",
+                 flag.mention(), Quoted(value));
 }
 
 absl::StatusOr<v1::Counter> ParseWrap(const AnyFlag& flag, const std::string& value) {
   v1::Counter counter;
   counter.set_wrap(ParseFinite(value).value_or(0));
   if (counter.wrap() > 0) return counter;
-  return Invalid("--{} has {}, but must be above 0, like 65536, 2^32 or pulses=1000", flag.name(),
+  return Invalid("{} has {}, but must be above 0, like 65536, 2^32 or pulses=1000", flag.mention(),
                  Quoted(value));
 }
 
@@ -86,11 +86,11 @@ absl::StatusOr<v1::Range> ParseRange(const AnyFlag& flag, const std::string& val
   if (const std::optional<double> end = ParseFinite(high)) range.set_high(*end);
   if (colon == std::string::npos || value == ":" || range.has_low() == low.empty() ||
       range.has_high() == high.empty()) {
-    return Invalid("--{} has {}, but must be like -40:85, 0: or temp=:85", flag.name(),
+    return Invalid("{} has {}, but must be like -40:85, 0: or temp=:85", flag.mention(),
                    Quoted(value));
   }
   if (range.has_low() && range.has_high() && range.low() > range.high())
-    return Invalid("--{} has {}, but the low end must come first", flag.name(), Quoted(value));
+    return Invalid("{} has {}, but the low end must come first", flag.mention(), Quoted(value));
   return range;
 }
 
@@ -102,20 +102,22 @@ bool StageFlags::any_given() const {
 
 absl::Status CheckStages(const StageFlags& flags) {
   LEADLAG_RETURN_IF_ERROR(Excludes(flags.zero_phase, {&flags.live}));
-  LEADLAG_RETURN_IF_ERROR(
-      Needs({&flags.live}, flags.every.given(), "--every, which says how often to give an output"));
+  LEADLAG_RETURN_IF_ERROR(Needs({&flags.live}, flags.every.given(), {"--every"},
+                                ", which says how often to give an output"));
   if (flags.every.given() && !(*flags.every >= 1e-9 && *flags.every < 9e9))
-    return Invalid("--every is {}, but must be from 1 ns to 9e9 s", Quoted(flags.every.text()));
+    return Invalid("{} is {}, but must be from 1 ns to 9e9 s", Mention("--every"),
+                   Quoted(flags.every.text()));
   LEADLAG_RETURN_IF_ERROR(CheckEach(flags.valid, &ParseRange));
   LEADLAG_RETURN_IF_ERROR(CheckEach(flags.spike, &ParseSpike));
   for (const std::string& value : flags.spike.Values()) {
     if (flags.zero_phase.given() && ParseSpike(flags.spike, value)->has_stand_seconds())
-      return Invalid("--spike has a time to stand, which --zero-phase cannot use; leave it out");
+      return Invalid("{} has a time to stand, which {} cannot use; leave it out",
+                     Mention("--spike"), Mention("--zero-phase"));
   }
   LEADLAG_RETURN_IF_ERROR(CheckEach(flags.counter_wrap, &ParseWrap));
   LEADLAG_RETURN_IF_ERROR(Needs({&flags.counter_dip},
                                 flags.counter.given() || flags.counter_wrap.given(),
-                                "--counter or --counter-wrap"));
+                                {"--counter", "--counter-wrap"}));
   LEADLAG_RETURN_IF_ERROR(CheckEach(flags.counter_dip, &ParseDip));
   return CheckEach(flags.limits, &ParseRange);
 }

@@ -144,21 +144,23 @@ absl::Status CheckOptions(const SystemFlags& flags,
   const auto count = [&](const auto& has) {
     return std::count_if(parts.begin(), parts.end(), has);
   };
-  if (!IsUtf8(flags.tf.text())) return Invalid("--tf is not valid UTF-8");
-  if (flags.num.given() != flags.den.given()) return Invalid("give both --num and --den");
-  LEADLAG_RETURN_IF_ERROR(Needs({&flags.a}, flags.b.given(), "--b"));
+  if (!IsUtf8(flags.tf.text())) return Invalid("{} is not valid UTF-8", Mention("--tf"));
+  if (flags.num.given() != flags.den.given())
+    return Invalid("give both {} and {}", Mention("--num"), Mention("--den"));
+  LEADLAG_RETURN_IF_ERROR(Needs({&flags.a}, flags.b.given(), {"--b"}));
   const auto gains = count([](const v1::System& part) {
     return part.has_zeros_poles_gain() || part.has_lag() || part.has_lead_lag();
   });
-  LEADLAG_RETURN_IF_ERROR(Needs({&flags.gain}, gains > 0, "--zeros, --poles, --lag or --lead-lag"));
+  LEADLAG_RETURN_IF_ERROR(
+      Needs({&flags.gain}, gains > 0, {"--zeros", "--poles", "--lag", "--lead-lag"}));
   if (gains > 1 && flags.gain.given())
     return Invalid(
-        "--gain would count once for each of {} parts; leave it out, and give the gain as --tf {}",
-        gains, *flags.gain);
-  LEADLAG_RETURN_IF_ERROR(Needs({&flags.q, &flags.harmonics}, flags.notch.given(), "--notch"));
+        "{} would count once for each of {} parts; leave it out, and give the gain as {}",
+        Mention("--gain"), gains, Cure("--tf", fmt::to_string(*flags.gain)).Without({"--gain"}));
+  LEADLAG_RETURN_IF_ERROR(Needs({&flags.q, &flags.harmonics}, flags.notch.given(), {"--notch"}));
   return Needs({&flags.order, &flags.family, &flags.ripple, &flags.attenuation, &flags.bessel_norm},
                count(std::mem_fn(&v1::System::has_classic)) > 0,
-               "--lowpass, --highpass, --bandpass or --bandstop");
+               {"--lowpass", "--highpass", "--bandpass", "--bandstop"});
 }
 
 absl::StatusOr<v1::System> SystemOf(const SystemFlags& flags, bool may_be_one) {
@@ -174,11 +176,12 @@ absl::StatusOr<v1::System> SystemOf(const SystemFlags& flags, bool may_be_one) {
   }
   if (parts.empty() && (may_be_one || flags.delay.given())) parts.Add()->set_expression("1");
   if (parts.empty())
-    return Invalid(
-        "say which filter, such as --lowpass 5, --tf '1/(2s+1)' or --num 1 --den 2,1; see --help");
+    return Invalid("say which filter, such as {}, {} or {} {}{}", Mention("--lowpass", "5"),
+                   Mention("--tf", "1/(2s+1)"), Mention("--num", "1"), Mention("--den", "2,1"),
+                   Aside("; see --help"));
   LEADLAG_RETURN_IF_ERROR(CheckOptions(flags, parts));
   if (!(*flags.delay >= 0))
-    return Invalid("--delay is {}, but must be 0 or more", flags.delay.text());
+    return Invalid("{} is {}, but must be 0 or more", Mention("--delay"), flags.delay.text());
   v1::System system = parts.size() == 1 ? parts[0] : product;
   system.set_delay_seconds(*flags.delay);
   return system;
@@ -198,9 +201,11 @@ absl::Status CheckDerivative(const SystemFlags& system, const v1::FilterSpec& sp
     return absl::OkStatus();
   const double tenth = terms[0] == 0 ? 0.01 : std::abs(terms[2] / terms[0]) / 10;
   return Invalid(
-      "--pid has a KD, so it needs TF, the derivative's filter time: such as --pid "
-      "{},{},{},{:.3g}. For no filter, give a step and --method backward-euler",
-      terms[0], terms[1], terms[2], tenth);
+      "{} has a KD, so it needs TF, the derivative's filter time: such as {}. For no filter, give "
+      "a step and {}",
+      system.pid.mention(),
+      Cure("--pid", fmt::format("{},{},{},{:.3g}", terms[0], terms[1], terms[2], tenth)),
+      Mention("--method", "backward-euler"));
 }
 
 // With --dt 1/48000 the rate is exact, and the step is not.
@@ -228,19 +233,20 @@ absl::StatusOr<Numbers> ParsePid(const AnyFlag& flag) {
                            TupleOf(2, 4, "KP,KI or KP,KI,KD,TF", Unit::kSeconds)(flag));
   const Words words = SplitList(flag.text());
   if (!ParseQuantity(words[0], Unit::kNone))
-    return Invalid("--pid has {} for KP, which is a plain gain", Quoted(words[0]));
+    return Invalid("{} has {} for KP, which is a plain gain", Mention("--pid"), Quoted(words[0]));
   if (ParseQuantity(words[1], Unit::kNone)) return terms;
   return Invalid(
-      "--pid has {} for KI, which is a gain per second and not a time; for an integral time of {} "
-      "s, write KP over it: --pid {},{}/{}",
-      Quoted(words[1]), terms[1], words[0], terms[0], terms[1]);
+      "{} has {} for KI, which is a gain per second and not a time; for an integral time of {} s, "
+      "write KP over it: {}",
+      flag.mention(), Quoted(words[1]), terms[1],
+      Mention("--pid", fmt::format("{},{}/{}", words[0], terms[0], terms[1])));
 }
 
 absl::StatusOr<Prewarp> ParsePrewarp(const AnyFlag& flag) {
   if (Lower(flag.text()) == "edges") return Prewarp();
   const absl::StatusOr<double> hz = ParseHertz(flag);
   if (hz.ok()) return Prewarp(*hz);
-  return Invalid("{}, nor edges", MessageOf(hz.status()));
+  return Invalid("{}, nor edges", hz.status());
 }
 
 Words MethodNames() {
@@ -284,7 +290,8 @@ absl::StatusOr<v1::FilterSpec> FilterSpecOf(const SystemFlags& system,
     spec.set_rate_hz(*rate_hz);
   if (sampling.rate.given()) spec.set_rate_hz(*sampling.rate);
   if (HasNominalStep(system, sampling)) {
-    LEADLAG_RETURN_IF_ERROR(Needs({&system.delay}, false, "--dt or --rate, beside a recurrence"));
+    LEADLAG_RETURN_IF_ERROR(
+        Needs({&system.delay}, false, {"--dt", "--rate"}, ", beside a recurrence"));
     if (!spec.system().has_in_series()) spec.set_step_seconds(1);
   }
   if (const Prewarp hz = *sampling.prewarp) spec.set_prewarp_hz(*hz);

@@ -31,9 +31,9 @@ absl::Status CheckCommas(const AnyFlag& flag) {
   }
   if (!has_doubt) return absl::OkStatus();
   return Invalid(
-      "--{} is {}, whose commas could be decimal marks; write decimals with a point and part the "
+      "{} is {}, whose commas could be decimal marks; write decimals with a point and part the "
       "numbers with commas alone, as in 0.5,1",
-      flag.name(), Quoted(text));
+      flag.mention(), Quoted(text));
 }
 
 absl::StatusOr<double> ParseWord(const AnyFlag& flag, const std::string& word, Unit unit) {
@@ -41,14 +41,14 @@ absl::StatusOr<double> ParseWord(const AnyFlag& flag, const std::string& word, U
   std::string_view what = "a number";
   if (unit == Unit::kSeconds) what = "a time, such as 0.01, 10ms or 5min";
   if (unit == Unit::kHertz) what = "a frequency, such as 50, 44.1kHz or 30rad/s";
-  return Invalid("--{} has {}, which is not {}", flag.name(), Quoted(word), what);
+  return Invalid("{} has {}, which is not {}", flag.mention(), Quoted(word), what);
 }
 
 absl::StatusOr<Numbers> ParseEach(const AnyFlag& flag, Unit unit) {
   std::string tight = flag.text();
   std::erase(tight, ' ');
   if (Contains("," + tight + ",", ",,") && !tight.empty()) {
-    return Invalid("--{} is {}, which has an empty entry; write 0 for a zero", flag.name(),
+    return Invalid("{} is {}, which has an empty entry; write 0 for a zero", flag.mention(),
                    Quoted(flag.text()));
   }
   Numbers numbers;
@@ -72,7 +72,7 @@ absl::StatusOr<double> ParseHertz(const AnyFlag& flag) {
 
 absl::StatusOr<uint32_t> ParseCount(const AnyFlag& flag) {
   if (uint32_t count = 0; absl::SimpleAtoi(flag.text(), &count)) return count;
-  return Invalid("--{} is {}, but must be a whole number from 0 to {}", flag.name(),
+  return Invalid("{} is {}, but must be a whole number from 0 to {}", flag.mention(),
                  Quoted(flag.text()), std::numeric_limits<uint32_t>::max());
 }
 
@@ -87,7 +87,7 @@ absl::StatusOr<Roots> ParseRoots(const AnyFlag& flag) {
            flag.text(), {{" + ", "+"}, {" - ", "-"}, {" +- ", "±"}, {" +/- ", "±"}}))) {
     const Roots some = ParseRoot(word);
     if (some.empty())
-      return Invalid("--{} has {}, which is not a root such as -2, -1+3j or -1±3j", flag.name(),
+      return Invalid("{} has {}, which is not a root such as -2, -1+3j or -1±3j", flag.mention(),
                      Quoted(word));
     roots.insert(roots.end(), some.begin(), some.end());
   }
@@ -107,7 +107,7 @@ Parser<Numbers> TupleOf(size_t least, size_t most, const char* shape, Unit unit)
   return [=](const AnyFlag& flag) -> absl::StatusOr<Numbers> {
     LEADLAG_ASSIGN_OR_RETURN(Numbers numbers, ListOf(unit)(flag));
     if (numbers.size() < least || numbers.size() > most) {
-      return Invalid("--{} is {}, but must be {}", flag.name(), Quoted(flag.text()), shape);
+      return Invalid("{} is {}, but must be {}", flag.mention(), Quoted(flag.text()), shape);
     }
     numbers.resize(most);
     return numbers;
@@ -120,7 +120,7 @@ absl::StatusOr<size_t> ParseChoice(const AnyFlag& flag, const Words& choices,
   const auto found =
       std::ranges::find(choices, alias == aliases.end() ? Lower(flag.text()) : alias->second);
   if (found != choices.end()) return found - choices.begin();
-  return Invalid("--{} is {}, but must be one of {}", flag.name(), Quoted(flag.text()),
+  return Invalid("{} is {}, but must be one of {}", flag.mention(), Quoted(flag.text()),
                  absl::StrJoin(choices, ", "));
 }
 

@@ -7,13 +7,6 @@
 namespace leadlag::client {
 namespace {
 
-constexpr uint64_t kMostPointsInGap = 10'000'000;
-
-// By now the fault is not in how the command was used.
-absl::Status AsFailure(const absl::Status& status) {
-  return absl::IsInvalidArgument(status) ? Unmet("{}", MessageOf(status)) : status;
-}
-
 // A block costs as much as some dozen rows.
 bool HasShortSeries(const Chunk& chunk, size_t channels) {
   constexpr size_t kFewSeries = 8;
@@ -22,20 +15,6 @@ bool HasShortSeries(const Chunk& chunk, size_t channels) {
   for (const SeriesSamples& series : chunk.series()) samples += series.samples.size();
   const size_t count = chunk.series().size();
   return count > kFewSeries && samples < kShortFrames * channels * count;
-}
-
-// `next` is where this page begins in the batch, and is moved on to where the next does.
-void AddInputs(const v1::Batch& batch, const v1::BatchOutput& page, v1::Remainder& next,
-               Traces& traces) {
-  for (int i = 0; i < page.blocks_size() && std::cmp_less(next.block(), batch.blocks_size()); ++i) {
-    const v1::Block& block = batch.blocks(static_cast<int>(next.block()));
-    const bool is_cut = page.has_remainder() && std::cmp_equal(page.remainder().block(), i);
-    const size_t end =
-        is_cut ? next.frame() + page.remainder().frame() : block.samples_size() / traces.channels();
-    traces.AddInputs(block, next.frame(), end, page.blocks(i));
-    next.set_frame(is_cut ? static_cast<uint32_t>(end) : 0);
-    next.set_block(next.block() + (is_cut ? 0 : 1));
-  }
 }
 
 }  // namespace
@@ -65,21 +44,8 @@ v1::Batch BatchOf(const Chunk& chunk) {
   return batch;
 }
 
-absl::Status FilterInPages(Stream& stream, v1::Batch batch, Filterer::TakePage take) {
-  batch.set_paged(true);
-  while (true) {
-    const absl::StatusOr<v1::BatchOutput> page = stream.Filter(batch);
-    LEADLAG_RETURN_IF_ERROR(AsFailure(page.status()));
-    LEADLAG_RETURN_IF_ERROR(take(*page));
-    if (!page->has_remainder()) return absl::OkStatus();
-    batch = stream.RemainderOf(std::move(batch), *page);
-    if (page->remainder().points() <= kMostPointsInGap) continue;
-    const std::string& key = batch.blocks(0).key();
-    return Unmet(
-        "a gap in the times{} has room for {} more points, and the limit is {}; leave it empty "
-        "with --max-gap, or lengthen --every",
-        key.empty() ? "" : " of " + Quoted(key), page->remainder().points(), kMostPointsInGap);
-  }
+absl::Status AsFailure(const absl::Status& status) {
+  return absl::IsInvalidArgument(status) ? Unmet("{}", status) : status;
 }
 
 void StreamFilterer::ContinueFrom(const SavedSeries& saved) {
@@ -102,7 +68,7 @@ absl::Status StreamFilterer::Prepare(v1::Batch& batch) {
 }
 
 v1::Rows StreamFilterer::RowsOf(const Chunk& chunk, KeyNumbering& numbering) const {
-  v1::Rows rows = numbering.Begin();
+  v1::Rows rows = numbering.Begin(chunk.series().size());
   for (const SeriesSamples& series : chunk.series()) {
     const auto frames = static_cast<int>(series.samples.size() / numbering.channels());
     rows.mutable_series()->Resize(rows.series_size() + frames,
@@ -111,11 +77,6 @@ v1::Rows StreamFilterer::RowsOf(const Chunk& chunk, KeyNumbering& numbering) con
     rows.mutable_times_ns()->Add(series.times_ns.begin(), series.times_ns.end());
   }
   return rows;
-}
-
-void StreamFilterer::See(const v1::BatchOutput& output) {
-  warnings_.Pass(stream_.warnings());
-  for (const v1::BlockOutput& block : output.blocks()) tally_.AddMarks(block);
 }
 
 absl::Status StreamFilterer::Send(const Chunk& chunk) {
@@ -138,28 +99,38 @@ absl::StatusOr<Answer> StreamFilterer::Receive() {
     absl::StatusOr<v1::RowsOutput> output = stream_.ReceiveRows();
     LEADLAG_RETURN_IF_ERROR(AsFailure(output.status()));
     warnings_.Pass(stream_.warnings());
-    tally_.AddMarks(*output);
+    tally_.marks().Add(*output);
     return Answer(*std::move(output));
   }
   absl::StatusOr<v1::BatchOutput> output = stream_.Receive();
   LEADLAG_RETURN_IF_ERROR(AsFailure(output.status()));
-  See(*output);
-  if (v1::Remainder start; traces_ != nullptr) {
-    AddInputs(sent_.front(), *output, start, *traces_);
-    sent_.pop_front();
+  warnings_.Pass(stream_.warnings());
+  for (int i = 0; i < output->blocks_size(); ++i) {
+    tally_.marks().Add(output->blocks(i));
+    if (traces_ == nullptr) continue;
+    const v1::Block& block = sent_.front().blocks(i);
+    traces_->AddInputs(block, 0, block.samples_size() / tally_.channels(), output->blocks(i));
   }
+  if (traces_ != nullptr) sent_.pop_front();
   return Answer(*std::move(output));
 }
 
 absl::Status StreamFilterer::FilterInPages(v1::Batch batch, TakePage take) {
   const v1::Batch as_read = traces_ == nullptr ? v1::Batch() : batch;
-  v1::Remainder next;
   LEADLAG_RETURN_IF_ERROR(Prepare(batch));
-  return client::FilterInPages(stream_, std::move(batch), [&](const v1::BatchOutput& page) {
-    See(page);
-    if (traces_ != nullptr) AddInputs(as_read, page, next, *traces_);
+  batch.set_paged(true);
+  const auto see = [&](const Page& page) {
+    tally_.marks().Add(page.output);
+    if (traces_ != nullptr)
+      traces_->AddInputs(as_read.blocks(static_cast<int>(page.block)), page.first, page.end,
+                         page.output);
     return take(page);
-  });
+  };
+  uint64_t points = 0;
+  const absl::Status status = client::FilterInPages(stream_, std::move(batch), tally_.channels(),
+                                                    kLimitsOfFile, points, see);
+  warnings_.Pass(stream_.warnings());
+  return AsFailure(status);
 }
 
 }  // namespace leadlag::client

@@ -8,8 +8,8 @@
 #include <variant>
 #include <vector>
 
-#include "absl/functional/function_ref.h"
 #include "client/driver/key_numbering.h"
+#include "client/driver/paging.h"
 #include "client/pipeline/states/state_store.h"
 #include "client/pipeline/tally.h"
 #include "client/pipeline/warning_printer.h"
@@ -33,19 +33,17 @@ v1::Batch BatchOf(const Chunk& chunk);
 
 class Filterer {
  public:
-  using TakePage = absl::FunctionRef<absl::Status(const v1::BatchOutput&)>;
-
   virtual ~Filterer() = default;
 
   virtual absl::Status Send(const Chunk& chunk) = 0;
   // The answer to the oldest.
   virtual absl::StatusOr<Answer> Receive() = 0;
-  // For a grid, in place of those two. Each page is the answer to what the one before left.
+  // For a grid, in place of those two.
   virtual absl::Status FilterInPages(v1::Batch batch, TakePage take) = 0;
 };
 
-// It refuses a gap with so many points that it is more likely a fault in a time.
-absl::Status FilterInPages(Stream& stream, v1::Batch batch, Filterer::TakePage take);
+// INVALID_ARGUMENT means bad usage to a command, and a refusal of its samples is not that.
+absl::Status AsFailure(const absl::Status& status);
 
 class StreamFilterer : public Filterer {
  public:
@@ -71,7 +69,6 @@ class StreamFilterer : public Filterer {
   const std::string& Spelt(const std::string& key) const;
   v1::Rows RowsOf(const Chunk& chunk, KeyNumbering& numbering) const;
   absl::Status Prepare(v1::Batch& batch);
-  void See(const v1::BatchOutput& output);
 
   Stream& stream_;
   StateStore& store_;

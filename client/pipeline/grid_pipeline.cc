@@ -1,20 +1,18 @@
 #include "client/pipeline/grid_pipeline.h"
 
 #include <algorithm>
+#include <chrono>
 #include <limits>
 #include <utility>
 
 #include "base/errors.h"
-#include "client/reading/time/grace.h"
+#include "client/driver/silence_clock.h"
 
 namespace leadlag::client {
 namespace {
 
-using std::chrono::nanoseconds;
-
-int64_t Plus(int64_t time_ns, int64_t more_ns) {
-  int64_t sum = 0;
-  return __builtin_add_overflow(time_ns, more_ns, &sum) ? std::numeric_limits<int64_t>::max() : sum;
+int64_t SteadyNowNs() {
+  return std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 
 }  // namespace
@@ -42,14 +40,12 @@ v1::Batch GridPipeline::Plan(const Chunk& chunk) {
       if (steps_.empty() || steps_.back().series != step.series ||
           steps_.back().time_ns >= step.time_ns) {
         batch.add_blocks()->set_key(series.key);
-        block_ends_.emplace_back();
       }
       v1::Block& block = *batch.mutable_blocks()->rbegin();
       const auto samples = series.samples.begin() + frame.index * channels;
       block.mutable_samples()->Add(samples, samples + channels);
       block.add_times_ns(step.time_ns);
       steps_.push_back(step);
-      block_ends_.back() = steps_.size();
     }
   }
   return batch;
@@ -71,8 +67,11 @@ void GridPipeline::AddPoint(const v1::Points& points, int index, const RowPlace&
                     SpanOf(points.samples()).subspan(index * channels, channels));
 }
 
-absl::Status GridPipeline::TakeBlock(const v1::BlockOutput& block, size_t frames) {
+absl::Status GridPipeline::TakeFrames(const Page& page) {
+  const v1::BlockOutput& block = page.output;
   const v1::Points& points = block.points();
+  if (route_.traces != nullptr)
+    route_.traces->AddOutputs(block.key(), SpanOf(points.times_ns()), SpanOf(points.samples()));
   int next_point = 0;
   const auto add_points_of = [&](const Step& step) {
     for (; next_point < points.times_ns_size() && points.times_ns(next_point) <= step.time_ns;
@@ -81,13 +80,14 @@ absl::Status GridPipeline::TakeBlock(const v1::BlockOutput& block, size_t frames
       AddPoint(points, next_point, is_before ? step.series->last : step.place);
     }
   };
-  for (size_t frame = 0; frame < frames; ++frame) {
+  for (size_t frame = 0; frame < page.end - page.first; ++frame) {
     const Step& step = steps_[next_step_++];
     if (!std::ranges::binary_search(SpanOf(block.late_frames()), frame) &&
         !std::ranges::binary_search(SpanOf(block.left_out_frames()), frame)) {
       add_points_of(step);
-      *step.series = {step.place, step.time_ns, arrived_, step.time_ns};
-      if (options_.is_live) next_wake_ = std::min(next_wake_, WhenDue(*step.series));
+      *step.series = {step.place, {step.time_ns, arrived_ns_}};
+      if (options_.is_live)
+        next_wake_ns_ = std::min(next_wake_ns_, step.series->clock.DueNs(options_.every_ns));
     }
     if (!step.ends_row) continue;
     LEADLAG_RETURN_IF_ERROR(printer_.PrintPoints());
@@ -101,93 +101,64 @@ absl::Status GridPipeline::TakeBlock(const v1::BlockOutput& block, size_t frames
   return step.place.row->frames.size() == 1 ? printer_.PrintPoints() : absl::OkStatus();
 }
 
-absl::Status GridPipeline::TakePage(const v1::BatchOutput& page) {
-  for (int i = 0; i < page.blocks_size(); ++i) {
-    const v1::BlockOutput& block = page.blocks(i);
-    const bool is_cut = page.has_remainder() && std::cmp_equal(page.remainder().block(), i);
-    const size_t frames =
-        is_cut ? page.remainder().frame() : block_ends_[next_block_++] - next_step_;
-    if (route_.traces != nullptr) {
-      route_.traces->AddOutputs(block.key(), SpanOf(block.points().times_ns()),
-                                SpanOf(block.points().samples()));
-    }
-    LEADLAG_RETURN_IF_ERROR(TakeBlock(block, frames));
-  }
-  return printer_.Flush();
-}
-
 absl::Status GridPipeline::Push(Chunk chunk) {
   if (chunk.empty()) return absl::OkStatus();
-  arrived_ = Clock::now();
+  arrived_ns_ = SteadyNowNs();
   rows_ = RowsOf(chunk, std::max<size_t>(options_.channels, 1));
   if (options_.is_newest_first) std::ranges::reverse(rows_);
   steps_.clear();
-  block_ends_.clear();
-  next_row_ = next_step_ = next_block_ = 0;
+  next_row_ = next_step_ = 0;
   route_.tally.Add(chunk);
   v1::Batch batch = Plan(chunk);
   PassThrough();
-  LEADLAG_RETURN_IF_ERROR(route_.filterer.FilterInPages(
-      std::move(batch), [this](const v1::BatchOutput& page) { return TakePage(page); }));
+  absl::Status status = route_.filterer.FilterInPages(
+      std::move(batch), [this](const Page& page) { return TakeFrames(page); });
+  status.Update(printer_.Flush());
   if (series_.size() > 2 * size_after_sweep_) ForgetSilentSeries();
-  return absl::OkStatus();
+  return status;
 }
 
 void GridPipeline::ForgetSilentSeries() {
-  const Clock::time_point now = Clock::now();
+  const int64_t now_ns = SteadyNowNs();
   absl::erase_if(series_, [&](const auto& entry) {
-    const std::chrono::duration<double> silence = now - entry.second.arrived;
-    return !entry.second.last.row || silence.count() > 2 * options_.longest_silence_seconds + 1;
+    const double silence = static_cast<double>(now_ns - entry.second.clock.arrived_ns) / 1e9;
+    return !entry.second.last.row || silence > 2 * options_.longest_silence_seconds + 1;
   });
   size_after_sweep_ = series_.size();
 }
 
-// A series' clock is taken to have run on from its last time at the pace of ours. That holds for
-// one that is set wrong, or counts from its boot.
-GridPipeline::Clock::time_point GridPipeline::WhenDue(const Series& series) const {
-  constexpr int64_t kLongestSleepNs = 3600 * kSecondNs;
-  const int64_t every_ns = options_.every_ns;
-  const int64_t to_next_ns = every_ns - (series.asked_until_ns % every_ns + every_ns) % every_ns;
-  return series.arrived + nanoseconds(series.asked_until_ns - series.last_ns +
-                                      std::min(to_next_ns, kLongestSleepNs) + GraceNs(every_ns));
-}
-
 int GridPipeline::SleepMs() const {
-  if (next_wake_ == Clock::time_point::max()) return -1;
-  const auto wait = std::chrono::ceil<std::chrono::milliseconds>(next_wake_ - Clock::now());
-  return static_cast<int>(std::max<int64_t>(wait.count(), 0));
+  constexpr int64_t kHourMs = 3'600'000;
+  if (next_wake_ns_ == std::numeric_limits<int64_t>::max()) return -1;
+  return static_cast<int>(
+      std::clamp<int64_t>((next_wake_ns_ - SteadyNowNs()) / 1'000'000 + 1, 0, kHourMs));
 }
 
 absl::Status GridPipeline::Wake() {
   ForgetSilentSeries();
-  const Clock::time_point now = Clock::now();
-  next_wake_ = Clock::time_point::max();
+  const int64_t now_ns = SteadyNowNs();
+  next_wake_ns_ = std::numeric_limits<int64_t>::max();
   v1::Batch batch;
   std::vector<const Series*> asked;
   for (auto& [key, series] : series_) {
-    if (WhenDue(series) <= now) {
-      const int64_t silence_ns = nanoseconds(now - series.arrived).count();
-      series.asked_until_ns = Plus(series.last_ns, silence_ns - GraceNs(options_.every_ns));
+    if (const std::optional<int64_t> until_ns = series.clock.Advance(now_ns, options_.every_ns)) {
       v1::Block& block = *batch.add_blocks();
       block.set_key(key);
-      block.set_until_ns(series.asked_until_ns);
+      block.set_until_ns(*until_ns);
       asked.push_back(&series);
     }
-    next_wake_ = std::min(next_wake_, WhenDue(series));
+    next_wake_ns_ = std::min(next_wake_ns_, series.clock.DueNs(options_.every_ns));
   }
-  // Each look is at every series, so those that fall due at about the same time wait for another.
-  next_wake_ = std::max(
-      next_wake_, now + nanoseconds(GraceNs(options_.every_ns) / 4) + 4 * (Clock::now() - now));
-  size_t first = 0;
-  const auto take = [&](const v1::BatchOutput& page) {
-    for (int i = 0; i < page.blocks_size(); ++i) {
-      const v1::Points& points = page.blocks(i).points();
-      for (int k = 0; k < points.times_ns_size(); ++k) AddPoint(points, k, asked[first + i]->last);
-      if (route_.traces == nullptr) continue;
-      route_.traces->AddOutputs(page.blocks(i).key(), SpanOf(points.times_ns()),
+  // Each wake visits every series, so those that fall due at about the same time share one.
+  next_wake_ns_ = std::max(next_wake_ns_,
+                           now_ns + GraceNs(options_.every_ns) / 4 + 4 * (SteadyNowNs() - now_ns));
+
+  const auto take = [&](const Page& page) {
+    const v1::Points& points = page.output.points();
+    for (int k = 0; k < points.times_ns_size(); ++k) AddPoint(points, k, asked[page.block]->last);
+    if (route_.traces != nullptr)
+      route_.traces->AddOutputs(page.output.key(), SpanOf(points.times_ns()),
                                 SpanOf(points.samples()));
-    }
-    first += page.remainder().block();
     return absl::OkStatus();
   };
   if (!asked.empty())

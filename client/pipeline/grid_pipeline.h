@@ -2,12 +2,13 @@
 // however the input is cut into chunks and pages.
 #pragma once
 
-#include <chrono>
 #include <cstdint>
+#include <limits>
 #include <string>
 #include <vector>
 
 #include "absl/container/node_hash_map.h"
+#include "client/driver/silence_clock.h"
 #include "client/pipeline/grid_printer.h"
 #include "client/pipeline/pipeline.h"
 
@@ -33,14 +34,10 @@ class GridPipeline : public ChunkSink {
   bool has_had_points() const { return printer_.has_had_points(); }
 
  private:
-  using Clock = std::chrono::steady_clock;
-
   struct Series {
-    // Its last row that was not late: its place, its time, and when it came.
+    // Its last row that was not late.
     RowPlace last;
-    int64_t last_ns = 0;
-    Clock::time_point arrived;
-    int64_t asked_until_ns = 0;
+    SilenceClock clock;
   };
 
   // One frame of one row.
@@ -52,13 +49,10 @@ class GridPipeline : public ChunkSink {
   };
 
   v1::Batch Plan(const Chunk& chunk);
-  absl::Status TakePage(const v1::BatchOutput& page);
-  // `frames` of the block were taken.
-  absl::Status TakeBlock(const v1::BlockOutput& block, size_t frames);
+  absl::Status TakeFrames(const Page& page);
   // Prints rows with no frames, up to the next that has some.
   void PassThrough();
   void AddPoint(const v1::Points& points, int index, const RowPlace& place);
-  Clock::time_point WhenDue(const Series& series) const;
   void ForgetSilentSeries();
 
   Route route_;
@@ -67,17 +61,14 @@ class GridPipeline : public ChunkSink {
   absl::node_hash_map<std::string, Series> series_;
   size_t size_after_sweep_ = 0;
   uint64_t row_count_ = 0;
-  Clock::time_point next_wake_ = Clock::time_point::max();
+  int64_t next_wake_ns_ = std::numeric_limits<int64_t>::max();
 
   // Of the chunk in hand, and how much of each is done with.
-  Clock::time_point arrived_;
+  int64_t arrived_ns_ = 0;
   std::vector<std::shared_ptr<RowText>> rows_;
   size_t next_row_ = 0;
   std::vector<Step> steps_;
   size_t next_step_ = 0;
-  // For each block, the step after its last.
-  std::vector<size_t> block_ends_;
-  size_t next_block_ = 0;
 };
 
 }  // namespace leadlag::client

@@ -58,14 +58,15 @@ absl::StatusOr<ReadOptions> ReadOptionsOf(const ReadingFlags& flags) {
   options.separator = flags.separator.value();
   options.mark = *flags.decimal;
   // A live pipe's form is judged more than once.
-  options.warn = [told = std::make_shared<std::set<std::string>>()](const std::string& message) {
-    if (told->insert(message).second) Warn(message);
+  options.warn = [told = std::make_shared<std::set<std::string>>()](const Complaint& warning) {
+    if (told->insert(MessageOf(warning)).second) Warn(warning);
   };
   return options;
 }
 
-absl::StatusOr<std::unique_ptr<Input>> OpenInput(const AnyFlag& file, const ReadingFlags& flags) {
-  return Input::Open(file.text(), flags.encoding.text(), *flags.skip);
+absl::StatusOr<std::unique_ptr<Input>> OpenInput(const std::string& path,
+                                                 const ReadingFlags& flags) {
+  return Input::Open(path, flags.encoding.text(), *flags.skip);
 }
 
 }  // namespace leadlag::client

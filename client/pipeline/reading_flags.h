@@ -57,6 +57,7 @@ absl::StatusOr<ReadOptions> FieldOptionsOf(const FieldFlags& flags);
 // Each warning comes once.
 absl::StatusOr<ReadOptions> ReadOptionsOf(const ReadingFlags& flags);
 
-absl::StatusOr<std::unique_ptr<Input>> OpenInput(const AnyFlag& file, const ReadingFlags& flags);
+absl::StatusOr<std::unique_ptr<Input>> OpenInput(const std::string& path,
+                                                 const ReadingFlags& flags);
 
 }  // namespace leadlag::client

@@ -19,27 +19,27 @@ void Tally::Summarise(int reconnections, bool are_late_rows_explained) const {
       summary +=
           fmt::format("{}{} {}{}", summary.empty() ? "" : ", ", count, what, count == 1 ? "" : "s");
   };
-  add(missing_, "missing sample");
-  add(out_of_range_, "out-of-range sample");
-  add(spikes_, "spike");
-  add(dips_, "counter dip");
-  add(replacing_, "repeated time");
-  add(late_, "late sample");
-  add(overflowed_, "overflow");
-  add(clock_resets_, "clock reset");
-  add(restarts_, "restart");
+  MarkCounts told = marks_;
+  // The input knows which cells were missing, apart from those of columns that pass through.
+  told.missing_samples = missing_;
+  told.replacing_frames *= channels_;
+  told.late_frames *= channels_;
+  // These only follow from the others.
+  told.delayed_blank_samples = told.left_out_frames = 0;
+  told.ForEach(add);
   add(reconnections, "reconnection");
   if (summary.empty()) return;
   summary += fmt::format(", in {} samples", samples_);
-  const size_t out_of_turn = late_ + replacing_;
+  const size_t out_of_turn = told.late_frames + told.replacing_frames;
   const bool is_out_of_order = 3 * out_of_turn > samples_ && out_of_turn > 1;
   if (is_out_of_order && !are_late_rows_explained)
     summary += "; rows must be in order of time, and several sensors need --key";
-  const bool rejects_most = 2 * (out_of_range_ + spikes_) > samples_ && samples_ >= 20;
+  const bool rejects_most =
+      2 * (told.out_of_range_samples + told.spike_samples) > samples_ && samples_ >= 20;
   if (rejects_most)
     summary += "; check --valid and --spike, which apply to every column unless one is named";
-  (late_ + overflowed_ + clock_resets_ > 0 || is_out_of_order || rejects_most ? Warn
-                                                                              : Note)(summary);
+  const bool has_losses = told.late_frames + told.overflowed_samples + told.clock_reset_frames > 0;
+  (has_losses || is_out_of_order || rejects_most ? Warn : Note)(Say("{}", summary));
 }
 
 }  // namespace leadlag::client

@@ -3,8 +3,10 @@
 
 #include <set>
 
+#include "client/options/cures.h"
 #include "client/reading/io/console.h"
 #include "leadlag/v1/system.pb.h"
+#include "proto/complaints.h"
 
 namespace leadlag::client {
 
@@ -15,7 +17,7 @@ class WarningPrinter {
     for (const v1::Warning& warning : warnings) {
       // The others are about rounded coefficients, which the engine does not use.
       if (warning.kind() >= v1::WARNING_KIND_UNSTABLE && told_.insert(warning.kind()).second)
-        Warn(warning.message());
+        Warn(InFlags(ComplaintIn(warning)));
     }
   }
 

@@ -3,9 +3,47 @@
 #include <utility>
 
 #include "base/errors.h"
-#include "client/pipeline/stream_passes.h"
+#include "client/reading/io/signals.h"
 
 namespace leadlag::client {
+namespace {
+
+// Each pass has a stream of its own.
+class StreamPasses : public Passes {
+ public:
+  StreamPasses(const Client& client, WarningPrinter& warnings)
+      : client_(client), warnings_(warnings) {}
+
+  absl::StatusOr<v1::DesignResponse> Design(const v1::DesignRequest& request) override {
+    return client_.Design(request);
+  }
+
+  absl::StatusOr<v1::FilterInfo> Open(const v1::FilterConfig& config) override {
+    config_ = config;
+    LEADLAG_ASSIGN_OR_RETURN(stream_, client_.Open(config));
+    return stream_->opened().filter();
+  }
+
+  absl::Status Filter(std::span<Run> runs) override {
+    const auto go_on = [] {
+      return StopSignal() == 0
+                 ? absl::OkStatus()
+                 : Unmet("stopped with nothing written, since --zero-phase needs the whole input");
+    };
+    const PointLimits limits = {kLimitsOfFile.in_one_gap, kLimitsOfArrays.samples_held};
+    LEADLAG_RETURN_IF_ERROR(AsFailure(FilterRuns(*stream_, config_, runs, limits, go_on)));
+    warnings_.Pass(stream_->warnings());
+    return stream_->Close();
+  }
+
+ private:
+  const Client& client_;
+  WarningPrinter& warnings_;
+  v1::FilterConfig config_;
+  std::unique_ptr<Stream> stream_;
+};
+
+}  // namespace
 
 absl::Status ZeroPhase::Push(Chunk chunk) {
   if (chunk.empty()) return absl::OkStatus();
@@ -14,7 +52,8 @@ absl::Status ZeroPhase::Push(Chunk chunk) {
   const auto& cleaned = std::get<v1::BatchOutput>(answer);
   for (int i = 0; i < cleaned.blocks_size(); ++i) {
     const SeriesSamples& series = chunk.series()[i];
-    recordings_.Record(series.key, series.times_ns, cleaned.blocks(i));
+    recordings_.Record(series.key, series.times_ns, SpanOf(cleaned.blocks(i).samples()),
+                       cleaned.blocks(i));
   }
   return chunks_.Push(chunk.Pack());
 }
@@ -56,7 +95,12 @@ absl::StatusOr<Answer> ZeroPhase::Receive() {
 }
 
 absl::Status ZeroPhase::FilterInPages(v1::Batch batch, TakePage take) {
-  return take(AnswerBatch(batch));
+  v1::BatchOutput answer = AnswerBatch(batch);
+  for (int i = 0; i < batch.blocks_size(); ++i) {
+    const auto frames = static_cast<size_t>(batch.blocks(i).times_ns_size());
+    LEADLAG_RETURN_IF_ERROR(take({static_cast<size_t>(i), 0, frames, *answer.mutable_blocks(i)}));
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace leadlag::client

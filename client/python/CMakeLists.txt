@@ -6,7 +6,7 @@ file(GLOB sources CONFIGURE_DEPENDS native/*.cc)
 # Under Python 3.11, nanobind ignores STABLE_ABI and builds for that version alone.
 nanobind_add_module(_core STABLE_ABI NB_SUPPRESS_WARNINGS NOMINSIZE ${sources})
 target_compile_definitions(_core PRIVATE LEADLAG_VERSION="${PROJECT_VERSION}")
-target_link_libraries(_core PRIVATE leadlag_messages leadlag_options leadlag_driver)
+target_link_libraries(_core PRIVATE leadlag_messages leadlag_options)
 target_link_options(_core PRIVATE -Wl,--exclude-libs,ALL)
 install(TARGETS _core DESTINATION leadlag)
 install(CODE "execute_process(COMMAND_ERROR_IS_FATAL ANY

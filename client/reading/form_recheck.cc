@@ -46,10 +46,10 @@ void FormRecheck::Look() {
     in_use.series_in_sample = (*keyed)->understood().series_in_sample;
   for (const Finding& finding : Differences(in_use, (*afresh)->understood())) {
     if (!told_.insert(finding.topic).second) continue;
-    options_.warn(fmt::format(
-        "the first row could not show what {} lines do, so the output is not what a file would "
-        "give: {}; start again with {}",
-        sample_.lines.size(), finding.text, AsCommandWords(finding.flags)));
+    options_.warn(
+        Say("the first row could not show what {} lines do, so the output is not what a file would "
+            "give: {}; start again with {}",
+            sample_.lines.size(), finding.text, AsCommandWords(finding.flags)));
   }
 }
 

@@ -83,29 +83,29 @@ DetectedFormat DetectFormat(const Sample& sample, const ReadOptions& options) {
 
 absl::Status Skips::Tolerate(const absl::Status& fault) {
   if (!options_.skip_bad_cells)
-    return Unmet("{}; correct it, or give --skip-bad", MessageOf(fault));
+    return Unmet("{}; correct it, or give {}", fault, Cure("--skip-bad"));
   Report(fault, "skipped");
   return absl::OkStatus();
 }
 
 absl::Status Skips::TolerateInColumn(const absl::Status& fault, const std::string& title) {
   if (options_.skip_bad_cells) return Tolerate(fault);
-  return Unmet("{}; correct it, or pass the column through with {}", MessageOf(fault),
-               AsCommandWords({"--exclude", title}));
+  return Unmet("{}; correct it, or pass the column through with {}", fault,
+               Cure("--exclude", title));
 }
 
 absl::Status Skips::TolerateTime(const absl::Status& fault, bool are_others_readable) {
   if (are_others_readable || options_.skip_bad_cells) return Tolerate(fault);
   return Unmet("{}; say how it is written with --time-format, or give a step with --dt or --rate",
-               MessageOf(fault));
+               fault);
 }
 
 void Skips::Report(const absl::Status& fault, std::string_view action) {
   constexpr size_t kAlwaysTold = 10;
   if (++count_ <= kAlwaysTold) {
-    options_.warn(fmt::format("{}; {}", MessageOf(fault), action));
+    options_.warn(Say("{}; {}", fault, action));
   } else if (std::has_single_bit(count_)) {
-    options_.warn(fmt::format("{}; {}, {} so far", MessageOf(fault), action, count_));
+    options_.warn(Say("{}; {}, {} so far", fault, action, count_));
   }
 }
 

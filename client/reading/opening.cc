@@ -65,7 +65,7 @@ absl::StatusOr<Opening> ReadOpening(Input& input, const ReadOptions& options, Ou
         return Error(format.status().code(),
                      "{}. That is from the {} lines that the pipe has had; if they are not yet "
                      "data, --skip leaves them out",
-                     MessageOf(format.status()), sample.lines.size());
+                     format.status(), sample.lines.size());
       }
       LEADLAG_RETURN_IF_ERROR(input.Fill());
       continue;

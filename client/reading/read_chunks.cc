@@ -38,9 +38,9 @@ absl::Status ReadChunks(Input& input, Opening& opening, const ReadOptions& optio
   LEADLAG_RETURN_IF_ERROR(sink.Push(std::move(chunk)));
   LEADLAG_RETURN_IF_ERROR(sink.Drain());
   if (lines.first_mended_line() != 0 && options.format != FormatKind::kLineProtocol) {
-    options.warn(fmt::format(
-        "line {} is not UTF-8, and was read as Windows-1252; give --encoding if that is wrong",
-        lines.first_mended_line()));
+    options.warn(
+        Say("line {} is not UTF-8, and was read as Windows-1252; give --encoding if that is wrong",
+            lines.first_mended_line()));
   }
   return fault;
 }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "absl/time/time.h"
+#include "base/complaints.h"
 #include "client/reading/io/line_splitter.h"
 #include "client/reading/time/timestamp.h"
 
@@ -53,8 +54,8 @@ struct ReadOptions {
   // Times will be compared with those of another run.
   bool continues = false;
   // A note says what was done. A warning says that the output may not be what was meant.
-  std::function<void(const std::string&)> note = [](const std::string&) {};
-  std::function<void(const std::string&)> warn = [](const std::string&) {};
+  std::function<void(const Complaint&)> note = [](const Complaint&) {};
+  std::function<void(const Complaint&)> warn = [](const Complaint&) {};
 };
 
 // A Line that owns its text.

@@ -54,10 +54,10 @@ void RoundingWatch::Finish() {
 void RoundingWatch::Judge(const Sums& sums) {
   if (2 * sums.lost <= sums.size || std::exchange(has_warned_, true)) return;
   Warn(
-      fmt::format("{} is an integer field, and rounding loses most of its outputs, which are about "
-                  "{:.2g}; give "
-                  "--integers-as-floats, or --append to keep the field's type",
-                  Quoted(sums.field), sums.size / static_cast<double>(sums.count)));
+      Say("{} is an integer field, and rounding loses most of its outputs, which are about {:.2g}; "
+          "give {}, or {} to keep the field's type",
+          Quoted(sums.field), sums.size / static_cast<double>(sums.count),
+          Cure("--integers-as-floats"), Cure("--append")));
 }
 
 }  // namespace leadlag::client

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "client/reading/io/shell_words.h"
+#include "base/shell_words.h"
 
 namespace leadlag::client {
 

@@ -4,37 +4,21 @@
 
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "client/options/cures.h"
 #include "client/reading/io/text.h"
 
 namespace leadlag::client {
 namespace {
-
-std::string PythonString(const std::string& text) {
-  std::string literal = "\"";
-  for (const char c : text) {
-    if (c == '"' || c == '\\') literal += '\\';
-    literal += absl::ascii_iscntrl(c) ? fmt::format("\\x{:02x}", c) : std::string(1, c);
-  }
-  return literal + '"';
-}
-
-std::string PythonValue(const AnyFlag& flag) {
-  const std::string& text = flag.text();
-  if (flag.placeholder() == nullptr || (flag.may_be_bare() && text.empty())) return "True";
-  const std::vector<std::string> parts = absl::StrSplit(text, '.');
-  const bool is_number = parts.size() <= 2 && std::ranges::all_of(parts, AllDigits) &&
-                         text.size() <= 15 && (parts[0].size() == 1 || text[0] != '0');
-  return is_number ? text : PythonString(text);
-}
 
 std::vector<std::string> KeywordsOf(std::initializer_list<const FlagGroup*> groups) {
   std::vector<std::string> keywords;
   for (const FlagGroup* const group : groups) {
     for (const AnyFlag* const flag : group->flags) {
       if (!flag->given()) continue;
-      std::string name = flag->name();
-      std::ranges::replace(name, '-', '_');
-      keywords.push_back(name + "=" + PythonValue(*flag));
+      const bool is_switch =
+          flag->placeholder() == nullptr || (flag->may_be_bare() && flag->text().empty());
+      keywords.push_back(KeywordOf(flag->name()) + "=" +
+                         (is_switch ? "True" : PythonLiteral(flag->text())));
     }
   }
   return keywords;
@@ -44,7 +28,9 @@ std::vector<std::string> KeywordsOf(std::initializer_list<const FlagGroup*> grou
 void AddColumns(const char* keyword, const std::vector<std::string>& names,
                 std::vector<std::string>& keywords) {
   if (names.empty() || std::ranges::any_of(names, AllDigits)) return;
-  const auto write = [](std::string* out, const std::string& name) { *out += PythonString(name); };
+  const auto write = [](std::string* out, const std::string& name) {
+    *out += Quoted(name, name.size());
+  };
   keywords.push_back(fmt::format("{}=[{}]", keyword, absl::StrJoin(names, ", ", write)));
 }
 
@@ -75,8 +61,9 @@ std::string FilterCallOf(const PageFlags& flags, const Understanding& understood
   } else if (!flags.sampling.dt.given() && !flags.sampling.rate.given()) {
     for (size_t i = 0; i + 1 < time.size(); i += 2) {
       if (time[i] == "--time" && time[i + 1] != "none")
-        keywords.push_back("time=" + PythonString(time[i + 1]));
-      if (time[i] == "--time-unit") keywords.push_back("time_unit=" + PythonString(time[i + 1]));
+        keywords.push_back("time=" + Quoted(time[i + 1], time[i + 1].size()));
+      if (time[i] == "--time-unit")
+        keywords.push_back("time_unit=" + Quoted(time[i + 1], time[i + 1].size()));
     }
   }
   AddColumns("key", understood.keys, keywords);

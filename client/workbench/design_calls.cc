@@ -3,6 +3,7 @@
 #include "client/plot/report.h"
 #include "client/plot/response_panels.h"
 #include "client/workbench/calls_to_copy.h"
+#include "proto/complaints.h"
 
 namespace leadlag::client {
 namespace {
@@ -48,7 +49,7 @@ absl::StatusOr<Json> Design(const Client& client, const Settings& settings) {
   std::vector<Notice> of_rounding;
   for (const v1::Warning& warning : design.warnings()) {
     (warning.kind() < v1::WARNING_KIND_UNSTABLE ? of_rounding : notices)
-        .push_back(NoticeOf("warning", warning.message(), settings));
+        .push_back(NoticeOf("warning", ComplaintIn(warning), settings));
   }
   const bool has_equation = !analysis.ranking().empty();
   return Json::Object(
@@ -88,14 +89,13 @@ absl::StatusOr<Json> Export(const Client& client, const Settings& settings) {
   std::vector<Notice> notices;
   for (const v1::Warning& warning : exported.warnings()) {
     if (warning.kind() == v1::WARNING_KIND_EXPORT_INACCURATE)
-      notices.push_back(NoticeOf("warning", warning.message(), settings));
+      notices.push_back(NoticeOf("warning", ComplaintIn(warning), settings));
   }
   return Json::Object({{"notices", notices}, {"code", exported.code()}});
 }
 
 Json Failure(const absl::Status& status, const Settings& settings) {
-  return Json::Object(
-      {{"notices", std::vector{NoticeOf("error", std::string(MessageOf(status)), settings)}}});
+  return Json::Object({{"notices", std::vector{NoticeOf("error", ComplaintOf(status), settings)}}});
 }
 
 }  // namespace

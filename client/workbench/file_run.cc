@@ -13,23 +13,31 @@ namespace {
 constexpr size_t kMostSamplesKept = 10'000'000;
 constexpr size_t kMostOutputBytes = 1 << 30;
 
-// `output` may be null.
-absl::Status RunFilter(const File& file, Settings settings, FilterHost& host, std::string* output) {
-  LEADLAG_RETURN_IF_ERROR(PageFlags().Take(settings));
+// `traces` and `output` may be null. `understood` is set even if the run then fails.
+absl::Status RunFilter(const Client& client, const File& file, const Settings& settings,
+                       Traces* traces, std::string* output,
+                       std::optional<Understanding>& understood) {
+  PageFlags flags;
+  LEADLAG_RETURN_IF_ERROR(flags.Take(settings));
+  FileJob job(flags);
+  LEADLAG_RETURN_IF_ERROR(job.TakeFlags(/*has_server=*/false));
+  LEADLAG_RETURN_IF_ERROR(job.CheckFilter(client));
+  LEADLAG_ASSIGN_OR_RETURN(const auto input, OpenInput(file.path, flags.reading));
+  LEADLAG_RETURN_IF_ERROR(job.ReadForm(*input, nullptr));
+  understood = job.understood();
   size_t bytes = 0;
-  host.write = [&](std::string_view text) {
+  const Writer write = [&](std::string_view text) {
     bytes += text.size();
     if (bytes > kMostOutputBytes)
       return Exhausted("the output passes the workbench's limit of 1 GiB; use leadlag filter");
     if (output != nullptr) *output += text;
     return absl::OkStatus();
   };
-  const std::unique_ptr<Command> command = MakeFilterCommand(host);
-  settings["file"] = file.path;
-  Give(settings, *command);
-  LEADLAG_RETURN_IF_ERROR(command->Parse());
-  LEADLAG_RETURN_IF_ERROR(command->Run());
-  // The command then ends early, and counts that as success.
+  auto store = std::make_unique<StateStore>();
+  Progress no_bar(0, true);
+  LEADLAG_RETURN_IF_ERROR(job.Filter(client, *input, store, write, traces, no_bar));
+  job.Summarise();
+  // The job ends early at a signal, and counts that as success.
   return StopSignal() == 0 ? absl::OkStatus() : Unmet("the workbench is stopping");
 }
 
@@ -38,17 +46,14 @@ absl::Status RunFilter(const File& file, Settings settings, FilterHost& host, st
 FileRun::FileRun(const Client& client, Request request)
     : request_(std::move(request)), traces_({request_.trace, 1, kMostSamplesKept}) {
   const Listener listener;
-  FilterHost host = {.client = client, .traces = &traces_};
-  const absl::Status status = RunFilter(*request_.file, request_.settings, host, nullptr);
+  const absl::Status status =
+      RunFilter(client, *request_.file, request_.settings, &traces_, nullptr, understood_);
   has_succeeded_ = status.ok();
-  understood_ = std::move(host.understood);
-  if (!status.ok())
-    notices_.push_back(NoticeOf("error", std::string(MessageOf(status)), request_.settings));
-  for (const auto& [message, is_warning] : listener.remarks) {
-    // The download does what the one advises, and the findings say the other at length.
-    if (Contains(message, "--spreadsheet") || (understood_ && message == InOneLine(*understood_)))
-      continue;
-    notices_.push_back(NoticeOf(is_warning ? "warning" : "note", message, request_.settings));
+  if (!status.ok()) notices_.push_back(NoticeOf("error", ComplaintOf(status), request_.settings));
+  for (const auto& [complaint, is_warning] : listener.remarks) {
+    // The download guards formulas by itself, and the findings give the form at length.
+    if (complaint.field == "--spreadsheet" || complaint.reason == kFormFound) continue;
+    notices_.push_back(NoticeOf(is_warning ? "warning" : "note", complaint, request_.settings));
   }
   if (trace() != nullptr && !trace()->is_all_kept())
     notices_.push_back(
@@ -93,9 +98,10 @@ Json FileRun::Part(Interval part) const {
 
 absl::StatusOr<std::string> FileRun::Output(const Client& client) const {
   const Listener told_already;
-  FilterHost host = {client};
+  std::optional<Understanding> understood;
   std::string output;
-  LEADLAG_RETURN_IF_ERROR(RunFilter(*request_.file, SettingsForOutput(), host, &output));
+  LEADLAG_RETURN_IF_ERROR(
+      RunFilter(client, *request_.file, SettingsForOutput(), nullptr, &output, understood));
   return output;
 }
 
@@ -109,8 +115,7 @@ Json DescribeTimes(const File& file, const Settings& settings) {
     LEADLAG_RETURN_IF_ERROR(flags.Take(reading));
     LEADLAG_ASSIGN_OR_RETURN(ReadOptions options, ReadOptionsOf(flags.reading));
     options.may_lack_times = true;
-    LEADLAG_ASSIGN_OR_RETURN(const auto input, Input::Open(file.path, flags.reading.encoding.text(),
-                                                           *flags.reading.skip));
+    LEADLAG_ASSIGN_OR_RETURN(const auto input, OpenInput(file.path, flags.reading));
     LEADLAG_ASSIGN_OR_RETURN(const Opening opening, ReadOpening(*input, options, nullptr));
     return opening.format->understood();
   };

@@ -1,11 +1,10 @@
-// A file's run through `leadlag filter`, with the page's settings.
+// A file's run through the same job as `leadlag filter`'s, with the page's settings.
 #pragma once
 
 #include <memory>
 #include <optional>
 #include <string>
 
-#include "client/pipeline/filter_command.h"
 #include "client/workbench/files.h"
 #include "client/workbench/json.h"
 
@@ -25,6 +24,7 @@ class FileRun {
   FileRun(const Client& client, Request request);
 
   const Request& request() const { return request_; }
+  const std::vector<Notice>& notices() const { return notices_; }
   Json Describe() const;
   // Null if the run failed.
   Json Part(Interval part) const;

@@ -25,7 +25,10 @@ class Json {
   Json(double number);
   Json(const Panel& panel);
   Json(const Notice& notice);
-  Json(const Settings& settings) : Json(Object({settings.begin(), settings.end()})) {}
+  Json(const std::optional<std::string>& text) : Json(text ? Json(*text) : Json()) {}
+  // Settings, or a change to them.
+  template <typename Value>
+  Json(const std::map<std::string, Value>& map) : Json(Object({map.begin(), map.end()})) {}
   template <typename Entry>
   Json(const std::vector<Entry>& entries) : text_("[") {
     for (const Entry& entry : entries)

@@ -30,17 +30,13 @@ absl::Status PageFlags::Take(const Settings& settings) {
       return Invalid("--time-zone is {}, but must be a zone's name, such as Europe/Berlin",
                      Quoted(text));
   }
-  Give(settings, *this);
-  return Parse();
-}
-
-void Give(const Settings& settings, const FlagSet& flags) {
-  for (const FlagGroup* const group : flags.groups) {
+  for (const FlagGroup* const group : groups) {
     for (AnyFlag* const flag : group->flags) {
       if (const auto setting = settings.find(flag->name()); setting != settings.end())
         flag->Give(setting->second);
     }
   }
+  return Parse();
 }
 
 }  // namespace leadlag::client

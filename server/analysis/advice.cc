@@ -8,6 +8,7 @@
 
 #include "server/analysis/default_method.h"
 #include "server/analysis/frequency_response.h"
+#include "server/design/cures.h"
 #include "server/design/interpolated.h"
 #include "server/numerics/work_budget.h"
 
@@ -16,9 +17,9 @@ namespace {
 
 using Interpolation = decltype(Spec::interpolation)::value_type;
 
-struct Cure {
+struct Rival {
   Spec spec;
-  std::string flags;
+  Cure cure;
 };
 
 Spec WithDefaultMethod(Spec spec) {
@@ -52,26 +53,27 @@ std::optional<double> ResonanceHz(const Problem& problem) {
                   : std::nullopt;
 }
 
-std::vector<Cure> OtherMethods(const Spec& spec, const Problem& problem) {
-  const Spec plain = WithDefaultMethod(spec);
-  std::vector<Cure> cures;
-  const auto add = [&](Method method, const std::string& prewarp = "") -> Spec& {
-    cures.push_back({plain, fmt::format("--method {}{}", NameOf(method),
-                                        prewarp.empty() ? "" : " --prewarp " + prewarp)});
-    cures.back().spec.method = method;
-    return cures.back().spec;
+std::vector<Rival> OtherMethods(const Spec& spec, const Problem& problem) {
+  std::vector<Rival> rivals;
+  const auto add = [&](Method method) -> Rival& {
+    rivals.push_back({WithDefaultMethod(spec), UseMethod(method)});
+    rivals.back().spec.method = method;
+    return rivals.back();
   };
-  add(Method::kTustin, "edges").prewarp_edges = true;
+  add(Method::kTustin).spec.prewarp_edges = true;
+  rivals.back().cure.And("prewarp_edges", "true");
   for (size_t i = 0; i < kMethodNames.size(); ++i) {
     if (static_cast<Method>(i) != Method::kFit) add(static_cast<Method>(i));
   }
-  if (const std::optional<double> hz = ResonanceHz(problem))
-    add(Method::kTustin, fmt::format("{}", *hz)).prewarp_hz = hz;
-  return cures;
+  if (const std::optional<double> hz = ResonanceHz(problem)) {
+    add(Method::kTustin).spec.prewarp_hz = hz;
+    rivals.back().cure.And("prewarp_hz", fmt::to_string(*hz));
+  }
+  return rivals;
 }
 
-// The flags of a fit that is sound at every frequency; for one that is a fit already, in its band.
-std::optional<std::string> FindSoundFit(const Spec& spec, const Problem& problem) {
+// Finds a fit that is sound at every frequency or, if the design is a fit already, in its band.
+std::optional<Cure> FindSoundFit(const Spec& spec, const Problem& problem) {
   const size_t order = problem.SystemOrder();
   // Or the simplest of filters would wait for its advice behind the costliest.
   constexpr uint64_t kWorkOfSmallFits = 60'000'000;
@@ -79,14 +81,13 @@ std::optional<std::string> FindSoundFit(const Spec& spec, const Problem& problem
   Spec fit = WithDefaultMethod(spec);
   fit.method = Method::kFit;
   fit.band = problem.fitted ? spec.band : Band{0, ToDigits(0.45 / problem.reach.step_seconds, 6)};
-  const std::string flags =
-      problem.fitted ? "" : fmt::format("--method fit --band 0,{} ", fit.band->high_hz);
+  Cure cure = problem.fitted ? Cure() : WithBand(UseMethod(Method::kFit), 0, fit.band->high_hz);
   for (const size_t extra_taps : {5, 17}) {
     fit.taps = order + extra_taps;
     if (problem.fitted && fit.taps <= problem.choice.fit->taps) continue;
     const absl::StatusOr<Assessment> rival = AssessSpec(fit);
     if (rival.ok() && (problem.fitted ? rival->verdict : rival->at_all_frequencies).IsSound())
-      return fmt::format("{}--taps {}", flags, *fit.taps);
+      return cure.And("taps", fmt::to_string(*fit.taps));
   }
   return std::nullopt;
 }
@@ -110,32 +111,38 @@ Spec AtRate(Spec spec, double rate_hz) {
   return spec;
 }
 
-std::string Advise(const Spec& spec, const Problem& problem, const Assessment& assessment) {
-  std::optional<std::string> best;
-  // One that is not sound must at least halve the error.
+Complaint Advise(const Spec& spec, const Problem& problem, const Assessment& assessment) {
+  std::optional<Cure> best;
+  // A method that is not sound must at least halve the error.
   double least = std::max(1.0, assessment.verdict.severity / 2);
-  for (const Cure& cure : OtherMethods(spec, problem)) {
-    const absl::StatusOr<Assessment> rival = AssessSpec(cure.spec);
+  for (const Rival& other : OtherMethods(spec, problem)) {
+    const absl::StatusOr<Assessment> rival = AssessSpec(other.spec);
     if (!rival.ok() || rival->stability > assessment.stability || rival->verdict.severity > least)
       continue;
     if (best && rival->verdict.severity == least) continue;
-    best = cure.flags;
+    best = other.cure;
     least = rival->verdict.severity;
   }
-  if (best && least <= 1)
-    return *best + (spec.band || spec.taps ? ", with no --band or --taps, is sound" : " is sound");
+  if (best && least <= 1 && (spec.band || spec.taps))
+    return Say("{}, with no {} or {}, is sound", *best, Mention("band"), Mention("taps"));
+  if (best && least <= 1) return Say("{} is sound", *best);
   if (const auto fit = WithFreshBudget([&] { return FindSoundFit(spec, problem); }))
-    return *fit + " is sound";
+    return Say("{} is sound", *fit);
   const std::string faster = AdviseFasterRate(problem.reach.step_seconds, [&](double rate_hz) {
     const absl::StatusOr<Assessment> rival = AssessSpec(AtRate(spec, rate_hz));
     return rival.ok() && rival->verdict.IsSound();
   });
-  if (WorkBudget::IsSpent()) return "analyze --by gain compares the methods";
-  if (best)
-    return fmt::format("{} is closer, but no method is sound{}", *best,
-                       faster.empty() ? "" : " unless you " + faster);
-  return faster.empty() ? "no method is sound for it, so keep the signal well below that frequency"
-                        : "no method is sound at this rate, so " + faster;
+  if (WorkBudget::IsSpent())
+    return Say("analyze {} compares the methods", Mention("rank_by", "RANK_BY_GAIN"));
+  if (best) {
+    // The warning would remain, so this is no cure.
+    best->kind = Phrase::Kind::kMention;
+    return Say("{} is closer, but no method is sound{}", *best,
+               faster.empty() ? "" : " unless you " + faster);
+  }
+  return faster.empty()
+             ? Say("no method is sound for it, so keep the signal well below that frequency")
+             : Say("no method is sound at this rate, so {}", faster);
 }
 
 // At even steps, a held input is zoh, and straight lines are foh.
@@ -156,31 +163,32 @@ absl::StatusOr<Verdict> JudgeInterpolation(const Spec& timed, Interpolation inte
                                                                                : assessment.verdict;
 }
 
-std::string AdviseOnSteps(const Spec& spec, Interpolation interpolation, double rate_hz) {
+Complaint AdviseOnSteps(const Spec& spec, Interpolation interpolation, double rate_hz) {
   const auto is_sound = [&](Interpolation how, double at_hz) {
     const absl::StatusOr<Verdict> verdict = JudgeInterpolation(spec, how, at_hz);
     return verdict.ok() && verdict->IsSound() && !WorkBudget::IsSpent();
   };
   const absl::StatusOr<Assessment> fixed = AssessSpec(AtRate(WithDefaultMethod(spec), rate_hz));
   if (fixed.ok() && fixed->verdict.IsSound()) {
-    return fmt::format("if the samples are evenly spaced, give --rate {:.6g}{}", rate_hz,
-                       spec.interpolation ? " in place of --interpolation" : "");
+    return Say("if the samples are evenly spaced, give {}{}",
+               Cure("rate_hz", fmt::format("{:.6g}", rate_hz)).Without({"interpolation"}),
+               spec.interpolation ? Say(" in place of {}", Mention("interpolation")) : Complaint());
   }
   if (is_sound(Interpolation::kCubic, rate_hz))
-    return "for a smooth signal, --interpolation cubic is sound";
+    return Say("for a smooth signal, {} is sound", Cure("interpolation", "INTERPOLATION_CUBIC"));
   const std::string faster =
       AdviseFasterRate(1 / rate_hz, [&](double at_hz) { return is_sound(interpolation, at_hz); });
-  return faster.empty() ? "keep the signal well below that frequency"
-                        : "for a faithful gain, " + faster;
+  return faster.empty() ? Say("keep the signal well below that frequency")
+                        : Say("for a faithful gain, {}", faster);
 }
 
 }  // namespace
 
 Warning WarnOfUnsoundness(const Spec& spec, const Problem& problem, const Assessment& assessment) {
-  const std::string advice = WithFreshBudget([&] { return Advise(spec, problem, assessment); });
+  const Complaint advice = WithFreshBudget([&] { return Advise(spec, problem, assessment); });
   const std::string_view what = problem.stages ? "the product" : NameOf(problem.choice.method);
-  return {WarningKind::kUnsound,
-          fmt::format("{} has {}; {}", what, assessment.verdict.Describe(), advice)};
+  return MakeWarning(WarningKind::kUnsound,
+                     Say("{} has {}; {}", what, assessment.verdict.Describe(), advice));
 }
 
 std::optional<Warning> WarnOfSteps(const Spec& spec, double step_seconds) {
@@ -191,12 +199,11 @@ std::optional<Warning> WarnOfSteps(const Spec& spec, double step_seconds) {
   if (WorkBudget::IsSpent() || (verdict.ok() && verdict->IsSound())) return std::nullopt;
   // The filter is valid without a step, so a frequency is out of reach.
   if (!verdict.ok())
-    return Warning{WarningKind::kUnsoundAtSteps,
-                   fmt::format("{}: {}", steps, MessageOf(verdict.status()))};
-  const std::string advice =
+    return MakeWarning(WarningKind::kUnsoundAtSteps, Say("{}: {}", steps, verdict.status()));
+  const Complaint advice =
       WithFreshBudget([&] { return AdviseOnSteps(spec, interpolation, rate_hz); });
-  return Warning{WarningKind::kUnsoundAtSteps, fmt::format("{}, which gives the filter {}; {}",
-                                                           steps, verdict->Describe(), advice)};
+  return MakeWarning(WarningKind::kUnsoundAtSteps,
+                     Say("{}, which gives the filter {}; {}", steps, verdict->Describe(), advice));
 }
 
 }  // namespace leadlag::design

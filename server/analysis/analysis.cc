@@ -22,8 +22,8 @@ absl::Status Check(const AnalysisOptions& options, const Reach& reach) {
   LEADLAG_RETURN_IF_ERROR(CheckEnum("rank_by", options.rank_by, 2));
   if (options.band) LEADLAG_RETURN_IF_ERROR(CheckBand(*options.band, reach));
   if (options.frequencies_hz.size() > kMostFrequencies) {
-    return Invalid("frequencies_hz has {} entries, but the limit is {}; ask in several calls",
-                   options.frequencies_hz.size(), kMostFrequencies);
+    return BadField("frequencies_hz", "has {} entries, but the limit is {}; ask in several calls",
+                    options.frequencies_hz.size(), kMostFrequencies);
   }
   for (size_t i = 0; i < options.frequencies_hz.size(); ++i) {
     LEADLAG_RETURN_IF_ERROR(
@@ -32,8 +32,8 @@ absl::Status Check(const AnalysisOptions& options, const Reach& reach) {
   if (!options.duration_seconds) return absl::OkStatus();
   LEADLAG_RETURN_IF_ERROR(CheckPositive("duration_seconds", *options.duration_seconds));
   if (*options.duration_seconds <= kMostSamples * reach.step_seconds) return absl::OkStatus();
-  return Invalid("duration_seconds is {}, but the limit is {} steps", *options.duration_seconds,
-                 kMostSamples);
+  return BadField("duration_seconds", "is {}, but the limit is {} steps", *options.duration_seconds,
+                  kMostSamples);
 }
 
 // `lag` is the group delay, in steps.

@@ -51,8 +51,8 @@ absl::Status CheckBand(const Band& band, const Reach& reach) {
   LEADLAG_RETURN_IF_ERROR(CheckReach(reach, "band.low_hz", band.low_hz));
   LEADLAG_RETURN_IF_ERROR(CheckReach(reach, "band.high_hz", band.high_hz));
   if (band.low_hz < band.high_hz) return absl::OkStatus();
-  return Invalid("band.low_hz is {}, but must be below high_hz, which is {}", band.low_hz,
-                 band.high_hz);
+  return BadField("band.low_hz", "is {}, but must be below high_hz, which is {}", band.low_hz,
+                  band.high_hz);
 }
 
 absl::StatusOr<Problem> Completed(Problem problem, double delay_seconds, std::optional<Band> band,
@@ -64,8 +64,8 @@ absl::StatusOr<Problem> Completed(Problem problem, double delay_seconds, std::op
   const size_t order = problem.SystemOrder();
   if (band) LEADLAG_RETURN_IF_ERROR(CheckBand(*band, problem.reach));
   if (taps && (*taps < 1 || *taps > order + kMaxExtraTaps)) {
-    return Invalid("taps is {}, but must be from 1 to {}, which is the order plus {}", *taps,
-                   order + kMaxExtraTaps, kMaxExtraTaps);
+    return BadField("taps", "is {}, but must be from 1 to {}, which is the order plus {}", *taps,
+                    order + kMaxExtraTaps, kMaxExtraTaps);
   }
   const Fit fit = {band ? *band : DefaultFitBand(problem),
                    taps.value_or(static_cast<uint32_t>(order + kDefaultExtraTaps))};

@@ -5,6 +5,7 @@
 
 #include "server/analysis/advice.h"
 #include "server/analysis/ranking.h"
+#include "server/design/cures.h"
 #include "server/numerics/orthogonal_basis.h"
 #include "server/numerics/work_budget.h"
 
@@ -83,9 +84,10 @@ Warning WarnOfInstability(const Problem& problem) {
       problem.choice.method == Method::kForwardEuler &&
       std::ranges::all_of(FindLandmarks(problem).poles, [](auto pole) { return pole.real() < 0; });
   if (!is_methods_fault) return Unstable();
-  return {WarningKind::kUnstable,
-          "the system is stable, but forward-euler is not at this step; shorten the step or use "
-          "another method"};
+  return MakeWarning(
+      WarningKind::kUnstable,
+      Say("the system is stable, but forward-euler is not at this step; shorten the step or {}",
+          Cure().Without({"method"}).As("use another method")));
 }
 
 // The zeros of a stop band are left alone; a notch has a pole close by.
@@ -100,11 +102,14 @@ void WarnOfNotch(const Problem& problem, const ExactRecurrence& exact, const Lan
     const double leak =
         ScoreRecurrence(problem, exact, MakeProbes(problem, {zero.imag()})).worst_error;
     if (leak <= kNotchTolerance * peak) continue;
-    warnings.push_back({WarningKind::kNotchMisplaced,
-                        fmt::format("{} leaves a gain of {:.1e} at the notch's {:.6g} Hz; tustin "
-                                    "prewarped there, or matched, leaves none",
-                                    NameOf(problem.choice.method), leak,
-                                    zero.imag() / problem.reach.step_seconds)});
+    const double hz = zero.imag() / problem.reach.step_seconds;
+    const Cure prewarped = UseMethod(Method::kTustin)
+                               .And("prewarp_hz", fmt::format("{:.12g}", hz))
+                               .As("tustin prewarped there");
+    warnings.push_back(MakeWarning(
+        WarningKind::kNotchMisplaced,
+        Say("{} leaves a gain of {:.1e} at the notch's {:.6g} Hz; {}, or {}, leaves none",
+            NameOf(problem.choice.method), leak, hz, prewarped, ByName(Method::kMatched))));
     return;
   }
 }
@@ -132,21 +137,26 @@ void WarnOfMethod(const Problem& problem, const ExactRecurrence& exact, const La
   if (band.high != landmarks.DefaultBand().high)
     fit_band = {ToDigits(band.low / step, 6), ToDigits(band.high / step, 6)};
   // The best of the short recurrences is named even where fit is better still.
-  std::string cures;
+  Complaint cures;
   for (const MethodScore& rival : RankMethods(problem, probes, {}, fit_band)) {
     if (!rival.refusal.empty() || rival.worst_error * kWorthwhileGain > error) break;
     if (rival.stability > design.stability) continue;
-    std::string name(NameOf(rival.choice.method));
-    if (rival.choice.fit && fit_band)
-      name += fmt::format(" with --band {},{}", fit_band->low_hz, fit_band->high_hz);
-    cures = fmt::format("{} misses it by {:.1e}{}{}", name, rival.worst_error,
-                        cures.empty() ? "" : ", and ", cures);
+    Cure cure = ByName(rival.choice.method);
+    Complaint band_words;
+    if (rival.choice.fit && fit_band) {
+      cure = WithBand(cure, fit_band->low_hz, fit_band->high_hz);
+      band_words = Say(" with {}",
+                       Mention("band", fmt::format("{},{}", fit_band->low_hz, fit_band->high_hz)));
+    }
+    cures = Say("{}{} misses it by {:.1e}{}{}", cure, band_words, rival.worst_error,
+                cures.phrases.empty() ? "" : ", and ", cures);
     if (!rival.choice.fit) break;
   }
-  if (cures.empty()) return;
-  warnings.push_back({WarningKind::kPoorMethod,
-                      fmt::format("{} misses H(s) by up to {:.1e} below {:.3g} Hz, where {}",
-                                  NameOf(problem.choice.method), error, band.high / step, cures)});
+  if (cures.phrases.empty()) return;
+  warnings.push_back(
+      MakeWarning(WarningKind::kPoorMethod,
+                  Say("{} misses H(s) by up to {:.1e} below {:.3g} Hz, where {}",
+                      NameOf(problem.choice.method), error, band.high / step, cures)));
 }
 
 }  // namespace

@@ -38,7 +38,7 @@ absl::StatusOr<Working> ShowWorking(const Spec& spec, const Cancelled& cancelled
   const WorkBudget budget(cancelled);
   LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(spec));
   if (!problem.HasEquation())
-    return Invalid("explain is set, but a recurrence that was given has no working");
+    return BadField("explain", "is set, but a recurrence that was given has no working");
   LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, DiscretizeAndRound(problem));
   const ScopedPrecision precision(recurrence.bits);
   const size_t size = problem.FeedbackOrder() + 1;

@@ -139,8 +139,10 @@ absl::StatusOr<CompiledFilter> CompileTimed(const Spec& spec) {
   }
   if (spec.method || spec.prewarp_hz || spec.prewarp_edges || spec.sigma_route) {
     return Invalid(
-        "a method or prewarp is set, but has no effect with timestamps, where the "
-        "equation is solved exactly; give a step, or choose an interpolation");
+        "a method or prewarp is set, but has no effect with timestamps, where the equation is "
+        "solved exactly; give a step, or {}",
+        LeaveOut({"method", "prewarp_hz", "prewarp_edges", "sigma_route"})
+            .As("choose an interpolation"));
   }
   LEADLAG_ASSIGN_OR_RETURN(const std::vector<Part> parts, PartsOf(spec));
   if (std::ranges::any_of(parts, IsRecurrence)) {

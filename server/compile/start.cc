@@ -16,16 +16,16 @@ struct StartRuleMaker {
 
   absl::Status CheckCount(std::string_view field, size_t count) const {
     if (count == 1 || count == channels) return absl::OkStatus();
-    return Invalid("{} has {} entries, but needs 1, or one for each of the {} channels", field,
-                   count, channels);
+    return BadField(field, "has {} entries, but needs 1, or one for each of the {} channels", count,
+                    channels);
   }
 
   absl::StatusOr<Polynomial> AtMostOrder(std::string_view field,
                                          const std::vector<double>& values) const {
     LEADLAG_RETURN_IF_ERROR(CheckFinite(field, values));
     if (values.size() > plan.order) {
-      return Invalid("{} has {} values, but a filter of order {} uses only that many", field,
-                     values.size(), plan.order);
+      return BadField(field, "has {} values, but a filter of order {} uses only that many",
+                      values.size(), plan.order);
     }
     return Resized(FromDoubles(values), plan.order);
   }
@@ -58,7 +58,7 @@ struct StartRuleMaker {
   // first.
   absl::StatusOr<StartRule> operator()(const Histories& start) const {
     if (plan.timed()) {
-      return Invalid("start.history needs a fixed step; with timestamps, give start.initial");
+      return BadField("start.history", "needs a fixed step; with timestamps, give start.initial");
     }
     LEADLAG_RETURN_IF_ERROR(CheckCount("start.history.channels", start.channels.size()));
     StartRule rule;
@@ -77,7 +77,7 @@ struct StartRuleMaker {
   // The first input's own step response is taken off it.
   absl::StatusOr<StartRule> operator()(const InitialValues& start) const {
     if (!plan.timed()) {
-      return Invalid("start.initial needs timestamps; with a fixed step, give start.history");
+      return BadField("start.initial", "needs timestamps; with a fixed step, give start.history");
     }
     LEADLAG_RETURN_IF_ERROR(CheckCount("start.initial.channels", start.channels.size()));
     StartRule rule = {StateOf(Scaled(OverPowerOfX(realization.num, 1), -1))};

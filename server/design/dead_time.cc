@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/limits.h"
+#include "server/design/cures.h"
 #include "server/design/method_table.h"
 
 namespace leadlag::design {
@@ -23,9 +24,10 @@ absl::Status RefuseFraction(const Problem& problem, double steps) {
         steps, nearest_seconds);
   }
   return Invalid(
-      "the dead time is {:.10g} steps, but the {} method takes only whole ones; use optimum, zoh, "
-      "foh or fit, or make it {:.12g} s",
-      steps, NameOf(problem.Stages().front().choice.method), nearest_seconds);
+      "the dead time is {:.10g} steps, but the {} method takes only whole ones; use {}, {}, {} or "
+      "{}, or make it {:.12g} s",
+      steps, NameOf(problem.Stages().front().choice.method), ByName(Method::kOptimum),
+      ByName(Method::kZoh), ByName(Method::kFoh), ByName(Method::kFit), nearest_seconds);
 }
 
 }  // namespace
@@ -33,7 +35,8 @@ absl::Status RefuseFraction(const Problem& problem, double steps) {
 absl::StatusOr<double> DeadTimeOf(const Spec& spec, const TransferFunction& h) {
   const double seconds = spec.delay_seconds + h.delay_seconds;
   if (spec.delay_seconds >= 0 && std::isfinite(seconds)) return seconds;
-  return Invalid("delay_seconds is {}, but must be a finite number, 0 or more", spec.delay_seconds);
+  return BadField("delay_seconds", "is {}, but must be a finite number, 0 or more",
+                  spec.delay_seconds);
 }
 
 absl::Status PlaceDeadTime(double delay_seconds, double look_ahead, Problem& problem) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "server/design/cures.h"
 #include "server/design/method_table.h"
 #include "server/system/parts.h"
 
@@ -36,31 +37,33 @@ absl::StatusOr<Choice> Choose(const Spec& spec, const std::vector<Part>& parts,
   if (spec.prewarp_edges) {
     if (spec.prewarp_hz) return Invalid("give prewarp_hz or prewarp_edges, not both");
     if (choice.method != Method::kTustin) {
-      return Invalid(
-          "prewarp_edges is set, but the {} method ignores it; use tustin or leave it out",
-          NameOf(choice.method));
+      return BadField("prewarp_edges", "is set, but the {} method ignores it; use {} or {}",
+                      NameOf(choice.method), Cure("method", "METHOD_TUSTIN").As("tustin"),
+                      LeaveOut({"prewarp_edges"}));
     }
     if (std::ranges::none_of(parts, HasEdges)) {
-      return Invalid(
-          "prewarp_edges is set, but only a classic filter or a notch has edges; prewarp at a "
-          "frequency");
+      return BadField("prewarp_edges",
+                      "is set, but only a classic filter or a notch has edges; prewarp at a "
+                      "frequency");
     }
   }
   if (spec.prewarp_hz) {
     if (!RowOf(choice.method).takes_prewarp) {
-      return Invalid("prewarp_hz is {}, but the {} method ignores it; use tustin or leave it out",
-                     *spec.prewarp_hz, NameOf(choice.method));
+      return BadField("prewarp_hz", "is {}, but the {} method ignores it; use {} or {}",
+                      *spec.prewarp_hz, NameOf(choice.method),
+                      Cure("method", "METHOD_TUSTIN").As("tustin"), LeaveOut({"prewarp_hz"}));
     }
     LEADLAG_RETURN_IF_ERROR(reach.CheckFrequency("prewarp_hz", *spec.prewarp_hz));
   }
   if (spec.sigma_route && !RowOf(choice.method).MapsByExp()) {
-    return Invalid("sigma_route is set, but the {} method does not map poles by exp; leave it out",
-                   NameOf(choice.method));
+    return BadField("sigma_route", "is set, but the {} method does not map poles by exp; {}",
+                    NameOf(choice.method), LeaveOut({"sigma_route"}));
   }
   if (spec.interpolation) {
-    return Invalid(
-        "interpolation is set, but has no effect with a fixed step; choose a method, or "
-        "send timestamps in place of the step");
+    return BadField(
+        "interpolation",
+        "is set, but has no effect with a fixed step; {}, or send timestamps in place of the step",
+        LeaveOut({"interpolation"}).As("choose a method"));
   }
   return choice;
 }
@@ -69,8 +72,8 @@ absl::Status PoseRecurrence(const Spec& spec, const Part& recurrence, Problem& p
   if (spec.method || spec.prewarp_hz || spec.prewarp_edges || spec.sigma_route ||
       spec.interpolation) {
     return Invalid(
-        "a method, prewarp or interpolation is set, but a recurrence is already discrete; leave it "
-        "out");
+        "a method, prewarp or interpolation is set, but a recurrence is already discrete; {}",
+        LeaveOut({"method", "prewarp_hz", "prewarp_edges", "sigma_route", "interpolation"}));
   }
   LEADLAG_ASSIGN_OR_RETURN(problem.h, UndoTustin(recurrence, problem.step));
   problem.stated = problem.h;
@@ -138,8 +141,9 @@ absl::StatusOr<std::vector<Part>> PartsOf(const Spec& spec) {
 absl::StatusOr<Problem> PoseProblem(const Spec& spec) {
   const ScopedPrecision precision(kSystemBits);
   if ((spec.band || spec.taps) && spec.method != Method::kFit) {
-    return Invalid("{} is set, but only the fit method has any; use fit or leave it out",
-                   spec.band ? "band" : "taps");
+    return BadField(spec.band ? "band" : "taps",
+                    "is set, but only the fit method has any; use {} or {}",
+                    Cure("method", "METHOD_FIT").As("fit"), LeaveOut({"band", "taps"}));
   }
   Problem problem;
   LEADLAG_ASSIGN_OR_RETURN(problem.step, StepOf(spec));
@@ -192,15 +196,15 @@ absl::Status CheckMethod(const Problem& problem) {
   if (takes == Systems::kAny) return absl::OkStatus();
   if (zeros > poles) {
     return Invalid(
-        "the numerator has degree {} and the denominator {}, which the {} method cannot "
-        "take; add a pole, or use tustin or backward-euler",
-        zeros, poles, NameOf(method));
+        "the numerator has degree {} and the denominator {}, which the {} method cannot take; add "
+        "a pole, or use {} or {}",
+        zeros, poles, NameOf(method), ByName(Method::kTustin), ByName(Method::kBackwardEuler));
   }
   if (zeros == poles && takes == Systems::kStrictlyProper && !IsZero(problem.h.num)) {
     return Invalid(
-        "the numerator and denominator both have degree {}, but the {} method needs "
-        "more poles than zeros; use another method",
-        poles, NameOf(method));
+        "the numerator and denominator both have degree {}, but the {} method needs more poles "
+        "than zeros; {}",
+        poles, NameOf(method), LeaveOut({"method"}).As("use another method"));
   }
   return absl::OkStatus();
 }

@@ -6,6 +6,7 @@
 
 #include "absl/strings/ascii.h"
 #include "base/errors.h"
+#include "server/design/cures.h"
 #include "server/export/code.h"
 #include "server/export/error.h"
 #include "server/export/text.h"
@@ -18,23 +19,27 @@ constexpr double kMostError = 1e-3;
 constexpr size_t kLongestName = 40;
 constexpr size_t kLongestCommand = 64 << 10;
 
+Cure UseC() { return Cure("target", "EXPORT_TARGET_C"); }
+
 absl::Status Check(const ExportOptions& options) {
   const std::string& name = options.name;
   if (name.empty() || name.size() > kLongestName || !absl::ascii_isalpha(name[0]) ||
       !std::ranges::all_of(name, [](char c) { return absl::ascii_isalnum(c) || c == '_'; })) {
-    return Invalid(
-        "name is {}, but must be an identifier: a letter, and then up to {} letters, digits and "
+    return BadField(
+        "name",
+        "is {}, but must be an identifier: a letter, and then up to {} letters, digits and "
         "underscores",
         Quoted(name), kLongestName - 1);
   }
   if (options.command.size() > kLongestCommand)
-    return Invalid("command has {} bytes, but may have {}", options.command.size(),
-                   kLongestCommand);
+    return BadField("command", "has {} bytes, but may have {}", options.command.size(),
+                    kLongestCommand);
   const auto [low, high] = options.limits;
   if (!(low <= high) || low == HUGE_VAL || high == -HUGE_VAL)
     return Invalid("the limits are {} and {}, but must be numbers, the low one first", low, high);
   if (options.limits != engine::Range() && options.target != Target::kC)
-    return Invalid("sections cannot hold limits; use --export c, or leave the limits out");
+    return BadField("sections", "cannot hold limits; use {}, or {}", UseC(),
+                    LeaveOut({"low_limit", "high_limit"}).As("leave the limits out"));
   return absl::OkStatus();
 }
 
@@ -78,23 +83,25 @@ class Exporter {
   }
 
   Warning WarnOf(double error, Target target, Precision precision) const {
-    std::string cures;
-    const auto offer = [&](Target other, Precision wider, std::string_view flags) {
+    Complaint cures;
+    const auto offer = [&](Target other, Precision wider) {
       const double less = Error(other, wider);
+      Cure cure = other == target ? Cure() : UseC();
+      cure.And("precision", wider == Precision::kFloat ? "PRECISION_FLOAT" : "PRECISION_DOUBLE");
       if (less <= kMostError)
-        cures += fmt::format("{}{} ({:.0e})", cures.empty() ? "use " : ", or ", flags, less);
+        cures = Say("{}{}{} ({:.0e})", cures, cures.phrases.empty() ? "use " : ", or ", cure, less);
     };
     const bool is_float = precision == Precision::kFloat;
-    if (target != Target::kC)
-      offer(Target::kC, precision, fmt::format("--export c --precision {}", NameOf(precision)));
-    if (is_float) offer(target, Precision::kDouble, "--precision double");
-    if (is_float && target != Target::kC && cures.empty())
-      offer(Target::kC, Precision::kDouble, "--export c --precision double");
-    return {WarningKind::kExportInaccurate,
-            fmt::format(
-                "in {}, this export is {}; {}", NameOf(precision),
-                std::isfinite(error) ? fmt::format("off by {:.2g} of the peak", error) : "unstable",
-                cures.empty() ? "no other is within 1e-3, so run it with leadlag itself" : cures)};
+    if (target != Target::kC) offer(Target::kC, precision);
+    if (is_float) offer(target, Precision::kDouble);
+    if (is_float && target != Target::kC && cures.phrases.empty())
+      offer(Target::kC, Precision::kDouble);
+    if (cures.phrases.empty())
+      cures = Say("no other is within 1e-3, so run it with leadlag itself");
+    const std::string fault =
+        std::isfinite(error) ? fmt::format("off by {:.2g} of the peak", error) : "unstable";
+    return MakeWarning(WarningKind::kExportInaccurate,
+                       Say("in {}, this export is {}; {}", NameOf(precision), fault, cures));
   }
 
   std::string Code(const ExportOptions& options, Precision precision) const {
@@ -127,8 +134,8 @@ absl::StatusOr<Exported> Export(const Spec& spec, const ExportOptions& options,
   LEADLAG_RETURN_IF_ERROR(Check(options));
   LEADLAG_ASSIGN_OR_RETURN(const Design design, DesignFilter(spec, cancelled));
   if (design.delay_steps > 0 && options.target == Target::kCmsis) {
-    return Invalid("CMSIS-DSP's biquads cannot hold a dead time of {} whole steps; use --export c",
-                   design.delay_steps);
+    return Invalid("CMSIS-DSP's biquads cannot hold a dead time of {} whole steps; use {}",
+                   design.delay_steps, UseC());
   }
   LEADLAG_ASSIGN_OR_RETURN(const CompiledFilter filter, Compile(spec, cancelled));
   const Exporter exporter(design, filter);
@@ -137,9 +144,10 @@ absl::StatusOr<Exported> Export(const Spec& spec, const ExportOptions& options,
   const Precision precision =
       options.precision.value_or(is_for_firmware ? Precision::kFloat : Precision::kDouble);
   if (!exporter.Fits(options, precision)) {
-    return Invalid("a coefficient or limit is too large for a {}; {}scale the filter",
-                   NameOf(precision),
-                   precision == Precision::kFloat ? "use --precision double, or " : "");
+    return Invalid(
+        "a coefficient or limit is too large for a {}; {}scale the filter", NameOf(precision),
+        precision == Precision::kFloat ? Say("use {}, or ", Cure("precision", "PRECISION_DOUBLE"))
+                                       : Complaint());
   }
   Exported exported = {.error = exporter.Error(options.target, precision),
                        .precision = precision,

@@ -32,8 +32,9 @@ std::vector<std::complex<double>> List(
 template <typename Ours>
 absl::StatusOr<std::optional<Ours>> EnumOf(std::string_view field, int value, int highest) {
   if (value < 0 || value > highest) {
-    return Invalid("{} is {}, which this server does not know; the highest is {}", field, value,
-                   highest);
+    return Because(kUnknownToServer,
+                   BadField(field, "is {}, which this server does not know; the highest is {}",
+                            value, highest));
   }
   return value == 0 ? std::nullopt : std::optional(static_cast<Ours>(value - 1));
 }
@@ -58,7 +59,7 @@ absl::StatusOr<design::Part> ClassicOf(const v1::ClassicFilter& proto) {
     filter.edge_hz = band.low_hz();
     filter.upper_edge_hz = band.high_hz();
   } else {
-    return Invalid("classic has no shape; give lowpass_hz, highpass_hz, bandpass or bandstop");
+    return BadField("classic", "has no shape; give lowpass_hz, highpass_hz, bandpass or bandstop");
   }
   return filter;
 }
@@ -72,8 +73,8 @@ absl::StatusOr<design::Part> SectionsOf(const v1::SecondOrderSections& proto) {
   design::SecondOrderSections sections;
   constexpr int kRow = 6;
   if (proto.entries_size() % kRow != 0) {
-    return Invalid("sections has {} entries, but needs 6 for each: b0, b1, b2, a0, a1, a2",
-                   proto.entries_size());
+    return BadField("sections", "has {} entries, but needs 6 for each: b0, b1, b2, a0, a1, a2",
+                    proto.entries_size());
   }
   for (int first = 0; first < proto.entries_size(); first += kRow)
     std::copy_n(&proto.entries()[first], kRow, sections.rows.emplace_back().begin());
@@ -121,12 +122,13 @@ absl::StatusOr<design::Part> PartOf(const v1::System& system) {
     case v1::System::kSections:
       return SectionsOf(system.sections());
     case v1::System::kInSeries:
-      return Invalid("in_series has no parts, but needs at least one");
+      return BadField("in_series", "has no parts, but needs at least one");
     case v1::System::FORM_NOT_SET:
       if (system.delay_seconds() != 0) return design::Polynomials{{1}, {1}};
       break;
   }
-  return Invalid("system is not set; give polynomials, an expression or one of its other forms");
+  return BadField("system",
+                  "is not set; give polynomials, an expression or one of its other forms");
 }
 
 absl::Status AddParts(const v1::System& whole, design::Spec& spec) {
@@ -135,7 +137,7 @@ absl::Status AddParts(const v1::System& whole, design::Spec& spec) {
     waiting.pop_back();
     // Checked one by one, since a sum could hide a negative one.
     if (!(system.delay_seconds() >= 0))
-      return Invalid("delay_seconds is {}, but must be 0 or more", system.delay_seconds());
+      return BadField("delay_seconds", "is {}, but must be 0 or more", system.delay_seconds());
     spec.delay_seconds += system.delay_seconds();
     const auto& inner = system.in_series().parts();
     for (auto part = inner.rbegin(); part != inner.rend(); ++part) waiting.push_back(&*part);
@@ -212,7 +214,7 @@ absl::StatusOr<design::Spec> SpecOf(const v1::AnalyzeRequest& request) {
 
 absl::StatusOr<design::Spec> SpecOf(const v1::ExportRequest& request) {
   if (request.design().explain())
-    return Invalid("explain is set, but has no effect on an export; leave it out");
+    return BadField("explain", "is set, but has no effect on an export; leave it out");
   return SpecOf(request.design());
 }
 
@@ -220,7 +222,7 @@ absl::StatusOr<design::ExportOptions> OptionsOf(const v1::ExportRequest& request
   LEADLAG_ASSIGN_OR_RETURN(
       const std::optional<design::Target> target,
       EnumOf<design::Target>("target", request.target(), v1::ExportTarget_MAX));
-  if (!target) return Invalid("target is not set; choose C, CMSIS, Python or MATLAB");
+  if (!target) return BadField("target", "is not set; choose C, CMSIS, Python or MATLAB");
   design::ExportOptions options = {.target = *target, .command = request.command()};
   LEADLAG_ASSIGN_OR_RETURN(
       options.precision,

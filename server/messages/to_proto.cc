@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "leadlag/engine/engine.h"
+#include "proto/complaints.h"
 
 namespace leadlag::rpc {
 namespace {
@@ -89,7 +90,9 @@ void Fill(v1::MethodScore* proto, const design::MethodScore& score) {
 v1::Warning ToProto(const design::Warning& warning) {
   v1::Warning proto;
   proto.set_kind(EnumOf<v1::WarningKind>(warning.kind));
+  SetComplaint(warning.details, proto);
   proto.set_message(warning.message);
+  proto.set_reason(v1::WarningKind_Name(proto.kind()).substr(sizeof "WARNING_KIND"));
   return proto;
 }
 

@@ -11,12 +11,12 @@ constexpr size_t kLargestPage = 1000;
 template <typename Request>
 absl::StatusOr<session::Page> PageOf(const Request& request) {
   if (request.page_size() > kLargestPage) {
-    return Invalid("page_size is {}, but the limit is {}", request.page_size(), kLargestPage);
+    return BadField("page_size", "is {}, but the limit is {}", request.page_size(), kLargestPage);
   }
   session::Page page = {.size =
                             (request.page_size() == 0 ? kLargestPage : request.page_size()) + 1};
   if (absl::WebSafeBase64Unescape(request.page_token(), &page.from)) return page;
-  return Invalid("page_token is {}, which no response gave", Quoted(request.page_token()));
+  return BadField("page_token", "is {}, which no response gave", Quoted(request.page_token()));
 }
 
 Outcome List(const Caller& caller, const v1::ListSessionsRequest& request) {

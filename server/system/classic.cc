@@ -100,9 +100,9 @@ bool IsBand(Shape shape) { return shape == Shape::kBandpass || shape == Shape::k
 absl::Status CheckDecibels(std::string_view field, std::optional<double> decibels, bool applies,
                            std::string_view family) {
   if (!decibels) return absl::OkStatus();
-  if (!applies) return Invalid("{} is {}, but only {} uses it", field, *decibels, family);
+  if (!applies) return BadField(field, "is {}, but only {} uses it", *decibels, family);
   if (*decibels > 0 && *decibels <= kMostDb) return absl::OkStatus();
-  return Invalid("{} is {}, but must be above 0 and at most {}", field, *decibels, kMostDb);
+  return BadField(field, "is {}, but must be above 0 and at most {}", *decibels, kMostDb);
 }
 
 absl::Status CheckEdges(const ClassicFilter& filter, const Reach& reach) {
@@ -116,12 +116,12 @@ absl::Status CheckEdges(const ClassicFilter& filter, const Reach& reach) {
   LEADLAG_RETURN_IF_ERROR(reach.CheckFrequency(band + ".low_hz", filter.edge_hz));
   LEADLAG_RETURN_IF_ERROR(reach.CheckFrequency(band + ".high_hz", filter.upper_edge_hz));
   if (filter.edge_hz < filter.upper_edge_hz) return absl::OkStatus();
-  return Invalid("{}.low_hz is {}, but must be below high_hz, which is {}", band, filter.edge_hz,
-                 filter.upper_edge_hz);
+  return BadField(fmt::format("{}.low_hz", band), "is {}, but must be below high_hz, which is {}",
+                  filter.edge_hz, filter.upper_edge_hz);
 }
 
 absl::Status Check(const ClassicFilter& filter, const Reach& reach) {
-  if (filter.order == 0) return Invalid("classic.order is 0, but must be at least 1");
+  if (filter.order == 0) return BadField("classic.order", "is 0, but must be at least 1");
   LEADLAG_RETURN_IF_ERROR(CheckEnum("classic.family", filter.family, 5));
   LEADLAG_RETURN_IF_ERROR(CheckEnum("classic.shape", filter.shape, 4));
   LEADLAG_RETURN_IF_ERROR(
@@ -140,11 +140,11 @@ absl::Status Check(const ClassicFilter& filter, const Reach& reach) {
   const double ripple_db = filter.ripple_db.value_or(kDefaultRippleDb);
   const double attenuation_db = filter.attenuation_db.value_or(kDefaultAttenuationDb);
   if (is_elliptic && attenuation_db <= ripple_db) {
-    return Invalid("classic.attenuation_db is {}, but must be above ripple_db, which is {}",
-                   attenuation_db, ripple_db);
+    return BadField("classic.attenuation_db", "is {}, but must be above ripple_db, which is {}",
+                    attenuation_db, ripple_db);
   }
   if (filter.bessel_norm && filter.family != Family::kBessel) {
-    return Invalid("classic.bessel_norm is set, but only a Bessel filter uses it");
+    return BadField("classic.bessel_norm", "is set, but only a Bessel filter uses it");
   }
   return CheckEdges(filter, reach);
 }

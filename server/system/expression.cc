@@ -103,10 +103,10 @@ class Parser {
     if (Next().symbol != Symbol::kEnd)
       return ExpressionError(Next().position, "this bracket was never opened");
     if (h.delay_seconds >= 0 && std::isfinite(h.delay_seconds)) return h;
-    return Invalid(
-        "expression has the factor exp({}s), which would foretell its input; a dead time is "
-        "exp(-Ls), with L above 0",
-        -h.delay_seconds);
+    return BadField("expression",
+                    "has the factor exp({}s), which would foretell its input; a dead time is "
+                    "exp(-Ls), with L above 0",
+                    -h.delay_seconds);
   }
 
  private:

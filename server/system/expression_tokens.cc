@@ -74,7 +74,8 @@ absl::Status Unexpected(std::string_view rest, size_t position) {
 }  // namespace
 
 absl::Status ExpressionError(size_t position, std::string_view cause) {
-  return Invalid("expression, at character {}: {}", position, cause);
+  return Invalid("{}expression, at character {}: {}", Complaint{kBadValue, "expression"}, position,
+                 cause);
 }
 
 absl::StatusOr<std::vector<Token>> Tokenize(std::string_view text) {

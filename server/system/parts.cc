@@ -13,7 +13,7 @@ using InDelays = absl::StatusOr<TransferFunction>;
 
 absl::StatusOr<Polynomial> FromCoefficients(std::string_view field,
                                             std::span<const double> values) {
-  if (values.empty()) return Invalid("{} is empty, but needs at least one coefficient", field);
+  if (values.empty()) return BadField(field, "is empty, but needs at least one coefficient");
   LEADLAG_RETURN_IF_ERROR(CheckFinite(field, values));
   while (values.size() > 1 && values.back() == 0) values = values.first(values.size() - 1);
   LEADLAG_RETURN_IF_ERROR(CheckOrder(field, values.size() - 1));
@@ -31,7 +31,8 @@ InDelays FromRecurrence(const std::string& name, std::span<const double> b,
 
 InDelays FromSections(const SecondOrderSections& sections) {
   if (sections.rows.empty() || sections.rows.size() > kMaxOrder) {
-    return Invalid("sections has {} rows, but must have 1 to {}", sections.rows.size(), kMaxOrder);
+    return BadField("sections", "has {} rows, but must have 1 to {}", sections.rows.size(),
+                    kMaxOrder);
   }
   TransferFunction product = {{1}, {1}};
   for (size_t i = 0; i < sections.rows.size(); ++i) {
@@ -46,16 +47,17 @@ InDelays FromSections(const SecondOrderSections& sections) {
 
 absl::Status AddHarmonics(const Notch& notch, const Reach& reach, std::vector<Part>& parts) {
   if (notch.harmonics < 1 || notch.harmonics > kMaxOrder / 2) {
-    return Invalid("notch.harmonics is {}, but must be from 1 to {}", notch.harmonics,
-                   kMaxOrder / 2);
+    return BadField("notch.harmonics", "is {}, but must be from 1 to {}", notch.harmonics,
+                    kMaxOrder / 2);
   }
   for (uint32_t k = 1; k <= notch.harmonics; ++k) {
     const double hz = k * notch.frequency_hz;
     if (k > 1 && hz >= reach.nyquist_hz && notch.frequency_hz < reach.nyquist_hz) {
-      return Invalid(
-          "notch.harmonics is {}, but a step of {} s only reaches {} Hz, and harmonic {} is at {} "
-          "Hz; give at most {}",
-          notch.harmonics, reach.step_seconds, reach.nyquist_hz, k, hz, k - 1);
+      return BadField("notch.harmonics",
+                      "is {}, but a step of {} s only reaches {} Hz, and harmonic {} is at {} "
+                      "Hz; give at most {}",
+                      notch.harmonics, reach.step_seconds, reach.nyquist_hz, k, hz,
+                      Cure("notch.harmonics", fmt::to_string(k - 1)).As(fmt::to_string(k - 1)));
     }
     parts.emplace_back(Notch{hz, notch.q});
   }

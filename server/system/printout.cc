@@ -36,16 +36,16 @@ absl::StatusOr<std::optional<FractionBar>> BlankPrintout(std::string& text) {
         absl::StripAsciiWhitespace(absl::string_view(text).substr(start, end - start));
     if (line.empty()) continue;
     if (StartsWithAny(line, {"sample time", "discrete-time", "dt ="})) {
-      return Invalid(
-          "expression is the printout of a discrete system; give its coefficients as b and a");
+      return BadField("expression",
+                      "is the printout of a discrete system; give its coefficients as b and a");
     }
     const size_t factor_bytes = absl::StartsWith(line, "exp(") ? line.find(") * -") + 1 : 0;
     const bool is_bar = line.find_first_not_of('-', factor_bytes == 0 ? 0 : factor_bytes + 3) ==
                         absl::string_view::npos;
     if (is_bar ? bar.has_value() : absl::StrContains(line, "---")) {
-      return Invalid(
-          "expression has a row of dashes that is not the one line between a numerator and a "
-          "denominator; write (numerator)/(denominator)");
+      return BadField("expression",
+                      "has a row of dashes that is not the one line between a numerator and a "
+                      "denominator; write (numerator)/(denominator)");
     }
     const size_t first_blank = is_bar ? line.data() - text.data() + factor_bytes : start;
     if (is_bar) bar = {start, first_blank};

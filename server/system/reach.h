@@ -14,8 +14,9 @@ struct Reach {
   double nyquist_hz = HUGE_VAL;
 
   absl::Status TooHigh(std::string_view field, double hz) const {
-    return Invalid("{} is {}, but a step of {} s only reaches {} Hz; lower it or sample faster",
-                   field, hz, step_seconds, nyquist_hz);
+    return BadField(field,
+                    "is {}, but a step of {} s only reaches {} Hz; lower it or sample faster", hz,
+                    step_seconds, nyquist_hz);
   }
 
   absl::Status CheckFrequency(std::string_view field, double hz) const {

@@ -13,7 +13,7 @@ namespace {
 using Expansion = absl::StatusOr<TransferFunction>;
 
 absl::StatusOr<Polynomial> FromDescending(std::string_view field, std::span<const double> values) {
-  if (values.empty()) return Invalid("{} is empty, but needs at least one coefficient", field);
+  if (values.empty()) return BadField(field, "is empty, but needs at least one coefficient");
   LEADLAG_RETURN_IF_ERROR(CheckFinite(field, values));
   while (values.size() > 1 && values.front() == 0) values = values.subspan(1);
   LEADLAG_RETURN_IF_ERROR(CheckOrder(field, values.size() - 1));
@@ -44,7 +44,7 @@ struct Expander {
   Expansion operator()(const Polynomials& system) const {
     LEADLAG_ASSIGN_OR_RETURN(Polynomial num, FromDescending("num", system.num));
     LEADLAG_ASSIGN_OR_RETURN(Polynomial den, FromDescending("den", system.den));
-    if (IsZero(den)) return Invalid("den is all zeros, but H(s) = num / den divides by it");
+    if (IsZero(den)) return BadField("den", "is all zeros, but H(s) = num / den divides by it");
     return TransferFunction{std::move(num), std::move(den)};
   }
 
@@ -84,8 +84,8 @@ struct Expander {
     if (filter != 0)
       LEADLAG_RETURN_IF_ERROR(CheckPositive("pid.derivative_filter_seconds", filter));
     if (filter != 0 && pid.kd_seconds == 0) {
-      return Invalid("pid.derivative_filter_seconds is {}, but has no effect while kd_seconds is 0",
-                     filter);
+      return BadField("pid.derivative_filter_seconds",
+                      "is {}, but has no effect while kd_seconds is 0", filter);
     }
     const Polynomial lag = {1, filter};
     const Polynomial num =

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/limits.h"
+#include "proto/complaints.h"
 #include "server/service/log.h"
 #include "server/service/wire/weight.h"
 #include "server/transport/buffers.h"
@@ -21,10 +22,17 @@ constexpr size_t kManyEntries = kLargestUnweighed / 2;
 constexpr size_t kLargestHealthRequest = 4 << 10;
 
 grpc::Status ToGrpc(const absl::Status& status) {
-  // The text travels percent-encoded, in at most 8 KiB of metadata.
+  if (status.ok()) return {};
+  // All of this must fit in 8 KiB of metadata. The details have the text three times over.
   constexpr size_t kLongestMessage = 2048;
-  return {static_cast<grpc::StatusCode>(status.code()),
-          MessageOf(status).substr(0, kLongestMessage)};
+  constexpr size_t kLongestWithDetails = 640;
+  v1::Refusal refusal = ToRefusal(status);
+  const std::string message = refusal.message().substr(0, kLongestMessage);
+  if (message.size() > kLongestWithDetails) {
+    refusal.clear_message();
+    refusal.clear_phrases();
+  }
+  return {static_cast<grpc::StatusCode>(status.code()), message, StatusDetailsOf(refusal)};
 }
 
 absl::Status ClientLeft() { return absl::CancelledError("the client cancelled, or is gone"); }
@@ -93,9 +101,9 @@ absl::StatusOr<Caller> Call::Admit() {
   quota_ = quota;
   if (connection_ != nullptr && route_->is_stream &&
       ++connection_->streams > front.streams_per_connection) {
-    return Exhausted(
-        "this connection is at its limit of {} open streams (--client-percent of --max-streams)",
-        front.streams_per_connection);
+    return Because(kAtLimit, Exhausted("this connection is at its limit of {} open streams "
+                                       "(--client-percent of --max-streams)",
+                                       front.streams_per_connection));
   }
   const auto interrupt = [poller = &poller_, weak = weak_from_this()](const absl::Status& status) {
     poller->Post([weak, status] {

@@ -26,8 +26,8 @@ inline absl::StatusOr<Reading> ReadInput(std::string_view bytes, client::ReadOpt
                                          const std::string& encoding = "", size_t piece = 7,
                                          size_t sampled = 1000) {
   Reading reading;
-  options.note = [&](const std::string& note) { reading.notes += note + "\n"; };
-  options.warn = [&](const std::string& warning) { reading.warnings += warning + "\n"; };
+  options.note = [&](const Complaint& note) { reading.notes += MessageOf(note) + "\n"; };
+  options.warn = [&](const Complaint& warning) { reading.warnings += MessageOf(warning) + "\n"; };
   LEADLAG_ASSIGN_OR_RETURN(client::Decoder decoder, client::Decoder::Create(encoding));
   client::LineSplitter splitter(std::move(decoder));
   client::Gunzip gunzip;

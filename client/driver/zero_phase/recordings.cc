@@ -63,32 +63,33 @@ void BlankUnconfirmedFirst(const v1::FilterConfig& config, const v1::Spike& spik
 
 absl::Status CheckCanRunTwoWays(const v1::FilterSpec& filter, const v1::FilterInfo& info) {
   if (info.api_level() < 2) {
-    return Error(absl::StatusCode::kUnimplemented,
-                 "the server is too old for --zero-phase; upgrade it");
+    return Error(absl::StatusCode::kUnimplemented, "the server is too old for {}; upgrade it",
+                 Mention("--zero-phase"));
   }
   if (info.delay_seconds() > 0)
-    return Invalid("--zero-phase would undo the dead time; leave out one of them");
+    return Invalid("{} would undo the dead time; leave out one of them", Mention("--zero-phase"));
   // A given recurrence may have a cancelled pole only to save work, as a running average does.
   const bool is_given = filter.system().has_coefficients() || filter.system().has_sections();
   if (std::isinf(info.dc_gain()) || (info.poles_at_zero() > 0 && !is_given)) {
     return Invalid(
-        "this filter integrates, and --zero-phase runs it both ways, which would integrate twice; "
-        "take two steps, as for a velocity: first --tf 1/s alone, and then --highpass 1 "
-        "--zero-phase on its output");
+        "this filter integrates, and {0} runs it both ways, which would integrate twice; take two "
+        "steps, as for a velocity: first {1} alone, and then {2} {0} on its output",
+        Mention("--zero-phase"), Mention("--tf", "1/s"), Mention("--highpass", "1"));
   }
   return absl::OkStatus();
 }
 
-v1::FilterConfig CleaningConfig(v1::FilterConfig config) {
+v1::FilterConfig CleaningConfig(v1::FilterConfig config, uint32_t api_level) {
   v1::FilterSpec none;
   none.mutable_system()->set_expression("1");
   if (config.filter().sampling_case() != v1::FilterSpec::SAMPLING_NOT_SET) none.set_step_seconds(1);
   none.set_interpolation(config.filter().interpolation());
   *config.mutable_filter() = std::move(none);
   // A spike that stood would be accepted between two rows, where no output could record it.
+  // Below level 4, none stands.
   constexpr double kNeverSeconds = 9e9;
   for (v1::Spike& spike : *config.mutable_spikes()) {
-    if (config.filter().interpolation() == v1::INTERPOLATION_HOLD)
+    if (api_level >= 4 && config.filter().interpolation() == v1::INTERPOLATION_HOLD)
       spike.set_stand_seconds(kNeverSeconds);
   }
   // Every missing sample must come back as NaN, to be bridged here.
@@ -101,14 +102,14 @@ v1::FilterConfig CleaningConfig(v1::FilterConfig config) {
 }
 
 void Recordings::Record(const std::string& key, std::span<const int64_t> times_ns,
-                        const v1::BlockOutput& cleaned) {
+                        std::span<const double> cleaned, const v1::BlockOutput& marks) {
   Recording& recording = recordings_[key];
-  std::vector<FrameKind> kinds(cleaned.samples_size() / channels_, FrameKind::kNext);
+  std::vector<FrameKind> kinds(cleaned.size() / channels_, FrameKind::kNext);
   if (recording.kinds.empty() && !kinds.empty()) kinds[0] = FrameKind::kStart;
-  for (const uint32_t frame : cleaned.late_frames()) kinds[frame] = FrameKind::kLate;
-  for (const uint32_t frame : cleaned.replacing_frames()) kinds[frame] = FrameKind::kReplacing;
-  for (const uint32_t frame : cleaned.restarted_frames()) kinds[frame] = FrameKind::kStart;
-  for (const uint32_t frame : cleaned.clock_reset_frames()) kinds[frame] = FrameKind::kStart;
+  for (const uint32_t frame : marks.late_frames()) kinds[frame] = FrameKind::kLate;
+  for (const uint32_t frame : marks.replacing_frames()) kinds[frame] = FrameKind::kReplacing;
+  for (const uint32_t frame : marks.restarted_frames()) kinds[frame] = FrameKind::kStart;
+  for (const uint32_t frame : marks.clock_reset_frames()) kinds[frame] = FrameKind::kStart;
   for (size_t frame = 0; frame < kinds.size(); ++frame) {
     if (kinds[frame] == FrameKind::kLate) continue;
     if (kinds[frame] == FrameKind::kStart) {
@@ -116,7 +117,7 @@ void Recordings::Record(const std::string& key, std::span<const int64_t> times_n
       stretches_.emplace_back();
     }
     Stretch& stretch = stretches_[recording.stretches.back()];
-    const auto samples = cleaned.samples().begin() + frame * channels_;
+    const auto samples = cleaned.begin() + frame * channels_;
     if (kinds[frame] == FrameKind::kReplacing) {
       const auto last = stretch.samples.end() - channels_;
       std::transform(samples, samples + channels_, last, last,

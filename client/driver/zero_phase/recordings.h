@@ -18,16 +18,16 @@ namespace leadlag::client {
 absl::Status CheckCanRunTwoWays(const v1::FilterSpec& filter, const v1::FilterInfo& info);
 
 // What the stream that cleans the samples is opened with: no filter, and the stages before one.
-v1::FilterConfig CleaningConfig(v1::FilterConfig config);
+v1::FilterConfig CleaningConfig(v1::FilterConfig config, uint32_t api_level);
 
 class Recordings {
  public:
   explicit Recordings(v1::FilterConfig config)
       : config_(std::move(config)), channels_(config_.channels()) {}
 
-  // `cleaned` is what a session with the CleaningConfig made of a series' next frames.
+  // `cleaned` and `marks` are what a session with the CleaningConfig made of a series' next frames.
   void Record(const std::string& key, std::span<const int64_t> times_ns,
-              const v1::BlockOutput& cleaned);
+              std::span<const double> cleaned, const v1::BlockOutput& marks);
   // Once all has been recorded.
   absl::Status Filter(Passes& passes);
   // For a series' next frames, from its first again.

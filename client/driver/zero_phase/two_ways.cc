@@ -78,6 +78,20 @@ void CutBack(const Ends& ends, size_t channels, Stretch& stretch) {
   stretch.samples.erase(stretch.samples.begin(), stretch.samples.begin() + first * channels);
 }
 
+absl::Status FilterOneWay(Passes& passes, bool has_grid, std::vector<Stretch>& stretches) {
+  std::vector<Run> runs;
+  for (Stretch& stretch : stretches)
+    runs.push_back(
+        {std::to_string(runs.size()), stretch.samples, stretch.samples, stretch.times_ns});
+  LEADLAG_RETURN_IF_ERROR(passes.Filter(runs));
+  for (size_t i = 0; has_grid && i < runs.size(); ++i) {
+    const v1::Points& points = runs[i].answer.points();
+    stretches[i] = {{points.samples().begin(), points.samples().end()},
+                    {points.times_ns().begin(), points.times_ns().end()}};
+  }
+  return absl::OkStatus();
+}
+
 v1::FilterConfig BackwardConfig(const v1::FilterConfig& config, v1::FilterConfig forward,
                                 double dc_gain) {
   forward.clear_derivative_channels();
@@ -117,11 +131,11 @@ absl::Status FilterTwoWays(Passes& passes, const v1::FilterConfig& config,
     Extend(stretch.samples, channels, ends.back().padding);
     Extend(stretch.times_ns, 1, ends.back().padding);
   }
-  LEADLAG_RETURN_IF_ERROR(passes.Run(stretches));
+  LEADLAG_RETURN_IF_ERROR(FilterOneWay(passes, /*has_grid=*/false, stretches));
 
   LEADLAG_RETURN_IF_ERROR(passes.Open(BackwardConfig(config, forward, info.dc_gain())).status());
   for (Stretch& stretch : stretches) RunTimeBackwards(stretch, channels);
-  LEADLAG_RETURN_IF_ERROR(passes.Run(stretches));
+  LEADLAG_RETURN_IF_ERROR(FilterOneWay(passes, config.has_every_seconds(), stretches));
   for (size_t i = 0; i < stretches.size(); ++i) {
     RunTimeBackwards(stretches[i], channels);
     CutBack(ends[i], channels, stretches[i]);

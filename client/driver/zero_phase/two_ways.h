@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "client/driver/runs.h"
 #include "leadlag/v1/design.pb.h"
 #include "leadlag/v1/filter.pb.h"
 
@@ -24,13 +25,13 @@ class Passes {
   virtual ~Passes() = default;
 
   virtual absl::StatusOr<v1::DesignResponse> Design(const v1::DesignRequest& request) = 0;
-  // Once before each Run.
+  // Once before each Filter.
   virtual absl::StatusOr<v1::FilterInfo> Open(const v1::FilterConfig& config) = 0;
-  // Replaces each stretch with its outputs, or with its points if there is a grid.
-  virtual absl::Status Run(std::vector<Stretch>& stretches) = 0;
+  virtual absl::Status Filter(std::span<Run> runs) = 0;
 };
 
-// As Passes::Run. Of the config's stages, this takes the angles, derivatives, limits and grid.
+// Replaces each stretch with its outputs, or with its points if there is a grid. Of the config's
+// stages, this takes the angles, derivatives, limits and grid.
 absl::Status FilterTwoWays(Passes& passes, const v1::FilterConfig& config,
                            std::vector<Stretch>& stretches);
 

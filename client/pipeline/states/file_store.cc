@@ -36,11 +36,11 @@ class FileStore : public StateStore {
       states.add_blocks()->Swap(&block);
     }
     const absl::StatusOr<v1::BatchOutput> answer = stream->Filter(std::move(states));
-    if (!answer.ok()) return Unmet("{}: {}", where_, MessageOf(answer.status()));
+    if (!answer.ok()) return Unmet("{}: {}", where_, answer.status());
     if (drops_idle && answer->blocks_size() > 0 && !answer->blocks(0).has_idle_seconds()) {
       Warn(
-          "the server is too old to carry idle times from run to run, so --series-idle "
-          "counts from now; upgrade it, or leave out --server");
+          Say("the server is too old to carry idle times from run to run, so --series-idle "
+              "counts from now; upgrade it, or leave out --server"));
     }
     return stream;
   }

@@ -3,6 +3,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "base/errors.h"
+#include "client/driver/driver.h"
 #include "client/pipeline/states/state_store.h"
 #include "client/reading/io/console.h"
 
@@ -19,9 +20,9 @@ class SessionStore : public StateStore {
     is_resumed_ = stream->opened().resumed();
     if (stream->opened().limits_changed()) {
       Warn(
-          fmt::format("session {} had another --late-limit, --max-gap, --series-idle or "
-                      "--max-series, and now has this run's",
-                      Quoted(name_)));
+          Say("session {} had another --late-limit, --max-gap, --series-idle or "
+              "--max-series, and now has this run's",
+              Quoted(name_)));
     }
     return stream;
   }
@@ -29,18 +30,12 @@ class SessionStore : public StateStore {
   absl::StatusOr<SavedSeries> Recall() override {
     SavedSeries saved;
     if (!is_resumed_) return saved;
-    v1::GetSessionRequest request;
-    request.set_name(name_);
-    do {
-      LEADLAG_ASSIGN_OR_RETURN(const v1::GetSessionResponse page, client_->GetSession(request));
-      for (const v1::SeriesInfo& series : page.series()) {
-        const auto last_ns =
-            series.has_last_time_ns() ? std::optional(series.last_time_ns()) : std::nullopt;
-        saved.Add(series.key(), last_ns);
-        see_series(series.key(), last_ns);
-      }
-      request.set_page_token(page.next_page_token());
-    } while (!request.page_token().empty());
+    LEADLAG_RETURN_IF_ERROR(ForEachSeries(*client_, name_, [&](const v1::SeriesInfo& series) {
+      const auto last_ns =
+          series.has_last_time_ns() ? std::optional(series.last_time_ns()) : std::nullopt;
+      saved.Add(series.key(), last_ns);
+      see_series(series.key(), last_ns);
+    }));
     return saved;
   }
 
@@ -120,7 +115,7 @@ class DeferredSessionStore : public SessionStore {
     const absl::Status status = session_->Filter(stream.SavedStates()).status();
     if (status.ok()) return session_->Close();
     return Unmet("the output is written, but session {} could not be moved on: {}", Quoted(name()),
-                 MessageOf(status));
+                 status);
   }
 
   // An empty session would stand in the way of a rerun with another filter.

@@ -12,13 +12,14 @@ import importlib
 from types import ModuleType
 
 from leadlag import _core
-from leadlag._analysis import Analysis, Responses, Score, analyze
+from leadlag._analysis import Analysis, analyze
 from leadlag._data.arrays import Points
 from leadlag._design import Design, design
 from leadlag._errors import FilterWarning, ServiceError
 from leadlag._export import export
 from leadlag._filter import Filter, filter
 from leadlag._frames import Marks
+from leadlag._responses import Responses, Score
 
 __version__: str = _core.version
 __all__ = [

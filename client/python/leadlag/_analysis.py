@@ -9,37 +9,12 @@ from leadlag import _core
 from leadlag._design import method_of, stability_of
 from leadlag._frames import Floats
 from leadlag._keywords import texts_of
-from leadlag._service import service_of
+from leadlag._responses import Responses, Score
+from leadlag._service import Service
 from leadlag.v1 import design_pb2
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-@dataclass(frozen=True, eq=False)
-class Responses:
-    """The first three are at an analysis' ``frequencies``, and the last two at its ``times``."""
-
-    magnitude: Floats
-    phase_degrees: Floats
-    group_delay_seconds: Floats
-    step: Floats
-    impulse: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Score:
-    """How far a method is from H(s): in ``|H_discrete - H|``, or with ``by="gain"`` in decibels.
-
-    ``prewarp`` is as for that keyword. ``errors`` has one for each of the analysis' ``frequencies``.
-    """
-
-    method: str
-    prewarp: float | str | None
-    worst_error: float
-    worst_frequency: float
-    stability: str
-    errors: Floats = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +43,7 @@ class Analysis:
         """
         from leadlag._plot import draw
 
-        return draw(self, figure)
+        return draw(self.response, self.method, self.discrete, self.continuous, self.ranking, figure)
 
 
 def analyze(system: object = None, **keywords: Any) -> Analysis:
@@ -78,7 +53,7 @@ def analyze(system: object = None, **keywords: Any) -> Analysis:
     ['fit', 'optimum']
     """
     texts = texts_of(system, keywords, ["system", "sampling", "analysis", "server"])
-    response = service_of(texts).analyze(design_pb2.AnalyzeRequest.FromString(_core.analyze_request(texts)))
+    response = design_pb2.AnalyzeResponse.FromString(Service(texts).native.analyze(_core.analyze_request(texts)))
     return Analysis(
         method=method_of(response),
         dt=response.step_seconds,

@@ -11,7 +11,7 @@ from leadlag import _core
 from leadlag._errors import warn
 from leadlag._frames import Floats
 from leadlag._keywords import texts_of
-from leadlag._service import service_of
+from leadlag._service import Service, complaint_in
 from leadlag.v1 import design_pb2, system_pb2
 
 
@@ -52,7 +52,7 @@ def design(system: object = None, **keywords: Any) -> Design:
 
 def compute_design(system: object, keywords: dict[str, Any]) -> Design:
     texts = texts_of(system, keywords, ["system", "sampling", "design", "server"])
-    response = service_of(texts).design(design_pb2.DesignRequest.FromString(_core.design_request(texts)))
+    response = design_pb2.DesignResponse.FromString(Service(texts).native.design(_core.design_request(texts)))
     return Design(
         b=np.array(response.b),
         a=np.array(response.a),
@@ -64,14 +64,14 @@ def compute_design(system: object, keywords: dict[str, Any]) -> Design:
         method=method_of(response),
         dt=response.step_seconds,
         delay_steps=response.delay_steps,
-        warnings=[warning.message for warning in response.warnings],
+        warnings=[complaint_in(warning)[0] for warning in response.warnings],
         response=response,
     )
 
 
 def told(result: Design) -> Design:
-    for message in result.warnings:
-        warn(message)
+    for warning in result.response.warnings:
+        warn(complaint_in(warning))
     return result
 
 

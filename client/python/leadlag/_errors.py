@@ -1,12 +1,16 @@
 """The service's statuses as exceptions, and its warnings as Python's."""
 
 import inspect
-import re
 import warnings
+from collections.abc import Sequence
+from typing import TypeVar
 
-CANCELLED, UNKNOWN, INVALID_ARGUMENT, DEADLINE_EXCEEDED, NOT_FOUND = 1, 2, 3, 4, 5
-PERMISSION_DENIED, RESOURCE_EXHAUSTED, FAILED_PRECONDITION = 7, 8, 9
-INTERNAL, UNAVAILABLE, UNAUTHENTICATED = 13, 14, 16
+UNKNOWN, INVALID_ARGUMENT, DEADLINE_EXCEEDED, PERMISSION_DENIED = 2, 3, 4, 7
+RESOURCE_EXHAUSTED, FAILED_PRECONDITION, UNAVAILABLE, UNAUTHENTICATED = 8, 9, 14, 16
+
+# The message, the reason, the keyword at fault, and the cures.
+Complaint = tuple[str, str, str, list[dict[str, object]]]
+E = TypeVar("E", bound=Exception)
 
 _BUILT_IN: dict[int, type[Exception]] = {
     INVALID_ARGUMENT: ValueError,
@@ -20,7 +24,14 @@ _BUILT_IN: dict[int, type[Exception]] = {
 
 
 class FilterWarning(UserWarning):
-    """The outputs may not be what was meant."""
+    """The outputs may not be what was meant.
+
+    ``field`` is the keyword at fault. Each of the ``cures`` is a dict of keywords that removes the warning, in which
+    None takes a keyword away. Errors from the core or a server have the same three attributes.
+    """
+
+    reason = field = ""
+    cures: Sequence[dict[str, object]] = ()
 
 
 class ServiceError(RuntimeError):
@@ -34,23 +45,19 @@ class ServiceError(RuntimeError):
         self.code = code
 
 
-def error_of(code: int, message: str) -> Exception:
-    return _BUILT_IN[code](message) if code in _BUILT_IN else ServiceError(message, code)
+def _described(error: E, complaint: Complaint) -> E:
+    vars(error).update(zip(("reason", "field", "cures"), complaint[1:], strict=True))
+    return error
 
 
-def keyword_error_of(code: int, message: str) -> Exception:
-    """For a message from the command line's flags. What it quotes of the user's text is left alone."""
-
-    def as_keyword(found: re.Match[str]) -> str:
-        return found[0] if found[1] is None else found[1].replace("-", "_") + "="
-
-    flag = r'"(?:[^"\\]|\\.)*"|--([a-z]+(?:-[a-z]+)*)(?: (?=[\d\']))?'
-    return error_of(code, re.sub(flag, as_keyword, message.removesuffix("; see --help")))
+def error_of(code: int, complaint: Complaint) -> Exception:
+    message = complaint[0]
+    return _described(_BUILT_IN[code](message) if code in _BUILT_IN else ServiceError(message, code), complaint)
 
 
-def warn(message: str) -> None:
+def warn(complaint: Complaint) -> None:
     """From the line that called this package."""
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("leadlag."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, FilterWarning, stacklevel=level)
+    warnings.warn(_described(FilterWarning(complaint[0]), complaint), stacklevel=level)

@@ -5,7 +5,7 @@ from typing import Any
 from leadlag import _core
 from leadlag._errors import warn
 from leadlag._keywords import texts_of
-from leadlag._service import service_of
+from leadlag._service import Service, complaint_in
 from leadlag.v1 import design_pb2
 
 _TARGETS = ("c", "cmsis", "python", "matlab")
@@ -25,11 +25,11 @@ def export(system: object = None, *, to: str, **keywords: Any) -> str:
 def compute_export(system: object, to: str, keywords: dict[str, Any]) -> design_pb2.ExportResponse:
     if to not in _TARGETS:
         raise ValueError(f"to= is {to!r}, but must be one of {', '.join(_TARGETS)}")
-    texts = texts_of(system, keywords, ["system", "sampling", "export", "server"], ["to"]) | {"export": to}
-    return service_of(texts).export(design_pb2.ExportRequest.FromString(_core.export_request(texts)))
+    texts = texts_of(system, keywords | {"to": to}, ["system", "sampling", "export", "server"])
+    return design_pb2.ExportResponse.FromString(Service(texts).native.export(_core.export_request(texts)))
 
 
 def told(response: design_pb2.ExportResponse) -> str:
     for warning in response.warnings:
-        warn(warning.message)
+        warn(complaint_in(warning))
     return response.code

@@ -19,8 +19,6 @@ GROUPS = _core.keyword_groups()
 GROUPS["server"]["token"] = "TEXT"
 # These are about files and pipes.
 del GROUPS["series"]["state"], GROUPS["series"]["state_dir"], GROUPS["stages"]["live"]
-# The target is `to=`.
-del GROUPS["export"]["export"]
 
 
 def texts_of(

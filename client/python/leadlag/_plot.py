@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from leadlag._analysis import Analysis, Score
+from leadlag._responses import Responses, Score
+from leadlag.v1.design_pb2 import AnalyzeResponse
 
 try:
     from matplotlib.figure import Figure
@@ -13,35 +14,42 @@ except ImportError as error:
 _DEPTH_DB = 140
 
 
-def draw(analysis: Analysis, figure: Figure | None) -> Figure:
+def draw(
+    response: AnalyzeResponse,
+    method: str,
+    discrete: Responses,
+    continuous: Responses,
+    ranking: list[Score],
+    figure: Figure | None,
+) -> Figure:
     if figure is None:
         from matplotlib import pyplot
 
         figure = pyplot.figure(figsize=(11, 7), layout="constrained")
     (gain, phase), (step, errors) = figure.subplots(2, 2)
-    hertz = analysis.frequencies
-    chosen = _colour(analysis.response.method) + "-"
-    for label, line, responses in (("H(s)", "k--", analysis.continuous), (analysis.method, chosen, analysis.discrete)):
+    hertz = response.frequencies_hz
+    chosen = _colour(response.method) + "-"
+    for label, line, responses in (("H(s)", "k--", continuous), (method, chosen, discrete)):
         if responses.magnitude.size:
             decibels = 20 * np.log10(np.maximum(responses.magnitude, np.finfo(float).tiny))
             peak = decibels.max(initial=-np.inf, where=np.isfinite(decibels))
             gain.semilogx(hertz, np.maximum(decibels, peak - _DEPTH_DB), line, label=label)
             phase.semilogx(hertz, responses.phase_degrees, line)
         if responses.step.size:
-            step.plot(analysis.times, responses.step, line)
+            step.plot(response.times_seconds, responses.step, line)
     gain.set(title="Magnitude", xlabel="frequency (Hz)", ylabel="gain (dB)")
     gain.legend()
     phase.set(title="Phase", xlabel="frequency (Hz)", ylabel="phase (degrees)")
     step.set(title="Step response", xlabel="time (s)", ylabel="output")
-    scored = [score for score in analysis.response.ranking if not score.refusal]
-    for score, message in zip(analysis.ranking, scored, strict=True):
+    scored = [score for score in response.ranking if not score.refusal]
+    for score, message in zip(ranking, scored, strict=True):
         shown = np.where(score.errors > 0, score.errors, np.nan)
         errors.loglog(hertz, shown, color=_colour(message.method), label=_label(score))
-    if analysis.ranking:
-        by_gain = analysis.response.ranking[0].HasField("worst_gain_error_db")
+    if ranking:
+        by_gain = response.ranking[0].HasField("worst_gain_error_db")
         ylabel = "error in gain (dB)" if by_gain else "|H_discrete - H|"
         errors.set(title="Error by method, best first", xlabel="frequency (Hz)", ylabel=ylabel)
-        errors.axvspan(analysis.response.band.low_hz, analysis.response.band.high_hz, alpha=0.08)
+        errors.axvspan(response.band.low_hz, response.band.high_hz, alpha=0.08)
         errors.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     else:
         errors.remove()

@@ -10,12 +10,11 @@ import numpy as np
 from leadlag import _core, _doubts
 from leadlag._data import Layout, Source, read
 from leadlag._data.arrays import Points, moment_of
-from leadlag._errors import warn
+from leadlag._errors import Complaint, warn
 from leadlag._frames import NO_TIME, Frames, MarkLists, Outputs, Rows, moved
 from leadlag._keywords import Texts, retuned, texts_of
 from leadlag._series import by_series
-from leadlag._service import Session, service_of
-from leadlag._zero_phase import run_two_ways
+from leadlag._service import Service, Session, complaint_in
 from leadlag.v1 import filter_pb2, system_pb2
 
 States = bytes | Mapping[str, bytes]
@@ -56,26 +55,26 @@ def _open_of(texts: Texts, channels: list[str] | None) -> tuple[filter_pb2.Open,
 class Runner:
     def __init__(self, texts: Texts, layout: Layout) -> None:
         request, has_nominal_step = _open_of(texts, None)
-        self.service, self.layout = service_of(texts), layout
+        self.service, self.layout = Service(texts), layout
         self.kept = Standing(texts, request.config, has_nominal_step)
         self._now = replace(self.kept)
-        self._untold: list[str] = []
+        self._untold: list[Complaint] = []
 
     def commit(self) -> None:
         # Where warnings are errors, one fails the call.
-        for message in self._untold:
-            warn(message)
+        for complaint in self._untold:
+            warn(complaint)
         if self._now.session is not None:
-            self._now.session.end(keep=True)
+            self._now.session.native.end(True)
         self.kept, self._untold = replace(self._now), []
 
     def roll_back(self) -> None:
         session, self._now, self._untold = self._now.session, replace(self.kept), []
         self.service.stop.clear()
         if session is not None:
-            session.end(keep=False)
+            session.native.end(False)
             if session is not self.kept.session:
-                session.close()
+                session.native.close()
 
     def check(self) -> None:
         """All that can be checked with no data."""
@@ -83,10 +82,7 @@ class Runner:
         config.CopyFrom(self._now.config)
         config.ClearField("start")
         config.ClearField("series_idle_seconds")
-        info = self.service.check(config)
-        if "zero_phase" in self._now.texts:
-            _core.check_can_run_two_ways(config.filter.SerializeToString(), info.SerializeToString())
-        self._tell(info.warnings)
+        self._tell(self.service.check(config, "zero_phase" in self._now.texts).warnings)
 
     def read(self, data: Any, layout: Layout) -> Source:
         source = read(data, layout, needs_times=not self._now.config.filter.WhichOneof("sampling"))
@@ -136,8 +132,10 @@ class Runner:
 
     def _run_taken(self, frames: Frames, channels: list[str]) -> Outputs:
         if "zero_phase" in self._now.texts:
-            config = _open_of(self._now.texts, channels)[0].config
-            return by_series(frames, partial(run_two_ways, self.service, config, self._tell))
+            config, warnings = _open_of(self._now.texts, channels)[0].config, list[system_pb2.Warning]()
+            outputs = by_series(frames, partial(self.service.run_two_ways, config, warnings))
+            self._tell(warnings)
+            return outputs
         session = self._session(channels)
         as_rows = frames.numbers is not None and "every" not in self._now.texts and session.info.api_level >= 2
         outputs = session.run_rows(frames) if as_rows else by_series(frames, session.run_blocks)
@@ -164,14 +162,15 @@ class Runner:
         if session is None:
             self.check()
         else:
-            session.retune(request.config)
+            session.native.retune(request.config.SerializeToString())
             self._tell(session.info.warnings)
 
     def states(self) -> dict[str, bytes]:
         if self._now.channels is None and "session" not in self._now.texts:
             return dict(self._now.waiting)
-        session = self._session(self._now.channels)
-        return session.states(sorted(session.series_keys()))
+        session = self._session(self._now.channels).native
+        keys = sorted(session.keys())
+        return dict(zip(keys, session.states(keys), strict=True))
 
     def restore(self, states: States) -> None:
         each = dict(states) if isinstance(states, Mapping) else {"": states}
@@ -182,14 +181,14 @@ class Runner:
         if self._now.channels is None:
             self._now.waiting = self._now.waiting | each
         else:
-            self._session(self._now.channels).restore(each)
+            self._session(self._now.channels).native.restore(each)
 
     def reset(self, keys: tuple[str, ...]) -> None:
         if self._now.channels is None and "session" not in self._now.texts:
             self._now.waiting = {key: state for key, state in self._now.waiting.items() if keys and key not in keys}
         else:
-            session = self._session(self._now.channels)
-            session.drop(list(keys) or session.series_keys())
+            session = self._session(self._now.channels).native
+            session.drop(list(keys) or session.keys())
 
     def resume(self, channels: list[str] | None, states: dict[str, bytes]) -> None:
         """As it was pickled. No server is reached until there is work for it."""
@@ -201,20 +200,20 @@ class Runner:
 
     def close(self) -> None:
         if self._now.session is not None:
-            self._now.session.close()
+            self._now.session.native.close()
 
     def _session(self, channels: list[str] | None) -> Session:
         now = self._now
         if now.session is not None:
-            now.session.begin()
+            now.session.native.begin()
             return now.session
         if channels is None:
             raise ValueError("the session opens with the first data, even none, which give it its channels")
         request = _open_of(now.texts, channels)[0]
         now.session, now.channels = self.service.open(request), channels
-        now.session.begin()
+        now.session.native.begin()
         self._tell(now.session.info.warnings)
-        now.session.restore(now.waiting)
+        now.session.native.restore(now.waiting)
         now.waiting = {}
         return now.session
 
@@ -233,14 +232,16 @@ class Runner:
     def _tell(self, warnings: Iterable[system_pb2.Warning]) -> None:
         for warning in warnings:
             # The others are about rounded coefficients, which the engine does not use.
-            if warning.kind >= system_pb2.WARNING_KIND_UNSTABLE:
-                self._doubt(warning.kind, warning.message)
+            if warning.kind >= system_pb2.WARNING_KIND_UNSTABLE and warning.kind not in self._now.warnings:
+                self._doubt(warning.kind, *complaint_in(warning))
 
-    def _doubt(self, kind: object, message: str | None) -> None:
+    def _doubt(
+        self, kind: object, message: str | None, reason: str = "", field: str = "", cures: Iterable[Any] = ()
+    ) -> None:
         """One with a kind is told once."""
         if message is None or kind in self._now.warnings:
             return
-        self._untold.append(message)
+        self._untold.append((message, reason, field, list(cures)))
         if kind is not None:
             self._now.warnings = self._now.warnings | {kind: message}
 

@@ -1,57 +1,97 @@
-"""What does the work: the core in this process, or a server."""
+"""What does the work: the core in this process, or a server. Both are behind the same native classes."""
 
+import functools
 from threading import Event
-from typing import Protocol
+from typing import Any
+
+import numpy as np
 
 from leadlag import _core
+from leadlag._errors import Complaint
 from leadlag._frames import Frames, Outputs
 from leadlag._keywords import Texts
-from leadlag._local import LocalService
-from leadlag.v1 import design_pb2, filter_pb2, system_pb2
+from leadlag.v1 import filter_pb2, system_pb2
+
+_compile = functools.lru_cache(maxsize=64)(_core.Compiled)
 
 
-class Session(Protocol):
-    """All that it does between `begin` and `end` is kept or taken back as one."""
+def _block_of(frames: Frames) -> "_core.Block":
+    outputs = frames.samples if frames.is_ours else np.empty_like(frames.samples)
+    return frames.keys[0], frames.samples, outputs, frames.times, frames.until
+
+
+def _outputs_of(block: "_core.Block", answer: "_core.Answer", has_grid: bool) -> Outputs:
+    (_, _, outputs, _, until), (marks, points) = block, answer
+    if not has_grid and until is None:
+        return Outputs(outputs, marks)
+    times, samples = points or (np.empty(0, np.int64), np.empty(0))
+    return Outputs(samples.reshape(-1, outputs.shape[1]), marks, times)
+
+
+def complaint_in(warning: system_pb2.Warning) -> Complaint:
+    return _core.complaint_in(warning.SerializeToString())
+
+
+def _warnings_of(messages: list[bytes]) -> list[system_pb2.Warning]:
+    return [system_pb2.Warning.FromString(message) for message in messages]
+
+
+class Session:
+    """All that `native` does between its ``begin`` and ``end`` is kept or taken back as one."""
+
+    def __init__(self, native: _core.Session, has_grid: bool) -> None:
+        self.native, self._has_grid = native, has_grid
 
     @property
-    def info(self) -> filter_pb2.FilterInfo: ...
-    def begin(self) -> None: ...
-    def end(self, keep: bool) -> None: ...
-    def run_blocks(self, blocks: list[Frames]) -> list[Outputs]:
-        """Each is of one series."""
+    def info(self) -> filter_pb2.FilterInfo:
+        return filter_pb2.FilterInfo.FromString(self.native.info())
+
+    def run_blocks(self, series: list[Frames]) -> list[Outputs]:
+        blocks = [_block_of(frames) for frames in series]
+        answers = self.native.run_blocks(blocks)
+        return [_outputs_of(block, answer, self._has_grid) for block, answer in zip(blocks, answers, strict=True)]
 
     def run_rows(self, rows: Frames) -> Outputs:
-        """With no grid, at an API level of 2 or more."""
+        assert rows.numbers is not None
+        block = _block_of(rows) if rows.keys else _block_of(Frames(rows.samples))
+        return _outputs_of(block, self.native.run_rows(rows.keys, rows.numbers, block), has_grid=False)
 
-    def take_warnings(self) -> list[system_pb2.Warning]: ...
-    def retune(self, config: filter_pb2.FilterConfig) -> None: ...
-    def series_keys(self) -> list[str]: ...
-    def states(self, keys: list[str]) -> dict[str, bytes]: ...
-    def restore(self, states: dict[str, bytes]) -> None: ...
-    def drop(self, keys: list[str]) -> None: ...
-    def close(self) -> None: ...
+    def take_warnings(self) -> list[system_pb2.Warning]:
+        return _warnings_of(self.native.take_warnings())
 
 
-class Service(Protocol):
-    # Set from another thread, it ends a session's work with InterruptedError.
-    stop: Event
+class Service:
+    def __init__(self, texts: Texts) -> None:
+        if "token" in texts and "server" not in texts:
+            raise ValueError("token= has no effect without server=")
+        # Set from another thread, it ends a session's work with InterruptedError.
+        self.stop = Event()
+        self._server: Any = None
+        self.native = _core.Service(texts, _compile, self.stop, self._dial)
 
-    def design(self, request: design_pb2.DesignRequest) -> design_pb2.DesignResponse: ...
-    def analyze(self, request: design_pb2.AnalyzeRequest) -> design_pb2.AnalyzeResponse: ...
-    def export(self, request: design_pb2.ExportRequest) -> design_pb2.ExportResponse: ...
-
-    def check(self, config: filter_pb2.FilterConfig) -> filter_pb2.FilterInfo: ...
-    def open(self, request: filter_pb2.Open) -> Session: ...
-    def interrupt(self) -> None: ...
-
-
-def service_of(texts: Texts) -> Service:
-    settings = _core.server_settings(texts)
-    if "server" in texts:
+    def _dial(self, *settings: Any) -> Any:
         # gRPC takes a while to import.
-        from leadlag._remote.service import RemoteService
+        from leadlag._grpc import Server
 
-        return RemoteService(texts, *settings)
-    if "token" in texts:
-        raise ValueError("token= has no effect without server=")
-    return LocalService()
+        self._server = Server(self.stop, *settings)
+        return self._server
+
+    def check(self, config: filter_pb2.FilterConfig, is_zero_phase: bool) -> filter_pb2.FilterInfo:
+        return filter_pb2.FilterInfo.FromString(self.native.check(config.SerializeToString(), is_zero_phase))
+
+    def open(self, request: filter_pb2.Open) -> Session:
+        return Session(self.native.open(request.SerializeToString()), request.config.HasField("every_seconds"))
+
+    def run_two_ways(
+        self, config: filter_pb2.FilterConfig, warnings: list[system_pb2.Warning], series: list[Frames]
+    ) -> list[Outputs]:
+        """Adds to `warnings`."""
+        blocks, has_grid = [_block_of(frames) for frames in series], config.HasField("every_seconds")
+        answers, messages = self.native.run_two_ways(config.SerializeToString(), blocks)
+        warnings += _warnings_of(messages)
+        return [_outputs_of(block, answer, has_grid) for block, answer in zip(blocks, answers, strict=True)]
+
+    def interrupt(self) -> None:
+        self.stop.set()
+        if self._server is not None:
+            self._server.cancel()

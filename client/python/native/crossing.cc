@@ -1,13 +1,41 @@
 #include "client/python/native/crossing.h"
 
-namespace leadlag::python {
+#include "client/options/cures.h"
+#include "proto/complaints.h"
 
-void Check(const absl::Status& status, const char* maker) {
+namespace leadlag::python {
+namespace {
+
+nb::object ToText(const std::string& text) {
+  return ToBytes(text).attr("decode")("utf-8", "replace");
+}
+
+// Returns the message, the reason, the keyword at fault and the cures, as leadlag._errors takes
+// them.
+nb::tuple InPython(const Complaint& complaint) {
+  const Complaint in_flags = client::InFlags(complaint);
+  nb::list cures;
+  for (const Phrase& phrase : in_flags.phrases) {
+    nb::dict cure;
+    for (const auto& [flag, text] : phrase.settings)
+      cure[ToText(client::KeywordOf(flag))] = !text           ? nb::none()
+                                              : text->empty() ? nb::bool_(true)
+                                                              : ToText(*text);
+    if (phrase.kind == Phrase::Kind::kCure) cures.append(cure);
+  }
+  return nb::make_tuple(ToText(client::InKeywords(complaint)), complaint.reason,
+                        client::KeywordOf(in_flags.field), cures);
+}
+
+}  // namespace
+
+void Check(const absl::Status& status) {
   if (status.ok()) return;
+  Complaint complaint = ComplaintOf(status);
+  complaint.reason = ToRefusal(status).reason();
   const nb::object error =
       nb::module_::import_("leadlag._errors")
-          .attr(maker)(static_cast<int>(status.code()),
-                       ToBytes(MessageOf(status)).attr("decode")("utf-8", "replace"));
+          .attr("error_of")(static_cast<int>(status.code()), InPython(complaint));
   PyErr_SetObject(error.type().ptr(), error.ptr());
   throw nb::python_error();
 }
@@ -35,8 +63,11 @@ NB_MODULE(_core, module) {
   nanobind::set_leak_warnings(false);
   module.attr("version") = LEADLAG_VERSION;
   leadlag::python::DefineKeywords(module);
-  leadlag::python::DefineDesigns(module);
   leadlag::python::DefineLabels(module);
-  leadlag::python::DefineSession(module);
-  leadlag::python::DefineZeroPhase(module);
+  leadlag::python::DefineCompiled(module);
+  leadlag::python::DefineService(module);
+  module.def("complaint_in", [](const nanobind::bytes& bytes) {
+    return leadlag::python::InPython(
+        leadlag::ComplaintIn(leadlag::python::Parsed<leadlag::v1::Warning>(bytes)));
+  });
 }

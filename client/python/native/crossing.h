@@ -24,17 +24,16 @@ namespace leadlag::python {
 namespace nb = nanobind;
 
 void DefineKeywords(nb::module_& module);
-void DefineDesigns(nb::module_& module);
 void DefineLabels(nb::module_& module);
-void DefineSession(nb::module_& module);
-void DefineZeroPhase(nb::module_& module);
+void DefineCompiled(nb::module_& module);
+void DefineService(nb::module_& module);
 
-// `maker` is the function in leadlag._errors that gives the exception.
-void Check(const absl::Status& status, const char* maker = "error_of");
+// Raises the exception for a failure, worded with keywords.
+void Check(const absl::Status& status);
 
 template <typename T>
-T Take(absl::StatusOr<T> result, const char* maker = "error_of") {
-  Check(result.status(), maker);
+T Take(absl::StatusOr<T> result) {
+  Check(result.status());
   return *std::move(result);
 }
 
@@ -64,15 +63,15 @@ std::span<T> SpanOf(const std::optional<Array<T>>& array) {
   return array ? SpanOf(*array) : std::span<T>();
 }
 
-// With no copy.
-template <typename T>
-nb::object ToArray(std::vector<T> values) {
-  // NumPy would take a null pointer as a request for memory of its own.
-  values.reserve(1);
-  auto* const owned = new std::vector<T>(std::move(values));
-  const nb::capsule owner(owned,
-                          [](void* it) noexcept { delete static_cast<std::vector<T>*>(it); });
-  return nb::cast(nb::ndarray<nb::numpy, T>(owned->data(), {owned->size()}, owner));
+// Takes a vector or a repeated field with no copy. It must have room for a value, or NumPy would
+// take its null pointer as a request for memory.
+template <typename Values>
+nb::object ToArray(Values values) {
+  auto* const owned = new Values(std::move(values));
+  const nb::capsule owner(owned, [](void* it) noexcept { delete static_cast<Values*>(it); });
+  const auto size = static_cast<size_t>(owned->size());
+  return nb::cast(nb::ndarray<nb::numpy, typename Values::value_type>(
+      const_cast<typename Values::value_type*>(owned->data()), {size}, owner));
 }
 
 // Runs work without the GIL, and lets Ctrl-C or a `threading.Event` end it.

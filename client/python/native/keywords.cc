@@ -1,17 +1,16 @@
 // Keywords to requests, through the command line's own flags.
 #include <algorithm>
 
+#include "client/options/cures.h"
 #include "client/options/design_flags.h"
 #include "client/options/export_flags.h"
 #include "client/options/filter_flags.h"
 #include "client/options/server_flags.h"
-#include "client/python/native/crossing.h"
+#include "client/python/native/session.h"
 #include "client/reading/io/time_units.h"
 
 namespace leadlag::python {
 namespace {
-
-constexpr char kInKeywords[] = "keyword_error_of";
 
 struct AllFlags : client::FlagSet {
   // Each value is the flag's text, or a list of columns and their texts.
@@ -21,13 +20,11 @@ struct AllFlags : client::FlagSet {
         if (texts.contains(KeywordOf(*flag))) Give(*flag, texts[KeywordOf(*flag)]);
       }
     }
-    Check(Parse(), kInKeywords);
+    Check(Parse());
   }
 
   static nb::str KeywordOf(const client::AnyFlag& flag) {
-    std::string name = flag.name();
-    std::ranges::replace(name, '-', '_');
-    return nb::str(name.c_str());
+    return nb::str(client::KeywordOf(flag.name()).c_str());
   }
 
   static void Give(client::AnyFlag& flag, const nb::object& value) {
@@ -45,9 +42,7 @@ struct AllFlags : client::FlagSet {
     by_column->GiveEntries(std::move(entries));
   }
 
-  v1::FilterSpec FixedStepSpec() const {
-    return Take(client::FixedStepSpecOf(system, sampling), kInKeywords);
-  }
+  v1::FilterSpec FixedStepSpec() const { return Take(client::FixedStepSpecOf(system, sampling)); }
 
   client::SystemFlags system{this};
   client::SamplingFlags sampling{this};
@@ -86,21 +81,21 @@ nb::dict KeywordGroups() {
 nb::tuple OpenRequest(const nb::dict& texts, std::optional<std::vector<std::string>> channels) {
   const AllFlags all(texts);
   const client::FilterFlags flags = {all.system, all.sampling, all.stages, all.series};
-  v1::Open open = Take(client::OpenOf(flags, all.server.server.given()), kInKeywords);
-  if (channels)
-    Check(client::SetChannels(flags, {*std::move(channels)}, *open.mutable_config()), kInKeywords);
+  v1::Open open = Take(client::OpenOf(flags, all.server.server.given()));
+  if (channels) Check(client::SetChannels(flags, {*std::move(channels)}, *open.mutable_config()));
   return nb::make_tuple(ToBytes(open), client::HasNominalStep(flags));
 }
 
-nb::tuple ServerSettings(const nb::dict& texts) {
-  const AllFlags all(texts);
-  Check(client::CheckServerFlags(all.server), kInKeywords);
-  const std::string token =
-      all.server.server.given() ? Take(client::ReadToken(all.server), kInKeywords) : "";
-  return nb::make_tuple(all.server.retry.value(), all.server.timeout.value(), ToBytes(token));
-}
-
 }  // namespace
+
+std::optional<client::Options> ClientOptionsOf(const nb::dict& texts) {
+  const AllFlags all(texts);
+  Check(client::CheckServerFlags(all.server));
+  if (!all.server.server.given()) return std::nullopt;
+  client::Options options = Take(client::ClientOptionsOf(all.server));
+  if (texts.contains("token")) options.token = nb::cast<std::string>(texts["token"]);
+  return options;
+}
 
 void DefineKeywords(nb::module_& module) {
   module.def("keyword_groups", &KeywordGroups);
@@ -114,10 +109,9 @@ void DefineKeywords(nb::module_& module) {
   });
   module.def("export_request", [](const nb::dict& texts) {
     const AllFlags all(texts);
-    return ToBytes(Take(all.code.RequestFor(all.system, all.sampling), kInKeywords));
+    return ToBytes(Take(all.code.RequestFor(all.system, all.sampling)));
   });
   module.def("open_request", &OpenRequest, nb::arg("texts"), nb::arg("channels").none());
-  module.def("server_settings", &ServerSettings);
   module.def("unit_ns", [](const std::string& name) { return client::UnitNs(name); });
 }
 

@@ -8,7 +8,7 @@ namespace {
 nb::tuple Factorize(const nb::iterable& labels) {
   nb::dict places;
   std::vector<uint32_t> numbers;
-  numbers.reserve(nb::len_hint(labels));
+  numbers.reserve(nb::len_hint(labels) + 1);
   for (const nb::handle label : labels) {
     PyObject* const known = PyDict_GetItemWithError(places.ptr(), label.ptr());
     if (known == nullptr && PyErr_Occurred() != nullptr) throw nb::python_error();

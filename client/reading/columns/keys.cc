@@ -112,10 +112,9 @@ class Search {
     if (is_key) Take(index);
     if (is_key && column.is_numeric && !is_id && !NamesPlace(column)) {
       options_.warn(
-          fmt::format("{} has numbers, but is taken to tell series apart; give {} if it does, or "
-                      "else --key none "
-                      "or, for a part of the time, --time A,B",
-                      Named(column.title), AsCommandWords({"--key", column.title})));
+          Say("{} has numbers, but is taken to tell series apart; give {} if it does, or else {} "
+              "or, for a part of the time, --time A,B",
+              Named(column.title), Cure("--key", column.title), Cure("--key", "none")));
     }
     if (is_key || (column.is_numeric && !is_id)) return false;
     return (together.IsInterleaved() && !AreTimesEven()) ||
@@ -212,10 +211,10 @@ KeyGuess GuessKeys(const std::vector<ColumnSample>& columns, const std::vector<s
 }
 
 void WarnOfPossibleKey(const std::string& title, const ReadOptions& options) {
-  options.warn(fmt::format(
-      "{} has several values, and the rows are taken as one series all the same; give {} if it "
-      "tells sensors apart, or else --key none",
-      Named(title), AsCommandWords({"--key", title})));
+  options.warn(
+      Say("{} has several values, and the rows are taken as one series all the same; give {} if it "
+          "tells sensors apart, or else {}",
+          Named(title), Cure("--key", title), Cure("--key", "none")));
 }
 
 }  // namespace leadlag::client

@@ -50,8 +50,8 @@ void RowPlacer::ContinueFrom(const SavedSeries& saved, bool are_keyed) {
     forgone_titles_ = absl::StrJoin(std::exchange(survey_.understood.keys, {}), ",");
   } else if (survey_.series.keys.empty()) {
     options_.warn(
-        "the saved series have keys, but this input shows none and so starts afresh; give the "
-        "--key that they were saved with");
+        Say("the saved series have keys, but this input shows none and so starts afresh; give the "
+            "--key that they were saved with"));
   }
 }
 
@@ -70,10 +70,10 @@ bool RowPlacer::PlaceByCells(CellAt cell_at, size_t line) {
   if (!forgone_keys_.empty()) {
     JoinCells(forgone_keys_, cell_at, kKeyPartSeparator, key_);
     if (std::exchange(forgone_value_, key_).value_or(key_) != key_) {
-      options_.warn(fmt::format(
+      options_.warn(Say(
           "line {} is from another sensor, but is blended with the rest, since the saved state has "
           "one series; give {} to start a series for each",
-          line, AsCommandWords({"--key", forgone_titles_})));
+          line, Cure("--key", forgone_titles_)));
       forgone_keys_.clear();
     }
   }
@@ -113,8 +113,8 @@ void RowPlacer::WatchLatentKeys(CellAt cell_at, std::optional<int64_t> time_ns, 
     if (value == latent.value || value.empty()) return false;
     if (is_explained) return true;
     if (starts_again || IsAnotherSensor(latent, value)) {
-      options_.note(fmt::format("line {} has a second value of {}, so each is a series", line,
-                                Named(latent.title)));
+      options_.note(
+          Say("line {} has a second value of {}, so each is a series", line, Named(latent.title)));
       found_keys_.push_back(latent);
       survey_.understood.keys.push_back(latent.title);
       is_explained = true;
@@ -133,8 +133,7 @@ void RowPlacer::CheckIsEven(std::optional<int64_t> time_ns, size_t line) {
   const std::optional<int64_t> last_ns = std::exchange(last_even_ns_, time_ns);
   is_uneven_ = last_ns && std::abs(SecondsBetween(*last_ns, *time_ns) - *step) > *step / 2 + 1e-9;
   if (is_uneven_)
-    options_.warn(
-        fmt::format("line {} is not {:.6g} s after the one before, as is assumed", line, *step));
+    options_.warn(Say("line {} is not {:.6g} s after the one before, as is assumed", line, *step));
 }
 
 }  // namespace leadlag::client

@@ -71,17 +71,16 @@ double Sentinels::Judge(double value) {
     high_ = std::max(high_, value);
   } else if (suspicion == Suspicion::kStrong && (has_others || value < 0 || value > 1e36)) {
     if (taken_.empty()) {
-      options_->note(fmt::format("taking {} in {} as missing; give --missing none to keep it",
-                                 value, Named(title_)));
+      options_->note(Say("taking {} in {} as missing; give {} to keep it", value, Named(title_),
+                         Cure("--missing", "none")));
     }
     constexpr size_t kMostRemembered = 8;
     if (taken_.size() < kMostRemembered) taken_.push_back(value);
     return NAN;
   } else if (has_others && !std::exchange(has_warned_, true)) {
-    options_->warn(fmt::format(
-        "{0} in {1} is far from the other values, and is filtered; give --missing={0} if it stands "
-        "for none",
-        value, Named(title_)));
+    options_->warn(
+        Say("{} in {} is far from the other values, and is filtered; give {} if it stands for none",
+            value, Named(title_), Cure("--missing", fmt::to_string(value))));
   }
   return value;
 }

@@ -71,8 +71,8 @@ void WarnOfCounters(const Evidence& evidence, const Survey& survey, const ReadOp
   for (const size_t i : survey.filtered) {
     const ColumnSample& column = evidence.columns[i];
     if (survey.filtered.size() == 1 || column.cells.size() < 10 || !CountsRows(column)) continue;
-    options.warn(fmt::format("{} rises by 1 a row, and is filtered; give {} if it counts the rows",
-                             Named(column.title), AsCommandWords({"--exclude", column.title})));
+    options.warn(Say("{} rises by 1 a row, and is filtered; give {} if it counts the rows",
+                     Named(column.title), Cure("--exclude", column.title)));
     return;
   }
 }

@@ -15,12 +15,12 @@ namespace {
 absl::Status NoTimes(const Evidence& evidence) {
   if (evidence.is_table) {
     return Invalid(
-        "the input has no time column; give the step with --dt or --rate, or the column with "
-        "--time");
+        "the input has no time column; give the step with --dt or {}, or the column with --time",
+        Mention("--rate"));
   }
   return Invalid(
-      "the records have no time field; give the step with --dt or --rate, or the field with "
-      "--time");
+      "the records have no time field; give the step with --dt or {}, or the field with --time",
+      Mention("--rate"));
 }
 
 // Whether the column that looks most like time only numbers the rows.
@@ -88,8 +88,8 @@ absl::Status TakeFineStep(const ColumnSample& column, const ReadOptions& options
   const double seconds = std::stod(fmt::format("{:.9g}", std::max(step * unit_ns / 1e9, 1e-300)));
   if (options.step_seconds) {
     if (!options.step_is_nominal && std::abs(*options.step_seconds - seconds) > 0.02 * seconds) {
-      options.warn(fmt::format("the step is {:.6g} s, but the times are for --dt {}",
-                               *options.step_seconds, seconds));
+      options.warn(Say("the step is {:.6g} s, but the times are for {}", *options.step_seconds,
+                       Cure("--dt", fmt::to_string(seconds)).Without({"--rate"})));
     }
     return absl::OkStatus();
   }
@@ -99,8 +99,8 @@ absl::Status TakeFineStep(const ColumnSample& column, const ReadOptions& options
     if (step * unit_ns > 100) return absl::OkStatus();
     return Unmet(
         "the times are uneven and finer than the nanosecond that they are kept to; to take them as "
-        "even, give --dt {}",
-        seconds);
+        "even, give {}",
+        Cure("--dt", fmt::to_string(seconds)).Without({"--rate"}));
   }
   survey.understood.step_seconds = seconds;
   survey.understood.step_source = "times finer than a nanosecond";
@@ -146,8 +146,8 @@ absl::Status DoWithoutTimes(const Evidence& evidence, std::optional<size_t> inde
   const std::optional<double> stated = evidence.stated_step_seconds;
   if (options.step_seconds && !options.step_is_nominal) {
     if (stated && std::abs(*stated - *options.step_seconds) > 0.02 * *stated) {
-      options.warn(fmt::format("the step is {:.6g} s, but the header is for --dt {}",
-                               *options.step_seconds, *stated));
+      options.warn(Say("the step is {:.6g} s, but the header is for {}", *options.step_seconds,
+                       Cure("--dt", fmt::to_string(*stated)).Without({"--rate"})));
     }
     return absl::OkStatus();
   }
@@ -157,9 +157,9 @@ absl::Status DoWithoutTimes(const Evidence& evidence, std::optional<size_t> inde
   if (!index) return NoTimes(evidence);
   const std::string& title = evidence.columns[*index].title;
   return Invalid(
-      "the input has no time column, and {} only counts the rows; give the step with --dt or "
-      "--rate, or {} if it is seconds",
-      Named(title), AsCommandWords({"--time", title}));
+      "the input has no time column, and {} only counts the rows; give the step with --dt or {}, "
+      "or {} if it is seconds",
+      Named(title), Mention("--rate"), Cure("--time", title));
 }
 
 }  // namespace
@@ -195,7 +195,7 @@ absl::StatusOr<std::vector<size_t>> FindTimeSource(Evidence& evidence, const Sam
     return about_time;
   }
   if (found && found->is_guess && split.columns.size() == 1)
-    options.warn("taking the first column as time; give --time if it is not");
+    options.warn(Say("taking the first column as time; give --time if it is not"));
   LEADLAG_RETURN_IF_ERROR(DetectForm(evidence, split, sample, options, survey));
   LEADLAG_RETURN_IF_ERROR(TakeFineStep(evidence.columns[split.columns[0]], options, survey));
   survey.understood.time = DescribeTime(evidence, survey, options);

@@ -16,8 +16,8 @@ bool drops_notes = false;
 bool marks_levels = false;
 thread_local Listener* listener = nullptr;
 
-bool IsHeard(std::string_view message, bool is_warning) {
-  if (listener != nullptr) listener->remarks.push_back({std::string(message), is_warning});
+bool IsHeard(const Complaint& remark, bool is_warning) {
+  if (listener != nullptr) listener->remarks.push_back({remark, is_warning});
   return listener != nullptr;
 }
 
@@ -39,12 +39,12 @@ void Tell(std::string_view level, std::string_view message) {
 Listener::Listener() { listener = this; }
 Listener::~Listener() { listener = nullptr; }
 
-void Note(std::string_view message) {
-  if (!IsHeard(message, /*is_warning=*/false) && !drops_notes) Tell("I! ", message);
+void Note(const Complaint& remark) {
+  if (!IsHeard(remark, /*is_warning=*/false) && !drops_notes) Tell("I! ", MessageOf(remark));
 }
 
-void Warn(std::string_view message) {
-  if (!IsHeard(message, /*is_warning=*/true)) Tell("W! ", fmt::format("warning: {}", message));
+void Warn(const Complaint& remark) {
+  if (!IsHeard(remark, /*is_warning=*/true)) Tell("W! ", "warning: " + MessageOf(remark));
 }
 
 void ReportError(std::string_view message) { Tell("E! ", message); }

@@ -7,18 +7,20 @@
 #include <string_view>
 #include <vector>
 
+#include "base/complaints.h"
+
 namespace leadlag::client {
 
 // Each is one line, after the program's name.
-void Note(std::string_view message);
-void Warn(std::string_view message);
+void Note(const Complaint& remark);
+void Warn(const Complaint& remark);
 void ReportError(std::string_view message);
 
 // While it lasts, it takes this thread's notes and warnings in place of standard error.
 class Listener {
  public:
   struct Remark {
-    std::string message;
+    Complaint complaint;
     bool is_warning;
   };
 

@@ -79,7 +79,7 @@ class LineProtocolReader : public Format {
         longest_open_point_ = open_point_.size() + kLongestOpenString;
         return;
       }
-      skips_.Report(Unmet("line {}, {}", line.number, MessageOf(status)), "passed through");
+      skips_.Report(Unmet("line {}, {}", line.number, status), "passed through");
     }
     chunk.text.append(BytesOf(line)).push_back('\n');
     if (options_.marks_rows) chunk.EndRow();
@@ -111,8 +111,8 @@ class LineProtocolReader : public Format {
       return true;
     constexpr size_t kMostTold = 10;
     if (++labels_ <= kMostTold) {
-      options_.note(fmt::format("passing {} through as a label; name it in --columns to filter it",
-                                Quoted(name)));
+      options_.note(
+          Say("passing {} through as a label; name it in --columns to filter it", Quoted(name)));
     }
     return false;
   }

@@ -158,9 +158,9 @@ absl::StatusOr<std::optional<RecordForm>> DetectRecordForm(FormatKind kind, cons
     if (is_spoken_for || !HasQuotedNumbers(column) || IsLabel(column) ||
         std::exchange(has_warned, true))
       continue;
-    options.warn(fmt::format(
-        "{} has numbers in quotes, and passes through; name it in --columns to filter it",
-        Quoted(column.name)));
+    options.warn(
+        Say("{} has numbers in quotes, and passes through; name it in --columns to filter it",
+            Quoted(column.name)));
   }
   return form;
 }

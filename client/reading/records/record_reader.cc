@@ -33,10 +33,10 @@ class RecordReader : public Format {
     std::string_view record;
     if (const absl::Status parsed = ParseRecord(kind_, line.text, record, fields_); !parsed.ok()) {
       if (!has_begun_ && !Contains(record, "{")) {
-        options_.note(fmt::format("leaving out line {}, which is above the records", line.number));
+        options_.note(Say("leaving out line {}, which is above the records", line.number));
         return absl::OkStatus();
       }
-      return skips_.Tolerate(Unmet("line {}, {}", line.number, MessageOf(parsed)));
+      return skips_.Tolerate(Unmet("line {}, {}", line.number, parsed));
     }
     if (record.empty()) return absl::OkStatus();
     has_begun_ = has_begun_ || !fields_.empty();

@@ -91,9 +91,9 @@ DetectedFormat DetectTable(const Sample& sample, const ReadOptions& options) {
   const std::optional<double> stated_step = FindStatedStep(sample, layout);
   LEADLAG_ASSIGN_OR_RETURN(TableForm form, AssignColumns(layout, stated_step, sample, options));
   if (layout.skipped_lines > 0) {
-    options.note(fmt::format("the data starts at line {}; leaving out {} line{} above it",
-                             form.first_data_line, layout.skipped_lines,
-                             layout.skipped_lines == 1 ? "" : "s"));
+    options.note(Say("the data starts at line {}; leaving out {} line{} above it",
+                     form.first_data_line, layout.skipped_lines,
+                     layout.skipped_lines == 1 ? "" : "s"));
   }
   return MakeTableReader(std::move(form), options);
 }

@@ -77,10 +77,9 @@ absl::Status SettleMarks(const TableLayout& layout, const ReadOptions& options,
     column.mark = shared;
     if (doubtful == column.cells.end() || shared != DecimalMark::kUnknown) continue;
     if (layout.separator != ';') {
-      return Unmet(
-          "column {}: the comma in {} could mark decimals or thousands; give --decimal comma or "
-          "--decimal point",
-          i + 1, Quoted(*doubtful));
+      return Unmet("column {}: the comma in {} could mark decimals or thousands; give {} or {}",
+                   i + 1, Quoted(*doubtful), Cure("--decimal", "comma"),
+                   Cure("--decimal", "point"));
     }
     column.mark = DecimalMark::kComma;
   }

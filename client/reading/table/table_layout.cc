@@ -180,8 +180,8 @@ absl::StatusOr<TableLayout> FindLayout(const Sample& sample, const ReadOptions& 
   };
   if (std::ranges::none_of(single.rows, suggests_fraction)) return layout;
   const Row& example = *std::ranges::find_if(single.rows, has_comma);
-  return Unmet("line {}: {} could be one number or two; give --decimal comma or --separator ,",
-               example.line, Quoted(example.cells[0]));
+  return Unmet("line {}: {} could be one number or two; give {} or {}", example.line,
+               Quoted(example.cells[0]), Cure("--decimal", "comma"), Cure("--separator", ","));
 }
 
 }  // namespace leadlag::client

@@ -190,9 +190,9 @@ class TableReader : public Format {
       watched.numbers += has_fraction ? 2 : 1;
       if (watched.numbers < 3) return false;
       options_.warn(
-          fmt::format("line {}: {} has such numbers as {}, but passes through; name it in "
-                      "--columns to filter it",
-                      line_, Named(column.title), Quoted(cell)));
+          Say("line {}: {} has such numbers as {}, but passes through; name it in "
+              "--columns to filter it",
+              line_, Named(column.title), Quoted(cell)));
       return true;
     });
   }
@@ -209,7 +209,7 @@ class TableReader : public Format {
     if ((is_bare && channels_.size() < form_.columns.size()) || IsHeaderAgain())
       return absl::OkStatus();
     if (IsTotals()) {
-      options_.note(fmt::format("leaving out line {}, which is a row of totals", line_));
+      options_.note(Say("leaving out line {}, which is a row of totals", line_));
       return absl::OkStatus();
     }
     const auto cell_at = [&](size_t i) { return form_.columns[i].WithoutUnit(Cell(i)); };

@@ -29,9 +29,8 @@ void TextCells::Append(std::string_view cell, std::string& out) {
   AppendCell((options_.guards_formulas ? "'" : "") + std::string(cell), out);
   if (options_.guards_formulas || std::exchange(has_warned_, true)) return;
   options_.warn(
-      fmt::format("a spreadsheet would run the cell {} as a formula; give --spreadsheet to keep "
-                  "such cells text",
-                  Quoted(cell, 40)));
+      Say("a spreadsheet would run the cell {} as a formula; give {} to keep such cells text",
+          Quoted(cell, 40), Cure("--spreadsheet")));
 }
 
 }  // namespace leadlag::client

@@ -49,7 +49,7 @@ void LocalClock::WatchForChange(const std::string& key, int64_t shown_ns, size_t
   const bool goes_on = usual > 0 && std::abs(step - usual - kHour) < 1;
   has_warned_ = (goes_back || goes_on) && IsWhenClocksChange(shown_ns);
   if (!has_warned_) return;
-  options_.warn(fmt::format(
+  options_.warn(Say(
       "at line {} the clock goes {}, as a local one does when summer time {}; give its zone, such "
       "as --time-zone Europe/Berlin",
       line, goes_back ? "back" : "on an hour", goes_back ? "ends" : "starts"));

@@ -30,7 +30,8 @@ void StepCheck::Finish() {
 void StepCheck::JudgeCoarseClock() {
   if (ticks_.size() < 3) {
     if (!options_.step_seconds)
-      Warn("the clock hardly moves, so most rows are late; give their step with --dt or --rate");
+      Warn(Say(
+          "the clock hardly moves, so most rows are late; give their step with --dt or --rate"));
     return;
   }
   // The first tick may have begun before the input did, and the last may go on after it.
@@ -43,19 +44,19 @@ void StepCheck::JudgeCoarseClock() {
   if (tick < 2e-9) return;
   const double rate =
       (ticks_.back().row - ticks_[1].row) / static_cast<double>(steps.size()) / tick;
-  const std::string cure = fmt::format("--rate {:.4g}", rate);
+  const Cure cure = Cure("--rate", fmt::format("{:.4g}", rate)).Without({"--dt"});
   if (!options_.step_seconds) {
-    Warn(fmt::format(
-        "the clock ticks every {:.4g} s and several rows share a time, so only one of them "
-        "counts; give {} if they are evenly spaced, or --key if they are from several "
-        "sensors",
-        tick, cure));
+    Warn(
+        Say("the clock ticks every {:.4g} s and several rows share a time, so only one of them "
+            "counts; give {} if they are evenly spaced, or --key if they are from several "
+            "sensors",
+            tick, cure));
     return;
   }
   const double doubt = 0.02 + 1 / (ticks_.back().row - ticks_[1].row);
   if (std::abs(rate * *options_.step_seconds - 1) > doubt) {
-    Warn(fmt::format("the step is {:.6g} s, but the rows to each tick of the clock are for {}",
-                     *options_.step_seconds, cure));
+    Warn(Say("the step is {:.6g} s, but the rows to each tick of the clock are for {}",
+             *options_.step_seconds, cure));
   }
 }
 
@@ -74,12 +75,14 @@ void StepCheck::JudgeSteps() {
   const double step = *options_.step_seconds;
   if (std::min(std::abs(median - step), std::abs(mean - step)) <= 0.02 * step) return;
   const bool can_use_times = steps[0] > 0 && rows_ == static_cast<double>(ticks_.size());
-  Warn(fmt::format("the step is {:.6g} s, but the time column steps by about {:.6g} s{}", step,
-                   median > 0 ? median : mean,
-                   can_use_times ? "; leave out --dt and --rate to use the times" : ""));
+  Warn(Say("the step is {:.6g} s, but the time column steps by about {:.6g} s{}", step,
+           median > 0 ? median : mean,
+           can_use_times ? Say("; {} to use the times",
+                               LeaveOut({"--dt", "--rate"}).As("leave out --dt and --rate"))
+                         : Complaint()));
 }
 
-void StepCheck::Warn(const std::string& message) {
+void StepCheck::Warn(const Complaint& message) {
   has_warned_ = true;
   options_.warn(message);
 }

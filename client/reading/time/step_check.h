@@ -33,7 +33,7 @@ class StepCheck {
 
   void JudgeCoarseClock();
   void JudgeSteps();
-  void Warn(const std::string& message);
+  void Warn(const Complaint& message);
 
   const ReadOptions& options_;
   bool is_newest_first_;

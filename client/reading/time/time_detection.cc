@@ -47,21 +47,22 @@ absl::StatusOr<int64_t> DetectUnit(const ColumnSample& column, const std::vector
   if (first > 32'000 && first < 73'000) {
     if (Contains(Lower(column.name), "date")) return kDayNs;
     if (std::ranges::any_of(column.cells, has_long_fraction)) {
-      return Unmet(
-          "the time {} could be seconds or a spreadsheet's days; give --time-unit s or --time-unit "
-          "d",
-          Quoted(column.cells.front()));
+      return Unmet("the time {} could be seconds or a spreadsheet's days; give {} or {}",
+                   Quoted(column.cells.front()), Cure("--time-unit", "s"),
+                   Cure("--time-unit", "d"));
     }
   }
   if (std::abs(first) >= kLongestElapsedSeconds) {
-    return Unmet("the unit of the time {} is not clear; give --time-unit s, ms, us or ns",
-                 Quoted(column.cells.front()));
+    return Unmet("the unit of the time {} is not clear; give {}, {}, {} or {}",
+                 Quoted(column.cells.front()), Cure("--time-unit", "s"),
+                 Cure("--time-unit", "ms").As("ms"), Cure("--time-unit", "us").As("us"),
+                 Cure("--time-unit", "ns").As("ns"));
   }
   const bool steps_are_coarse =
       numbers.size() > 1 && numbers.back() - first > 2.0 * static_cast<double>(numbers.size());
   if (steps_are_coarse && !options.step_seconds &&
       std::ranges::all_of(numbers, [](double t) { return t == std::floor(t); })) {
-    options.note("taking the times as seconds; give --time-unit if they are not");
+    options.note(Say("taking the times as seconds; give --time-unit if they are not"));
   }
   return kSecondNs;
 }
@@ -123,9 +124,8 @@ absl::StatusOr<DateOrder> DetectOrder(const ColumnSample& column, const ReadOpti
   // Within a single day the order makes no difference.
   if (search.IsSettled() || (has_seen_all && !search.has_second_date() && !options.continues))
     return search.order();
-  return Unmet(
-      "in the date {}, either the day or the month could be first; give --date-order dmy or mdy",
-      Quoted(date));
+  return Unmet("in the date {}, either the day or the month could be first; give {} or {}",
+               Quoted(date), Cure("--date-order", "dmy"), Cure("--date-order", "mdy").As("mdy"));
 }
 
 }  // namespace
@@ -137,11 +137,15 @@ std::optional<int64_t> UnitInName(std::string_view name) {
   return std::nullopt;
 }
 
+bool IsClockWord(const std::string& word) {
+  return IsOneOf(word, {"time", "timestamp", "datetime", "ts", "epoch", "unixtime"});
+}
+
 bool IsTimeName(std::string_view name) {
   const auto names_time = [](const std::string& word) {
-    return IsOneOf(word, {"time", "timestamp", "datetime", "date", "ts", "epoch", "elapsed",
-                          "uptime", "unixtime", "zeit", "datum", "temps", "tiempo", "seconds",
-                          "secs", "millis", "micros"});
+    return IsClockWord(word) ||
+           IsOneOf(word, {"date", "elapsed", "uptime", "zeit", "datum", "temps", "tiempo",
+                          "seconds", "secs", "millis", "micros"});
   };
   const auto qualifies = [](const std::string& word) {
     return UnitNs(word) || IsOneOf(word, {"stamp", "unix", "utc", "gmt", "local", "sample", "log",

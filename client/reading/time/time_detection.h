@@ -15,6 +15,8 @@ namespace leadlag::client {
 // The nanoseconds in the unit that a name such as "time_ms" or "(s)" mentions.
 std::optional<int64_t> UnitInName(std::string_view name);
 
+// Whether a word of a name says that it is the time of day, and not a time since some start.
+bool IsClockWord(const std::string& word);
 // Such as "Timestamp", "time_ms" or "Time (s)".
 bool IsTimeName(std::string_view name);
 

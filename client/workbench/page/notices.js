@@ -3,15 +3,16 @@
 import { button, byId, make } from "./dom.js";
 import { apply } from "./settings.js";
 
-/** @param {Settings} cure */
-const describe = (cure) =>
-  Object.entries(cure)
-    .map(([name, text]) => `${name} ${text}`.trim())
-    .join(", ");
+/** @param {Change} cure */
+function describe(cure) {
+  const given = Object.entries(cure).filter(([, text]) => text !== null);
+  if (given.length === 0) return `Remove ${Object.keys(cure).join(", ")}`;
+  return `Use ${given.map(([name, text]) => `${name} ${text}`.trim()).join(", ")}`;
+}
 
 /** @param {Notice} notice */
 export function render({ level, message, cures }) {
-  const buttons = cures.map((cure) => button(`Use ${describe(cure)}`, () => apply(cure)));
+  const buttons = cures.map((cure) => button(describe(cure), () => apply(cure)));
   const text =
     level === "note" ? message : `${level === "error" ? "Error" : "Warning"}: ${message}`;
   return make("div", { className: `notice ${level}` }, make("div", {}, text), ...buttons);

@@ -15,7 +15,7 @@ type Notice = {
   level: "error" | "warning" | "note";
   message: string;
   cause: string;
-  cures: Settings[];
+  cures: Change[];
 };
 
 type Curve = {

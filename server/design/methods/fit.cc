@@ -119,7 +119,8 @@ absl::Status FitNumerator(Problem& problem, bool keeps_slope) {
   const double high = fit.band.high_hz * problem.reach.step_seconds;
   const size_t exact_terms = ExactTerms(problem.h, low == 0, keeps_slope);
   if (fit.taps < exact_terms) {
-    return Invalid("taps is {}, but this system needs {} to be exact at DC", fit.taps, exact_terms);
+    return BadField("taps", "is {}, but this system needs {} to be exact at DC", fit.taps,
+                    Cure("taps", fmt::to_string(exact_terms)).As(fmt::to_string(exact_terms)));
   }
   Problem by_roots = problem;
   by_roots.sigma_route = SigmaRoute::kRoots;

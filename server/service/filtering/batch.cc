@@ -37,7 +37,7 @@ class BatchRun {
 
   absl::Status Run() {
     if (batch_.has_until_ns() && !session_.shape().timed)
-      return Invalid("until_ns is set, but the filter has a fixed step, and so no times");
+      return BadField("until_ns", "is set, but the filter has a fixed step, and so no times");
     size_t longest = 0;
     for (const session::Block& block : views_) longest += LongestAnswer(block);
     const bool is_open_ended = has_grid_ || batch_.has_until_ns();

@@ -12,6 +12,12 @@
 namespace leadlag::rpc {
 namespace {
 
+absl::Status InRetuneFrom(const absl::Status& status) {
+  return status.ok()
+             ? status
+             : Error(status.code(), "{}retune_from: {}", Complaint{.field = "retune_from"}, status);
+}
+
 absl::Status RetuneStates(const session::StateRetuner& retuner, v1::FilterBatchRequest& request) {
   // A new dead time can make each state far longer than it was.
   size_t bytes = 0;
@@ -41,7 +47,8 @@ class FilterBatchHandler : public Handler {
     LEADLAG_RETURN_IF_ERROR(ParseFilterRequest(std::move(bytes), exchange_->request));
     const v1::FilterConfig& config = exchange_->request.config();
     if (config.has_series_idle_seconds()) {
-      return Invalid("series_idle_seconds is set, but FilterBatch keeps no series; leave it out");
+      return BadField("series_idle_seconds",
+                      "is set, but FilterBatch keeps no series; leave it out");
     }
     return WithFilter(caller_, config.filter(), NeedsOf(config),
                       [this](auto filter) { return Begin(std::move(filter)); });
@@ -65,13 +72,13 @@ class FilterBatchHandler : public Handler {
   }
 
   Outcome BeginRetune(absl::StatusOr<session::SharedFilter> former) {
-    LEADLAG_RETURN_IF_ERROR(Within("retune_from", former.status()));
+    LEADLAG_RETURN_IF_ERROR(InRetuneFrom(former.status()));
     absl::StatusOr<session::StateRetuner> retuner =
         session::StateRetuner::Create(*std::move(former), session_->tuning());
-    LEADLAG_RETURN_IF_ERROR(Within("retune_from", retuner.status()));
+    LEADLAG_RETURN_IF_ERROR(InRetuneFrom(retuner.status()));
     return Deferred{
         &caller_.backend.bulk_workers, [this, retuner = *std::move(retuner)]() -> Outcome {
-          LEADLAG_RETURN_IF_ERROR(Within("retune_from", RetuneStates(retuner, exchange_->request)));
+          LEADLAG_RETURN_IF_ERROR(InRetuneFrom(RetuneStates(retuner, exchange_->request)));
           return Schedule();
         }};
   }

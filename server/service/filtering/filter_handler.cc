@@ -1,4 +1,5 @@
 // The Filter stream: which thread each request runs on, and how it is answered.
+#include "proto/complaints.h"
 #include "server/service/compiling.h"
 #include "server/service/filtering/batch.h"
 #include "server/service/filtering/long_blocks.h"
@@ -41,9 +42,7 @@ class FilterHandler : public Handler {
     if (session_ == nullptr || absl::IsAborted(status) || absl::IsCancelled(status)) return status;
     if (std::exchange(has_added_keys_, false)) session_->keys().Undo();
     exchange_ = std::make_shared<FilterExchange>(0);
-    v1::Refusal& refusal = *response().mutable_refusal();
-    refusal.set_code(static_cast<int>(status.code()));
-    refusal.set_message(MessageOf(status));
+    v1::Refusal& refusal = *response().mutable_refusal() = ToRefusal(status);
     if (const std::optional<session::WrongOffset> wrong = session::WrongOffsetOf(status)) {
       refusal.set_block(static_cast<uint32_t>(wrong->block));
       refusal.set_expected_offset(wrong->expected);

@@ -19,6 +19,8 @@
 
 namespace leadlag::client {
 
+class Transport;
+
 // Copyable and thread-safe.
 class Client {
  public:
@@ -44,9 +46,10 @@ class Client {
   absl::Status Health() const;
 
  private:
-  explicit Client(Endpoint endpoint) : endpoint_(std::move(endpoint)) {}
+  friend struct Driver;
+  Client() = default;
 
-  Endpoint endpoint_;
+  std::shared_ptr<const Transport> transport_;
 };
 
 }  // namespace leadlag::client

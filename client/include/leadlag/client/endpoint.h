@@ -8,6 +8,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "leadlag/v1/filter.pb.h"
 
 namespace grpc {
 class Channel;
@@ -29,7 +30,8 @@ struct Options {
   std::string token;
 
   // How long an open stream tries to get back to a server. With 0 it does not, and keeps no states
-  // unless its Open asks for them. Reaching a server for the first time gets at most 3 s of this.
+  // unless its Open asks for them. Reaching a server for the first time gets at most 3 s of this,
+  // and so does a call that a server turns away because it is at a limit.
   double retry_seconds = 30;
   // For unary calls.
   double timeout_seconds = 60;
@@ -49,6 +51,9 @@ struct Endpoint {
 };
 
 absl::Status FromGrpc(const grpc::Status& status);
+
+// Returns a failure's reason, the field at fault and its cures.
+v1::Refusal RefusalOf(const absl::Status& status);
 
 // Paces the tries at something that fails.
 class Backoff {

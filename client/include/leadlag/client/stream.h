@@ -73,6 +73,7 @@ class Stream {
   int reconnections() const;
 
  private:
+  friend struct Driver;
   class Impl;
   explicit Stream(std::unique_ptr<Impl> impl);
 

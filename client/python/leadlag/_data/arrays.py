@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from leadlag._data.columns import Clock, keys_of, numbers_of, text_of, times_of, without
+from leadlag._data.columns import Clock, keys_of, text_of, times_of
+from leadlag._data.numbers import numbers_of, without
 from leadlag._data.source import Layout, Source, refuse_unused
 from leadlag._frames import NO_TIME, Floats, Frames, Outputs
 

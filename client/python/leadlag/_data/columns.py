@@ -1,4 +1,4 @@
-"""One column, of any library, as samples, times or keys."""
+"""One column, of any library, as times or keys."""
 
 import sys
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from leadlag import _core
 from leadlag._data.times import in_nanoseconds
-from leadlag._frames import Floats, Indexes, Times
+from leadlag._frames import Indexes, Times
 
 # As in the command line's keys.
 _KEY_PART_SEPARATOR = "\x1f"
@@ -28,27 +28,6 @@ def _library_of(column: Any) -> Any:
 
         return of_polars
     return None
-
-
-def numbers_of(values: Any, what: str) -> NDArray[Any]:
-    """Real, with NaN where there is none, and not copied if they are so already."""
-    if isinstance(values, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(values), np.nan, numbers_of(values.data, what))
-    array = np.asarray(values)
-    if array.dtype.kind in "biuf":
-        return array
-    if array.dtype.kind == "c":
-        raise ValueError(f"{what} are complex; filter their real and imaginary parts as two channels")
-    if array.dtype.kind == "O" and not any(isinstance(value, str | bytes) for value in array.flat):
-        try:
-            return array.astype(np.float64)
-        except (TypeError, ValueError) as error:
-            raise ValueError(f"{what} must be numbers: {error}") from None
-    raise ValueError(f"{what} must be numbers, but are of type {array.dtype}")
-
-
-def without(samples: Floats, missing: Any) -> Floats:
-    return np.where(np.isin(samples, numbers_of(missing, "the values of missing=")), np.nan, samples)
 
 
 def times_of(column: Any, unit: str | None, count: int) -> tuple[Times, Clock]:

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from leadlag import _core
-from leadlag._data.columns import numbers_of
+from leadlag._data.numbers import numbers_of
 from leadlag._frames import Floats, Rows
 
 

@@ -5,7 +5,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from leadlag._data.columns import Clock, keys_of, text_of, times_of, without
+from leadlag._data.columns import Clock, keys_of, text_of, times_of
+from leadlag._data.numbers import without
 from leadlag._data.source import Layout, Source, refuse_unused
 from leadlag._frames import Floats, Frames, Outputs, Rows
 

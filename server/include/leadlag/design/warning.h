@@ -4,6 +4,9 @@
 
 #include <cstdint>
 #include <string>
+#include <tuple>
+
+#include "leadlag/complaint.h"
 
 namespace leadlag::design {
 
@@ -24,6 +27,20 @@ enum class WarningKind : uint8_t {
 struct Warning {
   WarningKind kind;
   std::string message;
+  // The message in pieces, with its cures. Empty if it has none.
+  Complaint details = {};
 };
 
+// These keep `auto [kind, message] = warning` working, although there is a third member.
+template <size_t kIndex>
+const auto& get(const Warning& warning) {  // NOLINT(readability-identifier-naming)
+  return std::get<kIndex>(std::tie(warning.kind, warning.message));
+}
+
 }  // namespace leadlag::design
+
+template <>
+struct std::tuple_size<leadlag::design::Warning> : std::integral_constant<size_t, 2> {};
+template <size_t kIndex>
+struct std::tuple_element<kIndex, leadlag::design::Warning>
+    : std::tuple_element<kIndex, const std::tuple<leadlag::design::WarningKind, std::string>> {};

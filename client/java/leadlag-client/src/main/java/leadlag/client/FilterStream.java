@@ -99,9 +99,7 @@ public final class FilterStream implements AutoCloseable {
     ApiLevel.check(request, opened.getFilter().getApiLevel());
     FilterResponse response = exchange(request);
     if (response.hasRefusal()) {
-      throw Status.fromCodeValue(response.getRefusal().getCode())
-          .withDescription(response.getRefusal().getMessage())
-          .asRuntimeException();
+      throw Refusals.toException(response.getRefusal());
     }
     return response;
   }
@@ -146,7 +144,7 @@ public final class FilterStream implements AutoCloseable {
     try {
       return wait.run();
     } catch (StatusException e) {
-      throw end(e.getStatus().asRuntimeException());
+      throw end(e.getStatus().asRuntimeException(e.getTrailers()));
     } catch (TimeoutException e) {
       throw end(Status.DEADLINE_EXCEEDED.withDescription("no answer in time").asRuntimeException());
     } catch (InterruptedException e) {

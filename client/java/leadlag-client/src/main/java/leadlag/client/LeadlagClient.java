@@ -23,8 +23,9 @@ import leadlag.v1.Open;
  * }
  * }</pre>
  *
- * <p>Failures are {@link StatusRuntimeException}s. A call whose replica is lost, slow or full is
- * tried on the others, and ends in UNAVAILABLE once the options' retry time is up.
+ * <p>Failures are {@link StatusRuntimeException}s, which {@link Refusals#of} reads. A call whose
+ * replica is lost, slow or full is tried on the others, and ends in UNAVAILABLE once the options'
+ * retry time is up.
  */
 public final class LeadlagClient implements AutoCloseable {
   private final ClientOptions options;
@@ -76,10 +77,11 @@ public final class LeadlagClient implements AutoCloseable {
                       .filterBatch(request));
     } catch (StatusRuntimeException e) {
       // A server that retunes states names the field when one fits neither filter.
+      var refusal = Refusals.of(e);
       boolean wasIgnored =
           request.hasRetuneFrom()
-              && e.getMessage().contains("from another filter")
-              && !e.getMessage().contains("retune_from");
+              && refusal.getReason().equals("OTHER_FILTER")
+              && !refusal.getField().equals("retune_from");
       throw wasIgnored ? ApiLevel.tooOld("retune_from") : e;
     }
     ApiLevel.check(request, response.getFilter().getApiLevel());

@@ -54,7 +54,7 @@ final class Replicas implements AutoCloseable {
         try {
           return call.apply(replica.channel);
         } catch (StatusRuntimeException e) {
-          if (!mayPass(e.getStatus())) {
+          if (!mayPass(e)) {
             throw e;
           }
           failures.incrementAndGet();
@@ -92,12 +92,11 @@ final class Replicas implements AutoCloseable {
   }
 
   /** Whether the fault is the replica's or the moment's, and not the request's. */
-  private static boolean mayPass(Status status) {
-    return switch (status.getCode()) {
+  private static boolean mayPass(StatusRuntimeException failure) {
+    return switch (failure.getStatus().getCode()) {
       case UNAVAILABLE, DEADLINE_EXCEEDED -> true;
       case CANCELLED -> !Thread.currentThread().isInterrupted();
-      case RESOURCE_EXHAUSTED -> String.valueOf(status.getDescription()).contains("at its limit");
-      default -> false;
+      default -> Refusals.of(failure).getReason().equals("AT_LIMIT");
     };
   }
 

@@ -1,0 +1,82 @@
+// A session's connection, made again whenever it is lost, with the session put back as it was.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "client/driver/saved_states.h"
+#include "client/driver/split.h"
+#include "client/driver/transport.h"
+
+namespace leadlag::client {
+
+class Link {
+ public:
+  // `states` gives the blocks that restore every series. `saved` must outlive this.
+  Link(std::shared_ptr<const Transport> transport, v1::Open open, bool is_undoable,
+       SavedStates& saved, std::function<v1::Batch()> states);
+
+  // Connects and runs `work`, again and again while either fails through a lost connection. `work`
+  // is told whether the connection is new to it. Any failure that is returned is final.
+  absl::Status Run(const std::function<absl::Status(Connection&, bool is_new)>& work,
+                   Retries retries = {});
+
+  // For use inside Run. A refusal is a failure. `state_bytes` is for a filter that is not yet set.
+  absl::StatusOr<v1::BatchOutput> Exchange(v1::Batch batch, size_t state_bytes = 0);
+
+  // For use inside Run, with nothing unanswered: changes the table of keys. Sets `refusal` if
+  // there is one, and the table is then as it was.
+  absl::Status ChangeKeys(bool clears, std::span<const std::string> more, v1::Refusal& refusal);
+  const std::vector<std::string>& keys() const { return keys_; }
+  bool has_rows() const { return opened_.filter().api_level() >= 2; }
+
+  // The next Run starts on a new connection.
+  void Drop();
+  absl::Status Close();
+  // These remember the filter and its warnings, and go back to them. Both forget a failure.
+  void Begin();
+  void Undo();
+
+  // Later connections open with this filter.
+  void SetFilter(const v1::FilterSpec& filter, const v1::FilterInfo& info);
+  // All that have come since the open or the last retune, one of each kind.
+  google::protobuf::RepeatedPtrField<v1::Warning>& warnings() { return warnings_; }
+
+  const v1::Opened& opened() const { return opened_; }
+  const v1::FilterConfig& config() const { return open_.config(); }
+  size_t channels() const { return config().has_channels() ? config().channels() : 1; }
+  Sizes sizes() const { return {channels(), open_.return_state() ? state_bytes_ : 0}; }
+  bool resumes() const { return is_undoable_ || transport_->options.retry_seconds > 0; }
+  bool is_named() const { return open_.has_session(); }
+  int reconnections() const { return connections_ - 1; }
+
+ private:
+  absl::Status Connect();
+  absl::StatusOr<v1::Opened> Greet(const v1::Open& open);
+  absl::Status Reconnect();
+  absl::Status CheckOffsets();
+  absl::Status Retune();
+  absl::Status SendKeys(bool clears, std::span<const std::string> keys, v1::Refusal& refusal);
+  absl::Status RestoreKeys();
+
+  std::shared_ptr<const Transport> transport_;
+  bool is_undoable_;
+  v1::Open open_;
+  SavedStates& saved_;
+  std::function<v1::Batch()> states_;
+  v1::Opened opened_;
+  google::protobuf::RepeatedPtrField<v1::Warning> warnings_;
+  std::vector<std::string> keys_;
+  size_t state_bytes_ = 0;
+  int connections_ = 0;
+  std::unique_ptr<Connection> connection_;
+  absl::Status failure_;
+  // The config, the warnings and `state_bytes_` as of Begin.
+  std::tuple<v1::FilterConfig, decltype(warnings_), size_t> begun_;
+};
+
+}  // namespace leadlag::client

@@ -1,0 +1,144 @@
+#include "client/driver/runs.h"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "base/errors.h"
+#include "client/driver/pieces.h"
+
+namespace leadlag::client {
+namespace {
+
+// With room for its keys, a message of so many samples need not be split again.
+constexpr size_t kMessageSamples = kPartBytes / (kSampleBytes + 4);
+// This many unanswered messages keep both ends busy.
+constexpr size_t kMessagesAhead = 4;
+
+// Frames `first` to `end` of a run.
+struct Slice {
+  void CopyTo(auto& message, size_t channels) const {
+    message.mutable_samples()->Add(run->inputs.data() + first * channels,
+                                   run->inputs.data() + end * channels);
+    if (run->times_ns.empty()) return;
+    message.mutable_times_ns()->Add(run->times_ns.data() + first, run->times_ns.data() + end);
+  }
+
+  absl::Status Take(const auto& output, size_t channels, bool has_grid) const {
+    AddMarksAndPoints(output, first, channels, run->answer);
+    if (has_grid) return absl::OkStatus();
+    if (std::cmp_not_equal(output.samples_size(), (end - first) * channels)) {
+      return Error(absl::StatusCode::kDataLoss, "the server answered {} samples with {}",
+                   (end - first) * channels, output.samples_size());
+    }
+    std::ranges::copy(output.samples(), run->outputs.data() + first * channels);
+    return absl::OkStatus();
+  }
+
+  Run* run;
+  size_t first;
+  size_t end;
+};
+
+using Slices = std::vector<Slice>;
+
+// Returns the slices for each message.
+std::vector<Slices> Cut(std::span<Run> runs, size_t channels) {
+  const size_t most_frames = std::max<size_t>(1, kMessageSamples / channels);
+  std::vector<Slices> messages;
+  size_t room = 0;
+  for (Run& run : runs) {
+    const size_t frames = run.inputs.size() / channels;
+    for (size_t first = 0; first < frames || (first == 0 && run.until_ns); first += most_frames) {
+      const size_t count = std::min(most_frames, frames - first);
+      if (count >= room) messages.emplace_back();
+      room = (count >= room ? most_frames : room) - count;
+      messages.back().push_back({&run, first, first + count});
+    }
+  }
+  return messages;
+}
+
+v1::Batch BatchOfSlices(const Slices& slices, size_t channels) {
+  v1::Batch batch;
+  for (const Slice& slice : slices) {
+    v1::Block& block = *batch.add_blocks();
+    block.set_key(slice.run->key);
+    slice.CopyTo(block, channels);
+    if (slice.run->until_ns && slice.end * channels == slice.run->inputs.size())
+      block.set_until_ns(*slice.run->until_ns);
+  }
+  return batch;
+}
+
+absl::Status SendAhead(const std::vector<Slices>& messages,
+                       absl::FunctionRef<absl::Status(const Slices&)> send,
+                       absl::FunctionRef<absl::Status(const Slices&)> receive) {
+  for (size_t sent = 0, received = 0; received < messages.size(); ++received) {
+    while (sent < std::min(messages.size(), received + kMessagesAhead))
+      LEADLAG_RETURN_IF_ERROR(send(messages[sent++]));
+    LEADLAG_RETURN_IF_ERROR(CountingFrom(messages[received][0].first, receive(messages[received])));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status CountingFrom(size_t frame, const absl::Status& status) {
+  const bool has_index = frame > 0 && absl::IsInvalidArgument(status);
+  return has_index ? Within(fmt::format("counting from frame {}", frame), status) : status;
+}
+
+absl::Status FilterRuns(Stream& stream, const v1::FilterConfig& config, std::span<Run> runs,
+                        const PointLimits& limits, absl::FunctionRef<absl::Status()> go_on) {
+  const size_t channels = config.channels();
+  const std::vector<Slices> messages = Cut(runs, channels);
+  if (!config.has_every_seconds()) {
+    const auto send = [&](const Slices& slices) {
+      LEADLAG_RETURN_IF_ERROR(go_on());
+      return stream.Send(BatchOfSlices(slices, channels));
+    };
+    return SendAhead(messages, send, [&](const Slices& slices) -> absl::Status {
+      LEADLAG_ASSIGN_OR_RETURN(const v1::BatchOutput output, stream.Receive());
+      for (int i = 0; i < output.blocks_size(); ++i)
+        LEADLAG_RETURN_IF_ERROR(slices[i].Take(output.blocks(i), channels, /*has_grid=*/false));
+      return absl::OkStatus();
+    });
+  }
+  uint64_t points = 0;
+  for (const Slices& slices : messages) {
+    v1::Batch batch = BatchOfSlices(slices, channels);
+    batch.set_paged(true);
+    const auto take = [&](const Page& page) {
+      LEADLAG_RETURN_IF_ERROR(go_on());
+      const Slice& slice = slices[page.block];
+      return Slice{slice.run, slice.first + page.first}.Take(page.output, channels,
+                                                             /*has_grid=*/true);
+    };
+    LEADLAG_RETURN_IF_ERROR(CountingFrom(
+        slices[0].first, FilterInPages(stream, std::move(batch), channels, limits, points, take)));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status FilterRunOfRows(Stream& stream, KeyNumbering& numbering,
+                             std::span<const std::string> keys, std::span<const uint32_t> numbers,
+                             Run& rows) {
+  if (numbers.empty()) return absl::OkStatus();
+  const size_t channels = numbering.channels();
+  v1::Rows next = numbering.Begin(keys.size());
+  std::vector<uint32_t> in_table;
+  for (const std::string& key : keys) in_table.push_back(numbering.NumberOf(key, next));
+  const auto send = [&](const Slices& slices) {
+    for (size_t row = slices[0].first; row < slices[0].end; ++row)
+      next.add_series(in_table[numbers[row]]);
+    slices[0].CopyTo(next, channels);
+    return stream.SendRows(std::exchange(next, {}));
+  };
+  return SendAhead(Cut({&rows, 1}, channels), send, [&](const Slices& slices) -> absl::Status {
+    LEADLAG_ASSIGN_OR_RETURN(const v1::RowsOutput output, stream.ReceiveRows());
+    return slices[0].Take(output, channels, /*has_grid=*/false);
+  });
+}
+
+}  // namespace leadlag::client

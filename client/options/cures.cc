@@ -1,0 +1,99 @@
+#include "client/options/cures.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
+#include "base/errors.h"
+#include "client/reading/io/text.h"
+
+namespace leadlag::client {
+namespace {
+
+// Most flags are named as their fields are, less the unit.
+std::string FlagOf(const std::string& field) {
+  static const auto* const kOthers =
+      new std::map<std::string, std::string>{{"step_seconds", "dt"},
+                                             {"prewarp_edges", "prewarp"},
+                                             {"sigma_route", "sigma"},
+                                             {"expression", "tf"},
+                                             {"target", "export"},
+                                             {"rank_by", "by"},
+                                             {"low_limit", "limits"},
+                                             {"high_limit", "limits"},
+                                             {"spikes", "spike"},
+                                             {"notch.frequency_hz", "notch"},
+                                             {"hold_samples", "hold-missing"}};
+  if (field.empty() || field.starts_with("--")) return field;
+  if (kOthers->contains(field)) return "--" + kOthers->at(field);
+  absl::string_view name = field;
+  // These messages have a flag for each field, where the others have one in all.
+  for (const char* const message : {"classic.", "notch.", "session."})
+    absl::ConsumePrefix(&name, message);
+  name = name.substr(0, name.find_first_of(".["));
+  for (const char* const unit : {"_hz", "_seconds", "_db"}) absl::ConsumeSuffix(&name, unit);
+  return "--" + absl::StrReplaceAll(name, {{"_", "-"}});
+}
+
+std::string TextOf(const std::string& field, const std::string& value) {
+  if (field.starts_with("--")) return value;
+  if (value == "true") return field == "prewarp_edges" ? "edges" : "";
+  if (value.empty() || !absl::ascii_isupper(value[0])) return value;
+  // An enum's value is its type and its word, as in EXPORT_TARGET_C or METHOD_FORWARD_EULER.
+  const std::string lower = Lower(value);
+  const std::string type_end = field.substr(field.rfind('_') + 1) + "_";
+  return absl::StrReplaceAll(lower.substr(lower.find(type_end) + type_end.size()), {{"_", "-"}});
+}
+
+}  // namespace
+
+Complaint InFlags(Complaint complaint) {
+  complaint.field = FlagOf(complaint.field);
+  for (Phrase& phrase : complaint.phrases) {
+    for (const auto& [field, value] : std::exchange(phrase.settings, {})) {
+      Setting flag = {FlagOf(field), value ? std::optional(TextOf(field, *value)) : std::nullopt};
+      const auto known = std::ranges::find(phrase.settings, flag.name, &Setting::name);
+      if (known == phrase.settings.end()) {
+        phrase.settings.push_back(std::move(flag));
+      } else if (flag.value) {
+        // The fields of one message, such as a band's ends, make one list.
+        known->value = known->value ? *known->value + "," + *flag.value : *flag.value;
+      }
+    }
+  }
+  return complaint;
+}
+
+std::string KeywordOf(std::string flag) {
+  if (flag.starts_with("--")) flag.erase(0, 2);
+  std::ranges::replace(flag, '-', '_');
+  return flag == "export" ? "to" : flag;
+}
+
+std::string PythonLiteral(const std::string& text) {
+  const std::vector<std::string> parts = absl::StrSplit(text, '.');
+  const bool is_number = parts.size() <= 2 && std::ranges::all_of(parts, AllDigits) &&
+                         text.size() <= 15 && (parts[0].size() == 1 || text[0] != '0');
+  return is_number ? text : Quoted(text, text.size());
+}
+
+std::string InKeywords(const Complaint& complaint) {
+  std::string message;
+  for (const auto& [kind, text, settings] : InFlags(complaint).phrases) {
+    if (kind != Phrase::Kind::kAside) message += text;
+    const char* separator = "";
+    for (const auto& [flag, value] : settings) {
+      if (!value || !text.empty()) continue;
+      message += std::exchange(separator, ", ") + KeywordOf(flag) + "=";
+      message += !value->empty()               ? PythonLiteral(*value)
+                 : kind == Phrase::Kind::kCure ? "True"
+                                               : "";
+    }
+  }
+  return message;
+}
+
+}  // namespace leadlag::client

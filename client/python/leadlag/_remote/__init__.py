@@ -1,1 +1,0 @@
-"""The service on a server, through grpcio."""
