@@ -3,9 +3,7 @@
 #include "base/marks.h"
 #include "server/engine/fixed_step/block_kernel.h"
 #include "server/engine/fixed_step/fixed_step.h"
-#include "server/engine/fixed_step/staged_fixed_step.h"
 #include "server/engine/flush_to_zero.h"
-#include "server/engine/timed/staged_timed.h"
 #include "server/engine/timed/timed.h"
 #include "server/engine/timed/timed_kernel.h"
 

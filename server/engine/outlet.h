@@ -1,15 +1,7 @@
-// The stages that follow one channel's filter, but for the dead time: its limits, and what is shown
-// of its output.
+// One channel's side of the filter: the plan that it runs, its limits, and the output that it
+// shows.
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
-
-#include "leadlag/engine/plan.h"
-#include "leadlag/engine/rules.h"
-#include "leadlag/engine/state.h"
-#include "server/engine/sample.h"
-#include "server/engine/stages/intake.h"
 #include "server/engine/stages/limits.h"
 
 namespace leadlag::engine {
@@ -24,7 +16,7 @@ class Outlet {
         channel_(channel) {}
 
   const ChannelRules& own() const { return own_; }
-  // The one that this channel runs.
+  // Returns the plan that this channel runs, which for a rate may be the plan of differences.
   const Plan& plan() const { return plan_; }
   bool has_limits() const { return own_.limits != Range(); }
   // Whether the output is an angle, and is shown within one turn.
@@ -35,14 +27,25 @@ class Outlet {
     return {plan_, has_own_plan_ ? rules_.differences_at_limit : rules_.at_limit, own_.limits};
   }
 
-  // Before any limit.
+  // Returns the output before any limit.
   double Output(const double* state, double input) const { return OutputOf(plan_, state, input); }
-  // NaN if there is no output.
-  double Show(double output, uint32_t missing_run) const;
+  // Returns the output clipped or wrapped, or NaN if there is none.
+  double Show(double output, uint32_t missing_run) const {
+    if (!std::isfinite(output) || missing_run > rules_.hold_samples) return kNoOutput;
+    return wraps() ? Wrap(rules_.angles[channel_], output)
+                   : std::clamp(output, own_.limits.low, own_.limits.high);
+  }
 
   // Starts the channel at its first input, or its input's first change. Returns what its output
   // was before.
-  double Start(double value, ChannelState& channel) const;
+  double Start(double value, ChannelState& channel) const {
+    if (own_.is_rate) {
+      StartChannel(StartRule(), channel_, 0, channel);
+      return Show(0, 0);
+    }
+    StartChannel(rules_.start, channel_, value, channel);
+    return Show(Output(channel.values.data(), rules_.start.EarlierInput(channel_, value)), 0);
+  }
 
  private:
   const ChannelRules& own_;

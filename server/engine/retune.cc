@@ -5,10 +5,11 @@
 
 #include "leadlag/engine/engine.h"
 #include "server/engine/fixed_step/fixed_step.h"
-#include "server/engine/fixed_step/staged_fixed_step.h"
 #include "server/engine/flush_to_zero.h"
 #include "server/engine/outlet.h"
-#include "server/engine/timed/staged_timed.h"
+#include "server/engine/stages/dead_time.h"
+#include "server/engine/stages/intake.h"
+#include "server/engine/timed/timed.h"
 
 namespace leadlag::engine {
 namespace {
@@ -136,6 +137,19 @@ std::vector<double> CarryOverTaps(const Outlet& outlet, const Plan& to, double p
   CarryOverSystem(from, SystemMotionAfter(from, channel.values, input, steps), to,
                   outputs[taps] - settled_outputs[taps], state);
   return state;
+}
+
+// Gives each started channel's line the plan's length.
+void ResizeDelayLines(const Plan& plan, const Rules& rules, SeriesState& series) {
+  Stages& stages = StagesOf(plan, series);
+  for (size_t index = 0; index < series.channels.size(); ++index) {
+    const ChannelState& channel = series.channels[index];
+    DelayLine& line = stages.lines[index];
+    if (!channel.started && line.outputs.empty()) continue;
+    const Outlet outlet(plan, rules, index);
+    DeadTimeStage::Resize(line, DeadTimeStage::Steps(plan),
+                          outlet.Show(outlet.Output(channel.values.data(), channel.last_input), 0));
+  }
 }
 
 }  // namespace

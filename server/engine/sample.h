@@ -15,7 +15,7 @@ namespace leadlag::engine {
 
 inline constexpr double kNoOutput = std::numeric_limits<double>::quiet_NaN();
 
-// Before any limit.
+// Returns the output before any limit.
 inline double OutputOf(const Plan& plan, const double* state, double input) {
   return plan.order == 0 ? plan.direct * input : state[0] + plan.direct * input;
 }
@@ -24,6 +24,11 @@ inline double OutputOf(const Plan& plan, const double* state, double input) {
 inline bool HoldsInput(const Plan& plan) {
   const auto* const timed = std::get_if<TimedPlan>(&plan.motion);
   return timed != nullptr && timed->interpolation == Interpolation::kHold;
+}
+
+inline const ChannelRules& RulesOf(const Rules& rules, size_t channel) {
+  static constexpr ChannelRules kNone;
+  return rules.channels.empty() ? kNone : rules.channels[channel];
 }
 
 inline double PeriodOf(const Rules& rules, size_t channel) {
@@ -55,9 +60,11 @@ inline double ChangeBetween(double period, double from, double to) {
   return period == 0 ? to - from : Unwrap(period, to - from, 0);
 }
 
-// Whether a good sample says something else than `last`, which may have been unwrapped.
-inline bool IsOtherReading(double period, double sample, double last) {
-  return (period == 0 ? sample : Unwrap(period, sample, last)) != last;
+// Returns a channel's first sample, unwrapped to be nearest to the angle that it starts from.
+inline double UnwrapFirst(const Rules& rules, size_t channel, double sample) {
+  const double period = PeriodOf(rules, channel);
+  if (period == 0 || rules.start_angles.empty() || !rules.start_angles[channel]) return sample;
+  return Unwrap(period, sample, *rules.start_angles[channel]);
 }
 
 inline double Wrap(const Angle& angle, double value) {
@@ -84,9 +91,7 @@ double FilterSample(const Plan& plan, const Rules& rules, size_t index, ChannelS
   } else {
     channel.missing_run = 0;
     if (is_first) [[unlikely]] {
-      if (is_angle && !rules.start_angles.empty() && rules.start_angles[index]) {
-        input = Unwrap(rules.angles[index].period, input, *rules.start_angles[index]);
-      }
+      input = UnwrapFirst(rules, index, input);
       StartChannel(rules.start, index, input, channel);
     } else if (is_angle) [[unlikely]] {
       input = Unwrap(rules.angles[index].period, input, channel.last_input);

@@ -1,4 +1,4 @@
-// The C export's code for limits. It follows the rules of server/engine/stages/limits.cc.
+// The C export's code for limits. It follows the rules of server/engine/stages/limits.h.
 #pragma once
 
 #include <string>

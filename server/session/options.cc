@@ -1,13 +1,8 @@
 #include "server/session/options.h"
 
-#include <cmath>
-#include <limits>
-
 #include "base/checks.h"
 #include "base/limits.h"
-#include "server/engine/sample.h"
-#include "server/session/angle_start.h"
-#include "server/session/channel_rules.h"
+#include "server/engine/stages/stage_list.h"
 
 namespace leadlag::session {
 namespace {
@@ -21,17 +16,6 @@ absl::Status Check(const Options& options, bool timed) {
         "{} is set, but has no effect with a fixed step; leave it out, or send timestamps",
         options.late_limit ? "late_limit" : "max_gap_seconds");
   }
-  if (options.refuse_missing && !options.spikes.empty()) {
-    return Invalid(
-        "spikes is set, but with refuse_missing no change of level could ever be accepted; leave "
-        "out one of them");
-  }
-  if (options.refuse_missing && options.hold_samples > 0) {
-    return Invalid("hold_samples is {}, but has no effect with refuse_missing",
-                   options.hold_samples);
-  }
-  if (options.refuse_missing && options.bridge_missing)
-    return Invalid("bridge_missing is set, but has no effect with refuse_missing");
   if (options.max_series == 0U) return Invalid("max_series is 0, but must be at least 1");
   LEADLAG_RETURN_IF_ERROR(CheckPositive("max_gap_seconds", options.max_gap_seconds.value_or(1)));
   return CheckPositive("series_idle_seconds", options.series_idle_seconds.value_or(1));
@@ -46,36 +30,60 @@ absl::Status CheckGrid(double every_seconds, bool timed) {
   return Invalid("every_seconds is {}, but must be from 1e-9 to 9e9", every_seconds);
 }
 
-absl::Status CheckStagesFit(const engine::Plan& plan, const Options& options) {
-  const auto* const blocks = std::get_if<engine::BlockPlan>(&plan.motion);
-  if (blocks != nullptr && blocks->delay_steps * options.channels > kMaxInFlight) {
-    return Invalid(
-        "a dead time of {} steps on {} channels would have {} samples in flight, but the limit for "
-        "a series is {}; shorten it, or give the channels series of their own",
-        blocks->delay_steps, options.channels, blocks->delay_steps * options.channels,
-        kMaxInFlight);
+template <typename Entry>
+const Entry& ForChannel(const std::vector<Entry>& entries, size_t channel) {
+  return entries[entries.size() == 1 ? 0 : channel];
+}
+
+// Each value goes nearest to the one before it, and the first to `newest` if that is set.
+void UnwrapPast(double period, std::vector<double>& values, std::optional<double>& newest) {
+  if (values.empty()) return;
+  if (!newest) newest = values[0];
+  double near = *newest;
+  for (double& value : values) near = value = engine::Unwrap(period, value, near);
+}
+
+std::optional<double> UnwrapChannel(double period, size_t channel, bool outputs_are_angles,
+                                    design::Start& start) {
+  std::optional<double> angle;
+  if (const auto* const settled = std::get_if<design::Settled>(&start)) {
+    if (!settled->inputs.empty()) angle = ForChannel(settled->inputs, channel);
+  } else if (auto* const histories = std::get_if<design::Histories>(&start)) {
+    UnwrapPast(period, histories->channels[channel].inputs, angle);
+    if (outputs_are_angles) UnwrapPast(period, histories->channels[channel].outputs, angle);
+  } else if (const auto* const initial = std::get_if<design::InitialValues>(&start)) {
+    const std::vector<double>& values = ForChannel(initial->channels, channel);
+    if (outputs_are_angles) angle = values.empty() ? 0 : values[0];
+  } else if (std::holds_alternative<design::Rest>(start) && outputs_are_angles) {
+    angle = 0;
   }
-  if (blocks != nullptr && plan.delays() && IsTiedToFilter(options.start)) {
+  return angle;
+}
+
+// A start's values are angles too, where its channel is one. This unwraps the past values in
+// `start`, and returns engine::Rules::start_angles.
+std::vector<std::optional<double>> UnwrapStart(const std::vector<engine::Angle>& angles,
+                                               bool outputs_are_angles, design::Start& start) {
+  if (auto* const histories = std::get_if<design::Histories>(&start)) {
+    histories->channels.resize(angles.size(), design::History(histories->channels[0]));
+  }
+  std::vector<std::optional<double>> start_angles(angles.size());
+  for (size_t channel = 0; channel < angles.size(); ++channel) {
+    if (angles[channel].period == 0) continue;
+    start_angles[channel] =
+        UnwrapChannel(angles[channel].period, channel, outputs_are_angles, start);
+  }
+  return start_angles;
+}
+
+absl::Status CheckStartFitsStages(const engine::Plan& plan, const Options& options) {
+  if (!IsTiedToFilter(options.start)) return absl::OkStatus();
+  if (!plan.timed() && plan.delays()) {
     return Invalid(
         "start.history cannot say what is in flight in a dead time; start at rest or settled");
   }
-  const bool holds = engine::HoldsInput(plan);
-  for (const SpikeChannel& spike : options.spikes) {
-    if (spike.stand_seconds && !holds) {
-      return Invalid(
-          "a spike has a time to stand, but only a held input stands; use timestamps with the hold "
-          "interpolation, or leave that time out");
-    }
-  }
   if (options.derivative_channels.empty()) return absl::OkStatus();
-  if (IsTiedToFilter(options.start))
-    return Invalid("a derivative starts at rest or settled, and not from given values of H(s)");
-  if (holds && plan.direct != 0) {
-    return Invalid(
-        "the derivative of a held input is a row of impulses, which this H(s) would pass; add a "
-        "lag, or interpolate linearly");
-  }
-  return absl::OkStatus();
+  return Invalid("a derivative starts at rest or settled, and not from given values of H(s)");
 }
 
 }  // namespace
@@ -84,11 +92,11 @@ absl::StatusOr<engine::Rules> MakeRules(const design::CompiledFilter& filter,
                                         const Options& options) {
   LEADLAG_RETURN_IF_ERROR(Check(options, filter.plan.timed()));
   engine::Rules rules;
-  LEADLAG_ASSIGN_OR_RETURN(rules.angles, AnglesByChannel(options));
-  LEADLAG_ASSIGN_OR_RETURN(rules.channels, RulesByChannel(options));
+  if (HasChannelRules(options) || options.bridge_missing) rules.channels.resize(options.channels);
+  LEADLAG_RETURN_IF_ERROR(engine::AllStages::Configure(options, filter.plan, rules));
   LEADLAG_ASSIGN_OR_RETURN(rules.start,
                            design::MakeStartRule(filter, options.start, options.channels));
-  LEADLAG_RETURN_IF_ERROR(CheckStagesFit(filter.plan, options));
+  LEADLAG_RETURN_IF_ERROR(CheckStartFitsStages(filter.plan, options));
   if (!options.limits.empty()) {
     rules.at_limit = design::MakeLimitRule(filter);
     if (filter.of_differences)
@@ -106,8 +114,6 @@ absl::StatusOr<engine::Rules> MakeRules(const design::CompiledFilter& filter,
       LEADLAG_ASSIGN_OR_RETURN(rules.start, design::MakeStartRule(filter, start, options.channels));
     }
   }
-  rules.hold_samples = options.hold_samples;
-  rules.bridges_missing = options.bridge_missing;
   rules.late_limit = options.late_limit.value_or(rules.late_limit);
   if (options.max_gap_seconds) rules.max_gap_ns = ToNanoseconds(*options.max_gap_seconds);
   return rules;
@@ -115,16 +121,13 @@ absl::StatusOr<engine::Rules> MakeRules(const design::CompiledFilter& filter,
 
 bool HasChannelRules(const Options& options) {
   return !options.valid.empty() || !options.spikes.empty() || !options.counters.empty() ||
-         !options.derivative_channels.empty() || !options.limits.empty();
+         !options.derivative_channels.empty() || !options.limits.empty() ||
+         !options.stage_settings.empty();
 }
 
 bool IsTiedToFilter(const design::Start& start) {
   return std::holds_alternative<design::Histories>(start) ||
          std::holds_alternative<design::InitialValues>(start);
-}
-
-int64_t ToNanoseconds(double seconds) {
-  return seconds < 9e9 ? std::llround(seconds * 1e9) : std::numeric_limits<int64_t>::max();
 }
 
 }  // namespace leadlag::session

@@ -1,6 +1,7 @@
 #include "server/session/series_table.h"
 
 #include "leadlag/engine/engine.h"
+#include "server/session/stage_bytes.h"
 
 namespace leadlag::session {
 namespace {
@@ -117,6 +118,10 @@ void SeriesTable::Rewrite(const std::function<void(const std::string&, Series&)>
   ForEach(change);
   tracks_changes_ = tracks_changes;
   Recount();
+}
+
+void SeriesTable::NoteStages(size_t bytes_before, const Series& series) {
+  stage_bytes_ += StageBytes(series.state) - bytes_before;
 }
 
 absl::Status SeriesTable::Reshape(const StateShape& shape, size_t more_stage_bytes) {

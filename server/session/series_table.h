@@ -15,7 +15,6 @@
 #include "absl/functional/function_ref.h"
 #include "leadlag/engine/state.h"
 #include "server/session/quota.h"
-#include "server/session/stage_bytes.h"
 #include "server/session/state/state_codec.h"
 
 namespace leadlag::session {
@@ -94,9 +93,7 @@ class SeriesTable {
   absl::Status Reserve(size_t bytes) {
     return bytes_.Resize(bytes_.amount() + static_cast<int64_t>(bytes));
   }
-  void NoteStages(size_t bytes_before, const Series& series) {
-    stage_bytes_ += StageBytes(series.state) - bytes_before;
-  }
+  void NoteStages(size_t bytes_before, const Series& series);
   void Recount();
   size_t stage_bytes() const { return stage_bytes_; }
 

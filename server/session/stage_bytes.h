@@ -3,11 +3,11 @@
 
 #include <cstddef>
 
-#include "leadlag/engine/state.h"
+#include "server/engine/stages/stage_list.h"
 
 namespace leadlag::session {
 
-// Its list is up to twice as long as what is in flight.
+// The lists of frames are up to twice as long as what is in flight.
 constexpr size_t FrameInFlightBytes(size_t channels) {
   return 2 * (2 * sizeof(uint64_t) + channels * sizeof(engine::Arrival));
 }
@@ -21,9 +21,13 @@ constexpr size_t StageBytes(size_t channels, size_t delayed_outputs, size_t fram
 
 inline size_t StageBytes(const engine::SeriesState& series) {
   if (!series.stages) return 0;
-  size_t delayed_outputs = 0;
-  for (const engine::DelayLine& line : series.stages->lines) delayed_outputs += line.outputs.size();
-  return StageBytes(series.channels.size(), delayed_outputs, series.stages->frames.size());
+  const engine::Stages& stages = *series.stages;
+  size_t bytes = StageBytes(series.channels.size(), 0, stages.frames.size());
+  for (const engine::DelayLine& line : stages.lines) bytes += line.outputs.size() * sizeof(double);
+  if (!stages.own_states.has_value()) return bytes;
+  for (const auto& [key, state] : std::any_cast<const engine::OwnStates&>(stages.own_states))
+    bytes += engine::AllStages::Bytes(state);
+  return bytes;
 }
 
 }  // namespace leadlag::session

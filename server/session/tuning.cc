@@ -2,14 +2,12 @@
 
 #include <xxhash.h>
 
-#include <cmath>
-#include <set>
 #include <utility>
 
 #include "base/errors.h"
 #include "base/limits.h"
 #include "leadlag/engine/engine.h"
-#include "server/engine/sample.h"
+#include "server/engine/stages/stage_list.h"
 #include "server/session/stage_bytes.h"
 
 namespace leadlag::session {
@@ -22,19 +20,6 @@ uint64_t WithKindsOfChannels(uint64_t fingerprint, const engine::Rules& rules) {
     kinds += static_cast<char>((own.is_counter ? 1 : 0) + (own.is_rate ? 2 : 0));
   if (kinds.find_first_not_of('\0') == std::string::npos) return fingerprint;
   return XXH64(kinds.data(), kinds.size(), fingerprint);
-}
-
-// Spikes with the same settings that come in one frame stand at the same instant.
-size_t MostFramesPerFrame(const engine::Plan& plan, const engine::Rules& rules) {
-  std::set<std::pair<uint64_t, uint32_t>> stands;
-  for (const engine::ChannelRules& own : rules.channels) {
-    if (std::isfinite(own.spike_size)) stands.emplace(own.spike_stand_ns, own.spike_run);
-  }
-  return 1 + (engine::HoldsInput(plan) ? stands.size() : 0);
-}
-
-size_t DelaySteps(const engine::Plan& plan) {
-  return plan.timed() ? 0 : std::get<engine::BlockPlan>(plan.motion).delay_steps;
 }
 
 }  // namespace
@@ -57,10 +42,13 @@ absl::StatusOr<Tuning> Tuning::Make(SharedFilter filter, Options options) {
   }
   const engine::Plan& plan = tuning.own.filter->plan;
   tuning.blank = engine::NewSeries(plan, options.channels);
-  if (engine::HasStages(plan, tuning.own.rules))
-    tuning.stage_bytes = StageBytes(options.channels, options.channels * DelaySteps(plan), 0);
+  if (engine::HasStages(plan, tuning.own.rules)) {
+    tuning.stage_bytes =
+        StageBytes(options.channels, options.channels * engine::DeadTimeStage::Steps(plan), 0) +
+        tuning.own.rules.most_own_state_bytes;
+  }
   tuning.has_frames_in_flight = plan.timed() && plan.delays();
-  tuning.most_frames_per_frame = MostFramesPerFrame(plan, tuning.own.rules);
+  tuning.most_frames_per_frame = 1 + engine::SpikeStage::MostFramesAdded(plan, tuning.own.rules);
   tuning.options = std::move(options);
   return tuning;
 }
@@ -84,9 +72,9 @@ int64_t Tuning::Bytes() const {
 size_t Tuning::LongestStateBytes() const {
   const size_t plain = session::LongestStateBytes(own.shape);
   if (stage_bytes == 0) return plain;
-  const size_t frames =
-      has_frames_in_flight ? kMaxTimedInFlight / options.channels : DelaySteps(own.filter->plan);
-  return plain + EncodedStageBytes(own.shape, frames);
+  const size_t frames = has_frames_in_flight ? kMaxTimedInFlight / options.channels
+                                             : engine::DeadTimeStage::Steps(own.filter->plan);
+  return plain + EncodedStageBytes(own.shape, frames) + own.rules.most_own_state_bytes;
 }
 
 }  // namespace leadlag::session

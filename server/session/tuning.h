@@ -44,7 +44,7 @@ struct Tuning {
   size_t stage_bytes = 0;
   // It has a dead time and timestamps, so that its series' states vary in size.
   bool has_frames_in_flight = false;
-  // The engine adds a frame of its own at each instant at which held spikes have stood.
+  // A stage may put frames of its own in flight, beside each frame that is sent.
   size_t most_frames_per_frame = 1;
 };
 

@@ -12,6 +12,8 @@ namespace leadlag::engine {
 
 void FilterFixedStep(const Plan& plan, const Rules& rules, SeriesState& series,
                      std::span<double> samples, Marks& marks);
+void FilterStagedFixedStep(const Plan& plan, const Rules& rules, SeriesState& series,
+                           std::span<double> samples, Marks& marks);
 
 // Adds one input to the channel's block, and returns its output.
 inline double StepInBlock(const BlockPlan& plan, const BlockKernel& kernel, ChannelState& channel,

@@ -1,31 +1,134 @@
-// The stages before the filter: range and spike checks, missing samples, counters and angles.
+// Turns each sample into the filter's input. A good one is unwrapped, and any other is replaced by
+// the last input.
+//
+// The spike check measures from the last sample as the counter or angle rule has left it. So those
+// three stages cannot each take a whole run, and this one calls them sample by sample.
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
-
-#include "leadlag/engine/plan.h"
-#include "leadlag/engine/rules.h"
-#include "leadlag/engine/state.h"
+#include "server/engine/stages/angle.h"
+#include "server/engine/stages/counter.h"
+#include "server/engine/stages/range.h"
+#include "server/engine/stages/spike.h"
 
 namespace leadlag::engine {
 
-inline const ChannelRules& RulesOf(const Rules& rules, size_t channel) {
-  static constexpr ChannelRules kNone;
-  return rules.channels.empty() ? kNone : rules.channels[channel];
+class IntakeStage : public Stage {
+ public:
+  static absl::Status Configure(const auto& options, const Plan& /*plan*/, Rules& rules) {
+    rules.hold_samples = options.hold_samples;
+    if (!options.refuse_missing || options.hold_samples == 0) return absl::OkStatus();
+    return Invalid("hold_samples is {}, but has no effect with refuse_missing",
+                   options.hold_samples);
+  }
+
+  // Writes or reads the fields that format 2 has for the stages before the filter.
+  template <typename Codec>
+  static void Transfer(Codec& codec, Intake& intake) {
+    // Older releases read any value but 0 as confirmed, which a counter that has risen is. Keeping
+    // its scale in that byte lets them go on taking a counter's state.
+    uint8_t confirmed = std::max<uint8_t>(intake.rise_scale, intake.is_confirmed ? 1 : 0);
+    codec(intake.started, confirmed, intake.missing_run, intake.spike_run, intake.last,
+          intake.carried);
+    if constexpr (Codec::kReads) {
+      intake.is_confirmed = confirmed != 0;
+      intake.rise_scale = confirmed > 1 ? confirmed : 0;
+    }
+  }
+
+  [[gnu::always_inline]] static void Process(const SampleRun& run) {
+    const ChannelRules& own = run.own();
+    Intake& intake = run.intake();
+    const double period = own.is_counter ? own.counter_wrap : PeriodOf(run.rules, run.channel);
+    for (size_t i = 0; i < run.values.size(); ++i) {
+      if (!std::isnan(run.values[i]) && !SpikeStage::Rejects(run, i, own, period, intake)) {
+        Accept(run, i, own, period, intake);
+        continue;
+      }
+      if (intake.started && intake.missing_run < UINT32_MAX) ++intake.missing_run;
+      Hold(run, i, own, intake);
+    }
+  }
+
+  // Fills a run of one value, for an instant at which the channel has no sample.
+  static void PassTime(const SampleRun& run) {
+    Intake& intake = run.intake();
+    if (!SpikeStage::Wait(run.steps_ns[0], intake)) return Hold(run, 0, run.own(), intake);
+    run.values[0] = intake.spikes.last;
+    SpikeStage::EndRun(intake);
+    Accept(run, 0, run.own(), PeriodOf(run.rules, run.channel), intake);
+    // A spike that has stood needs no second sample to confirm it.
+    intake.is_confirmed = true;
+  }
+
+ private:
+  static double InputOf(const ChannelRules& own, const Intake& intake) {
+    return own.is_counter ? intake.last + intake.carried : intake.last;
+  }
+
+  [[gnu::always_inline]] static void Accept(const SampleRun& run, size_t i, const ChannelRules& own,
+                                            double period, Intake& intake) {
+    double& value = run.values[i];
+    run.statuses[i] = {0, intake.started ? Arrival::kNext : Arrival::kFirst, false};
+    if (!intake.started) [[unlikely]] {
+      value = UnwrapFirst(run.rules, run.channel, value);
+      intake = {.last = value, .started = true};
+      if (own.is_rate) value -= run.rules.start.EarlierInput(run.channel, value);
+      return;
+    }
+    intake.missing_run = 0;
+    const double change = own.is_counter ? CounterStage::Follow(run, i, own, intake)
+                                         : AngleStage::Follow(own, period, intake, value);
+    value = own.is_rate ? change : InputOf(own, intake);
+  }
+
+  static void Hold(const SampleRun& run, size_t i, const ChannelRules& own, const Intake& intake) {
+    run.values[i] = own.is_rate || !intake.started ? 0 : InputOf(own, intake);
+    run.statuses[i] = intake.started ? SampleStatus{intake.missing_run, Arrival::kNext, true}
+                                     : SampleStatus{0, Arrival::kBeforeStart, true};
+  }
+};
+
+// Where the input is held, a second frame at the same time replaces the first if any good sample
+// differs from its channel's last reading. A mere repeat is late.
+inline bool ReplacesFrame(const Plan& plan, const Rules& rules, const SeriesState& series,
+                          const double* samples) {
+  if (!HoldsInput(plan)) return false;
+  for (size_t index = 0; index < series.channels.size(); ++index) {
+    const double sample = samples[index];
+    if (!RangeStage::Accepts(RulesOf(rules, index).valid, sample)) continue;
+    const ChannelState& channel = series.channels[index];
+    const Intake* const intake = series.stages ? &series.stages->intakes[index] : nullptr;
+    if (!(intake != nullptr ? intake->started : channel.started)) return true;
+    const double last = intake != nullptr ? SpikeStage::LastReading(*intake) : channel.last_input;
+    const double period = PeriodOf(rules, index);
+    if ((period == 0 ? sample : Unwrap(period, sample, last)) != last) return true;
+  }
+  return false;
+}
+
+// Gives stage state to a series that has so far run without it.
+inline Stages& AddStages(bool is_timed, SeriesState& series) {
+  const size_t channels = series.channels.size();
+  Stages& stages = series.stages.Emplace();
+  stages.intakes.reserve(channels);
+  for (const ChannelState& channel : series.channels) {
+    stages.intakes.push_back({.last = channel.last_input,
+                              .missing_run = channel.missing_run,
+                              .started = channel.started,
+                              .is_confirmed = true});
+  }
+  if (is_timed) {
+    stages.earlier_outputs = std::vector<double>(channels, kNoOutput);
+    stages.bridges = std::vector<BridgedGap>(channels);
+  } else {
+    stages.lines = std::vector<DelayLine>(channels);
+  }
+  return stages;
 }
 
 // Returns the series' stage state, creating it on first use.
-Stages& StagesOf(const Plan& plan, SeriesState& series);
-
-// `position` is what the sample is marked as, if it is bad.
-Arrival Admit(const Rules& rules, size_t channel, Intake& intake, double sample, uint32_t position,
-              Marks& marks);
-
-// Accepts the channel's newest spike, which has stood for long enough.
-Arrival AdmitStandingSpike(const Rules& rules, size_t channel, Intake& intake);
-
-// What stands for the channel in a frame that has no sample of it.
-Arrival HeldArrival(const ChannelRules& own, const Intake& intake);
+inline Stages& StagesOf(const Plan& plan, SeriesState& series) {
+  return series.stages ? *series.stages : AddStages(plan.timed(), series);
+}
 
 }  // namespace leadlag::engine

@@ -48,10 +48,10 @@ Solution::Leg Solution::LegOf(size_t index) const {
   if (bridges_.empty()) return leg;
   leg.waited_ns = bridges_[index].waited_ns;
   leg.step_ns = SaturatingSum(leg.step_ns, leg.waited_ns);
-  if (!IsBridged(plan_, rules_, index)) return leg;
+  if (!BridgeStage::Applies(plan_, rules_, index)) return leg;
   if (leg.to != nullptr && leg.to->missing_run > 0) {
     const FramesInFlight& frames = stages_->frames;
-    const size_t end = EndOfMissingRun(frames, next_, index, channels_.size());
+    const size_t end = BridgeStage::EndOfMissingRun(frames, next_, index, channels_.size());
     leg.missing_run = leg.to->missing_run;
     leg.to = nullptr;
     if (end < frames.steps_ns.size()) {
@@ -109,7 +109,7 @@ void Solution::Take(size_t index, const Arrival& arrival, uint64_t step_ns,
     const double earlier_output = outlet.Start(arrival.value, channel);
     if (earlier_outputs != nullptr) earlier_outputs[index] = earlier_output;
     is_jump = arrival.kind == Arrival::kFirst;
-  } else if (arrival.missing_run > 0 && IsBridged(plan_, rules_, index)) {
+  } else if (arrival.missing_run > 0 && BridgeStage::Applies(plan_, rules_, index)) {
     if (bridge == BridgedGap()) bridge.steps_ns = clock_.steps_ns;
     bridge.waited_ns = SaturatingSum(bridge.waited_ns, step_ns);
     channel.missing_run = arrival.missing_run;
@@ -197,7 +197,9 @@ void Solution::HoldFor(uint64_t elapsed_ns) {
     if (!channel.started) continue;
     const Outlet outlet(plan_, rules_, index);
     MoveWithinStep(index, outlet, LegOf(index), elapsed_ns);
-    if (outlet.has_limits()) outlet.limiter().AtInstant(channel.values.data(), channel.last_input);
+    double* const state = channel.values.data();
+    if (outlet.has_limits())
+      outlet.limiter().AfterMove(state, state, channel.last_input, channel.last_input);
   }
 }
 

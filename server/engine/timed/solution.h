@@ -9,7 +9,6 @@
 #include "leadlag/engine/plan.h"
 #include "leadlag/engine/rules.h"
 #include "leadlag/engine/state.h"
-#include "server/engine/outlet.h"
 #include "server/engine/timed/course.h"
 
 namespace leadlag::engine {

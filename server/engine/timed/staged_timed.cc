@@ -1,20 +1,21 @@
-#include "server/engine/timed/staged_timed.h"
-
+// Timestamps, for a series that has stages before or after the filter.
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "leadlag/engine/engine.h"
 #include "server/engine/flush_to_zero.h"
 #include "server/engine/sample.h"
 #include "server/engine/stages/intake.h"
 #include "server/engine/timed/frame_clock.h"
 #include "server/engine/timed/solution.h"
+#include "server/engine/timed/timed.h"
 #include "server/engine/timed/timed_intake.h"
 
 namespace leadlag::engine {
 namespace {
 
-// Some points of a grid, or one with no grid.
+// The points that are due: a stretch of a grid, or a single point if there is no grid.
 struct Due {
   int64_t first_ns = 0;
   uint64_t count = 0;
@@ -28,7 +29,7 @@ int64_t GivenUntil(const Clock& clock) {
   return std::max(clock.last_time_ns, clock.given_until_ns);
 }
 
-// Those after the one time and up to the other.
+// Returns the points in (after_ns, until_ns].
 Due PointsBetween(int64_t every_ns, int64_t after_ns, int64_t until_ns) {
   if (until_ns <= after_ns) return {};
   if (every_ns == 0) return {until_ns, 1};
@@ -87,14 +88,14 @@ class StagedRun {
       std::fill_n(samples, channels_, kNoOutput);
       return;
     }
-    Solution solution = Solve();
+    Solution solution(plan_, rules_, series_);
     solution.OutputsAt(DelayOf(plan_), samples);
     for (size_t index = 0; index < channels_; ++index) {
       if (!plan_.delays()) {
         // A missing sample has no output, even where its bridge is known already.
         if (stages_.intakes[index].missing_run > rules_.hold_samples) samples[index] = kNoOutput;
       } else if (std::isnan(samples[index])) {
-        marks_.delayed_blank_samples.push_back(intake_.Position(frame, index));
+        marks_.delayed_blank_samples.push_back(Position(frame, index));
       }
     }
     Commit(solution, frame);
@@ -114,7 +115,7 @@ class StagedRun {
       return due.count - room;
     }
     if (!PutInFlight(frame, time_ns, samples)) return 0;
-    Solution solution = Solve();
+    Solution solution(plan_, rules_, series_);
     AddPoints(plan_, rules_, solution, time_ns, due, most_points, series_, points);
     solution.CatchUp(DelayOf(plan_));
     Commit(solution, frame);
@@ -123,37 +124,34 @@ class StagedRun {
   }
 
  private:
-  Solution Solve() { return {plan_, rules_, series_}; }
+  uint32_t Position(size_t frame, size_t index) const { return frame * channels_ + index; }
 
-  // Returns false if it is late.
+  // Returns false if the frame is late.
   bool PutInFlight(size_t frame, int64_t time_ns, const double* samples) {
     Clock& clock = series_.clock;
     if (IsNextFrame(rules_, clock, time_ns)) {
       intake_.Push(frame, Elapsed(clock.last_time_ns, time_ns), samples, marks_);
       return true;
     }
-    if (MayReplaceFrame(plan_, rules_, clock, time_ns) && intake_.HasOtherReading(samples)) {
-      marks_.replacing_frames.push_back(static_cast<uint32_t>(frame));
-      intake_.Push(frame, 0, samples, marks_);
-      return true;
-    }
     const OddFrame kind =
-        JudgeOddFrame(rules_, clock, time_ns, static_cast<uint32_t>(frame), marks_);
+        JudgeOddFrame(rules_, clock, time_ns, static_cast<uint32_t>(frame), marks_,
+                      [&] { return ReplacesFrame(plan_, rules_, series_, samples); });
     if (kind == OddFrame::kLate) return false;
-    const bool starts = kind != OddFrame::kClockReset;
+    const bool starts = kind == OddFrame::kFirst || kind == OddFrame::kAfterGap;
     if (starts) {
       stages_.frames = {};
       std::ranges::fill(stages_.intakes, Intake());
     }
     intake_.Push(frame, 0, samples, marks_);
     if (!starts) return true;
-    Solution solution = Solve();
+    Solution solution(plan_, rules_, series_);
     solution.Begin(stages_.earlier_outputs.data());
     Commit(solution, frame);
     return true;
   }
 
-  // The frame shapes the points before it, and is then withdrawn. None of them reaches it.
+  // Gives the points that fit, all of which are before the frame. The frame is needed to draw the
+  // input, so it is put in flight and then withdrawn.
   void GiveSome(size_t frame, int64_t time_ns, const double* samples, Due due, size_t most_points,
                 Points& points) {
     const uint64_t step_ns = Elapsed(series_.clock.last_time_ns, time_ns);
@@ -164,15 +162,17 @@ class StagedRun {
       AddPoints(plan_, rules_, solution, time_ns, due, most_points, series_, points);
       solution.Commit(series.stages->frames);
     };
-    if (HasStandingSpike(plan_, series_, step_ns)) {
-      // The points may pass the instant at which it is accepted, which could not be withdrawn.
+    if (TimedIntake::HasStandingSpike(plan_, series_, step_ns)) {
+      // The points may pass the instant at which a spike is accepted, which cannot be undone.
       SeriesState copy = series_;
       give(copy);
       return;
     }
     std::vector<Intake> intakes = stages_.intakes;
+    std::any own_states = stages_.own_states;
     give(series_);
     stages_.intakes = std::move(intakes);
+    stages_.own_states = std::move(own_states);
     FramesInFlight& frames = stages_.frames;
     frames.steps_ns.pop_back();
     frames.times_ns.pop_back();
@@ -184,7 +184,7 @@ class StagedRun {
     solution.Commit(stages_.frames);
     for (size_t index = 0; index < channels_ && !solution.overflowed().empty(); ++index) {
       if (std::ranges::count(solution.overflowed(), index) > 0)
-        marks_.overflowed_samples.push_back(intake_.Position(frame, index));
+        marks_.overflowed_samples.push_back(Position(frame, index));
     }
   }
 
@@ -231,7 +231,7 @@ double CountPoints(const Rules& rules, Clock& clock, std::span<const int64_t> ti
   for (const int64_t time_ns : times_ns) {
     if (rules.every_ns != 0) count += static_cast<double>(DueByFrame(rules, clock, time_ns).count);
     if (IsNextFrame(rules, clock, time_ns) ||
-        JudgeOddFrame(rules, clock, time_ns, 0, unwanted) != OddFrame::kLate)
+        JudgeOddFrame(rules, clock, time_ns, 0, unwanted, [] { return false; }) != OddFrame::kLate)
       TakeFrame(clock, time_ns);
   }
   return count + (until_ns ? static_cast<double>(DueInSilence(rules, clock, *until_ns).count) : 0);
@@ -244,7 +244,7 @@ uint64_t Extrapolate(const Plan& plan, const Rules& rules, SeriesState& series, 
   const FlushToZero flush;
   const int64_t last_ns = series.clock.last_time_ns;
   const uint64_t within_ns = SaturatingSum(Elapsed(last_ns, until_ns), 1);
-  if (HasStandingSpike(plan, series, within_ns)) {
+  if (TimedIntake::HasStandingSpike(plan, series, within_ns)) {
     SeriesState copy = series;
     const Nanoseconds stood_ns = TimedIntake(plan, rules, copy).PushStandingSpikes(within_ns);
     Solution solution(plan, rules, copy);

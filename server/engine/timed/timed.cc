@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "server/engine/sample.h"
+#include "server/engine/stages/intake.h"
 #include "server/engine/timed/frame_clock.h"
 #include "server/engine/timed/timed_kernel.h"
 #include "server/engine/timed/timed_move.h"
@@ -12,26 +13,11 @@ namespace {
 
 constexpr size_t kHighestFixedOrder = 8;
 
-bool ChangesAnyInput(const Rules& rules, const SeriesState& series, const double* samples) {
-  for (size_t index = 0; index < series.channels.size(); ++index) {
-    const ChannelState& channel = series.channels[index];
-    if (std::isfinite(samples[index]) &&
-        (!channel.started ||
-         IsOtherReading(PeriodOf(rules, index), samples[index], channel.last_input)))
-      return true;
-  }
-  return false;
-}
-
 // Deals with a frame that is not simply the next: returns whether it is to be filtered.
 bool AdmitOddFrame(const Plan& plan, const Rules& rules, SeriesState& series, int64_t time_ns,
                    const double* samples, uint32_t frame, Marks& marks) {
-  if (MayReplaceFrame(plan, rules, series.clock, time_ns) &&
-      ChangesAnyInput(rules, series, samples)) {
-    marks.replacing_frames.push_back(frame);
-    return true;
-  }
-  const OddFrame kind = JudgeOddFrame(rules, series.clock, time_ns, frame, marks);
+  const OddFrame kind = JudgeOddFrame(rules, series.clock, time_ns, frame, marks,
+                                      [&] { return ReplacesFrame(plan, rules, series, samples); });
   for (ChannelState& channel : series.channels) {
     if (kind == OddFrame::kAfterGap) channel.started = false;
     if (kind == OddFrame::kClockReset) channel.recent_count = 0;

@@ -14,5 +14,14 @@ namespace leadlag::engine {
 
 void FilterTimed(const Plan& plan, const Rules& rules, SeriesState& series,
                  std::span<double> samples, std::span<const int64_t> times_ns, Marks& marks);
+void FilterStagedTimed(const Plan& plan, const Rules& rules, SeriesState& series,
+                       std::span<double> samples, std::span<const int64_t> times_ns, Marks& marks);
+
+// If points have been given in a silence that is not over, makes the last of them the series' last
+// time, with the input held until then.
+void CatchUpWithSilence(const Plan& plan, const Rules& rules, SeriesState& series);
+
+// Moves the state to the instant that the output has reached, a dead time before the last frame.
+void CatchUpWithOutput(const Plan& plan, const Rules& rules, SeriesState& series);
 
 }  // namespace leadlag::engine

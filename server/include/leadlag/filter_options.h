@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "leadlag/design/start.h"
@@ -37,6 +38,13 @@ struct CounterChannel {
   std::optional<double> dip;
 };
 
+// The setting of a stage that takes one number. `option` is the name of its list in FilterConfig.
+struct StageSetting {
+  std::string option;
+  size_t channel = 0;
+  double value = 0;
+};
+
 struct FilterOptions {
   size_t channels = 1;
   design::Start start;
@@ -55,6 +63,7 @@ struct FilterOptions {
   std::vector<size_t> derivative_channels;
   std::vector<ChannelRange> limits;
   bool bridge_missing = false;
+  std::vector<StageSetting> stage_settings;
 };
 
 }  // namespace leadlag

@@ -22,7 +22,7 @@ struct StateShape {
   bool operator==(const StateShape&) const = default;
 };
 
-// Of a series with no stages, and what they add.
+// These bound the saved size of a series with no stages, and what its stages add to that.
 size_t LongestStateBytes(const StateShape& shape);
 size_t EncodedStageBytes(const StateShape& shape, size_t frames_in_flight);
 

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -100,6 +101,10 @@ struct Rules {
   int64_t every_ns = 0;
   // The input is drawn across missing samples. `channels` is then not empty.
   bool bridges_missing = false;
+  // FilterOptions::stage_settings, by stage's tag and channel.
+  std::map<std::pair<uint8_t, size_t>, double> stage_settings;
+  // The most that those stages' states may take in one series.
+  size_t most_own_state_bytes = 0;
 };
 
 // Where something happened, as ascending indexes into one call's samples or frames. Each list

@@ -1,6 +1,7 @@
 // All that changes while a series is filtered. Small and copyable.
 #pragma once
 
+#include <any>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -126,7 +127,7 @@ struct FramesInFlight {
   size_t size() const { return steps_ns.size() - oldest; }
 };
 
-// The state of the stages before and after the filter. Each list has an entry for each channel.
+// The state of the stages before and after the filter. Each list is by channel.
 struct Stages {
   std::vector<Intake> intakes;
   // With a fixed step.
@@ -135,6 +136,8 @@ struct Stages {
   FramesInFlight frames;
   std::vector<double> earlier_outputs;
   std::vector<BridgedGap> bridges;
+  // The states of the stages that define their own, or nothing.
+  std::any own_states;
 };
 
 // Holds Stages or nothing, in the room of a pointer, and is copied as a value.

@@ -19,6 +19,7 @@ TEST(StageOptionsTest, BadOnesAreNamed) {
       {{.derivative_channels = {0, 0}}, "derivative_channels[1] is 0, which an earlier"},
       {{.angles = {{0, 360}}, .counters = {{0}}}, "both an angle and a counter"},
       {{.angles = {{0, 360}}, .limits = {{0, 1}}}, "can have no limits"},
+      {{.stage_settings = {{"modes", 0, 1}}}, "\"modes\", which is no stage's option"},
   };
   for (const auto& [options, message] : cases)
     EXPECT_THAT(Filter::Create(kUnitGain, options), Fails(kInvalidArgument, message));
