@@ -51,7 +51,8 @@ def test_runs_as_the_engine_does_and_as_well_as_it_says(flags, target, precision
     export, x = Export(flags, target, precision), signal(3000)
     error = error_of(export.run(x), engine(flags, x))
     assert error < (1e-4 if precision == "float" else 1e-12)
-    assert error < 10 * export.error + (2e-7 if precision == "float" else 4e-16)
+    # The stated error is measured on another signal, whose roundings fall differently.
+    assert error <= 1.5 * export.error
     assert "this export" not in export.said
 
 
