@@ -1,4 +1,6 @@
-// The docs' commands print what the docs show.
+// The docs' commands print what the docs show, and fail only where an error is shown.
+#include <algorithm>
+
 #include "absl/strings/str_split.h"
 #include "tests/support/matchers.h"
 #include "tests/support/process.h"
@@ -27,6 +29,14 @@ std::vector<Shown> ShownIn(const std::filesystem::path& page) {
   return shown;
 }
 
+// Notes start as errors do, but come with results. So an error is a last message that is no
+// warning, in an output that has only messages.
+bool ShowsError(const std::vector<std::string>& output) {
+  const auto is_message = [](const std::string& line) { return line.starts_with("leadlag: "); };
+  return !output.empty() && std::ranges::all_of(output, is_message) &&
+         !output.back().starts_with("leadlag: warning: ");
+}
+
 TEST(DocsTest, CommandsPrintWhatIsShown) {
   std::vector<std::filesystem::path> pages = {LEADLAG_SOURCE_DIR "/README.md"};
   for (const auto& entry : std::filesystem::directory_iterator(LEADLAG_SOURCE_DIR "/docs")) {
@@ -39,6 +49,8 @@ TEST(DocsTest, CommandsPrintWhatIsShown) {
       const Finished run = RunToEnd(
           {"bash", "-o", "pipefail", "-c",
            "cd " + scratch.path() + "; PATH=" LEADLAG_BIN_DIR ":$PATH; exec 2>&1; " + command});
+      EXPECT_EQ(run.status != 0, ShowsError(expected))
+          << page << ": " << command << " exited with " << run.status;
       std::vector<std::string> lines = absl::StrSplit(run.out, '\n');
       lines.pop_back();
       // "..." stands for the rest.
