@@ -16,15 +16,15 @@ constexpr size_t kTileFrames = 512;
 // Takes one channel through one tile of frames.
 class ChannelRun {
  public:
-  ChannelRun(const SampleRun& run, ChannelState& channel)
-      : outlet_(run.plan, run.rules, run.channel),
+  [[gnu::always_inline]] ChannelRun(const Plan& plan, const Rules& rules, SeriesState& series,
+                                    Marks& marks, size_t index, size_t first_frame,
+                                    std::span<double> values)
+      : outlet_(plan, rules, index),
+        run_{plan, rules, *series.stages, marks, index, first_frame, values, statuses_.data()},
+        is_bridged_(BridgeStage::Applies(plan, rules, index)),
+        channel_(series.channels[index]),
         blocks_(std::get<BlockPlan>(outlet_.plan().motion)),
-        kernel_(ChooseBlockKernel(blocks_.width)),
-        is_bridged_(BridgeStage::Applies(run.plan, run.rules, run.channel)),
-        channel_(channel),
-        run_(run),
-        values_(run.values.data()),
-        statuses_(run.statuses) {}
+        kernel_(ChooseBlockKernel(blocks_.width)) {}
 
   // Turns the run's samples into the filter's inputs, and then into its outputs.
   void Filter() {
@@ -51,10 +51,10 @@ class ChannelRun {
     if (status.kind != Arrival::kNext) channel_.started = false;
     if (!channel_.started) {
       if (status.kind == Arrival::kBeforeStart || status.missing_run > 0) {
-        values_[i] = kNoOutput;
+        run_.values[i] = kNoOutput;
         return i + 1;
       }
-      const double earlier_output = outlet_.Start(values_[i], channel_);
+      const double earlier_output = outlet_.Start(run_.values[i], channel_);
       if (std::vector<double>& line = run_.stages.lines[run_.channel].outputs; line.empty()) {
         line.assign(blocks_.delay_steps, earlier_output);
         first_delayed_ = i;
@@ -62,25 +62,25 @@ class ChannelRun {
       // No earlier input has moved an integral.
       channel_.last_input = 0;
     } else if (EndsBridge(i, channel_.missing_run)) {
-      BridgeStage::DrawLineTo(outlet_, channel_, values_[i]);
+      BridgeStage::DrawLineTo(outlet_, channel_, run_.values[i]);
     }
     size_t count = 0;
     if (end - i >= kBlockLength && channel_.recent_count == 0 && !outlet_.has_limits()) {
-      count = kBlockLength * kernel_.filter_blocks(blocks_, channel_.values.data(), &values_[i],
+      count = kBlockLength * kernel_.filter_blocks(blocks_, channel_.values.data(), &run_.values[i],
                                                    (end - i) / kBlockLength, channel_.last_input);
     }
     if (count == 0) {
-      values_[i] = Step(i);
+      run_.values[i] = Step(i);
       count = 1;
     }
     for (end = i + count; i < end; ++i)
-      values_[i] = outlet_.Show(values_[i], statuses_[i].missing_run);
+      run_.values[i] = outlet_.Show(run_.values[i], statuses_[i].missing_run);
     channel_.missing_run = statuses_[end - 1].missing_run;
     return end;
   }
 
   double Step(size_t i) {
-    const double input = values_[i];
+    const double input = run_.values[i];
     const double last_input = std::exchange(channel_.last_input, input);
     double output = 0;
     if (outlet_.has_limits()) {
@@ -96,13 +96,12 @@ class ChannelRun {
   }
 
   const Outlet outlet_;
-  const BlockPlan& blocks_;
-  const BlockKernel& kernel_;
+  std::array<SampleStatus, kTileFrames> statuses_;
+  const SampleRun run_;
   bool is_bridged_;
   ChannelState& channel_;
-  const SampleRun& run_;
-  double* values_;
-  const SampleStatus* statuses_;
+  const BlockPlan& blocks_;
+  const BlockKernel& kernel_;
   // Outputs from before the channel's first start do not wait out the dead time.
   size_t first_delayed_ = 0;
 };
@@ -112,24 +111,26 @@ class ChannelRun {
 void FilterStagedFixedStep(const Plan& plan, const Rules& rules, SeriesState& series,
                            std::span<double> samples, Marks& marks) {
   if (samples.empty()) return;
-  Stages& stages = StagesOf(plan, series);
+  StagesOf(plan, series);
   const size_t channels = series.channels.size();
+  if (channels == 1) {
+    for (size_t first = 0; first < samples.size(); first += kTileFrames) {
+      const size_t count = std::min(kTileFrames, samples.size() - first);
+      ChannelRun(plan, rules, series, marks, 0, first, samples.subspan(first, count)).Filter();
+    }
+    return;
+  }
   const size_t frames = samples.size() / channels;
-  std::array<double, kTileFrames> copies;
-  std::array<SampleStatus, kTileFrames> statuses;
+  std::array<double, kTileFrames> values;
   for (size_t first = 0; first < frames; first += kTileFrames) {
     const size_t count = std::min(kTileFrames, frames - first);
-    // A lone channel's samples lie side by side already.
-    const std::span values(channels == 1 ? &samples[first] : copies.data(), count);
     for (size_t index = 0; index < channels; ++index) {
       double* const column = &samples[first * channels + index];
-      for (size_t i = 0; channels > 1 && i < count; ++i) values[i] = column[i * channels];
-      const SampleRun run = {plan, rules, stages, marks, index, first, values, statuses.data()};
-      ChannelRun(run, series.channels[index]).Filter();
-      for (size_t i = 0; channels > 1 && i < count; ++i) column[i * channels] = values[i];
+      for (size_t i = 0; i < count; ++i) values[i] = column[i * channels];
+      ChannelRun(plan, rules, series, marks, index, first, {values.data(), count}).Filter();
+      for (size_t i = 0; i < count; ++i) column[i * channels] = values[i];
     }
   }
-  if (channels == 1) return;
 #define LEADLAG_SORT(list, unit, noun) \
   if (MarkUnit::unit == MarkUnit::kSamples) std::ranges::sort(marks.list);
   LEADLAG_FOR_EACH_MARK(LEADLAG_SORT)

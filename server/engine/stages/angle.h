@@ -17,10 +17,11 @@ struct AngleStage : Stage {
     });
   }
 
-  // Takes a sample, and returns its change from the one before. A period of 0 is no angle.
-  static double Follow(const ChannelRules& own, double period, Intake& intake, double sample) {
-    const double change = ChangeBetween(period, intake.last, sample);
-    intake.last = period == 0 || own.is_rate ? sample : Unwrap(period, sample, intake.last);
+  // Takes values[i], and returns its change from the sample before. A period of 0 is no angle.
+  [[gnu::always_inline]] static double Follow(const SampleRun& run, size_t i, double period) {
+    double& last = run.intake.last;
+    const double change = ChangeBetween(period, last, run.values[i]);
+    last = period == 0 || run.own.is_rate ? run.values[i] : Unwrap(period, run.values[i], last);
     return change;
   }
 };

@@ -65,7 +65,7 @@ class BridgeStage : public Stage {
 
   // With timestamps, starts the channel again if its last good sample is beyond the longest gap.
   [[gnu::always_inline]] static void CheckGap(const SampleRun& run) {
-    Intake& intake = run.intake();
+    Intake& intake = run.intake;
     if (run.rules.max_gap_ns == kNever || !intake.started ||
         !Applies(run.plan, run.rules, run.channel))
       return;

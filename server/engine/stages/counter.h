@@ -34,8 +34,9 @@ class CounterStage : public Stage {
   }
 
   // Takes the reading values[i], and returns the change in the total.
-  [[gnu::always_inline]] static double Follow(const SampleRun& run, size_t i,
-                                              const ChannelRules& own, Intake& intake) {
+  [[gnu::always_inline]] static double Follow(const SampleRun& run, size_t i) {
+    const ChannelRules& own = run.own;
+    Intake& intake = run.intake;
     const double reading = run.values[i];
     const bool was_false = intake.fall.carried != 0 && ComesStraightBack(own, intake, reading);
     const double undone = was_false ? UndoFall(intake) : 0;

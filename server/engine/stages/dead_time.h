@@ -54,7 +54,8 @@ struct DeadTimeStage : Stage {
   // With a fixed step: passes the run's outputs through the channel's ring, from values[first] on.
   static void Delay(const SampleRun& run, size_t first) {
     DelayLine& line = run.stages.lines[run.channel];
-    for (size_t i = first; i < run.values.size() && !line.outputs.empty(); ++i) {
+    if (line.outputs.empty()) return;
+    for (size_t i = first; i < run.values.size(); ++i) {
       std::swap(run.values[i], line.outputs[line.oldest]);
       if (++line.oldest == line.outputs.size()) line.oldest = 0;
       if (std::isnan(run.values[i])) run.marks.delayed_blank_samples.push_back(run.Position(i));

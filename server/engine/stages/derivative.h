@@ -20,7 +20,7 @@ struct DerivativeStage : Stage {
   }
 
   [[gnu::always_inline]] static void Process(const SampleRun& run) {
-    if (run.steps_ns != nullptr || !run.own().is_rate) return;
+    if (run.steps_ns != nullptr || !run.own.is_rate) return;
     const double step_seconds = std::get<BlockPlan>(run.plan.motion).step_seconds;
     for (double& value : run.values) value /= step_seconds;
   }

@@ -36,55 +36,55 @@ class IntakeStage : public Stage {
   }
 
   [[gnu::always_inline]] static void Process(const SampleRun& run) {
-    const ChannelRules& own = run.own();
-    Intake& intake = run.intake();
-    const double period = own.is_counter ? own.counter_wrap : PeriodOf(run.rules, run.channel);
+    Intake& intake = run.intake;
+    const double period =
+        run.own.is_counter ? run.own.counter_wrap : PeriodOf(run.rules, run.channel);
     for (size_t i = 0; i < run.values.size(); ++i) {
-      if (!std::isnan(run.values[i]) && !SpikeStage::Rejects(run, i, own, period, intake)) {
-        Accept(run, i, own, period, intake);
+      if (!std::isnan(run.values[i]) && !SpikeStage::Rejects(run, i, period)) {
+        Accept(run, i, period);
         continue;
       }
       if (intake.started && intake.missing_run < UINT32_MAX) ++intake.missing_run;
-      Hold(run, i, own, intake);
+      Hold(run, i);
     }
   }
 
   // Fills a run of one value, for an instant at which the channel has no sample.
   static void PassTime(const SampleRun& run) {
-    Intake& intake = run.intake();
-    if (!SpikeStage::Wait(run.steps_ns[0], intake)) return Hold(run, 0, run.own(), intake);
-    run.values[0] = intake.spikes.last;
-    SpikeStage::EndRun(intake);
-    Accept(run, 0, run.own(), PeriodOf(run.rules, run.channel), intake);
+    if (!SpikeStage::Wait(run.steps_ns[0], run.intake)) return Hold(run, 0);
+    run.values[0] = run.intake.spikes.last;
+    SpikeStage::EndRun(run.intake);
+    Accept(run, 0, PeriodOf(run.rules, run.channel));
     // A spike that has stood needs no second sample to confirm it.
-    intake.is_confirmed = true;
+    run.intake.is_confirmed = true;
   }
 
  private:
-  static double InputOf(const ChannelRules& own, const Intake& intake) {
-    return own.is_counter ? intake.last + intake.carried : intake.last;
+  // Returns the filter's input after the accepted sample has changed by `change`.
+  static double InputOf(const SampleRun& run, double change) {
+    if (run.own.is_rate) return change;
+    return run.own.is_counter ? run.intake.last + run.intake.carried : run.intake.last;
   }
 
-  [[gnu::always_inline]] static void Accept(const SampleRun& run, size_t i, const ChannelRules& own,
-                                            double period, Intake& intake) {
+  [[gnu::always_inline]] static void Accept(const SampleRun& run, size_t i, double period) {
     double& value = run.values[i];
-    run.statuses[i] = {0, intake.started ? Arrival::kNext : Arrival::kFirst, false};
-    if (!intake.started) [[unlikely]] {
+    run.statuses[i] = {0, run.intake.started ? Arrival::kNext : Arrival::kFirst, false};
+    if (!run.intake.started) [[unlikely]] {
       value = UnwrapFirst(run.rules, run.channel, value);
-      intake = {.last = value, .started = true};
-      if (own.is_rate) value -= run.rules.start.EarlierInput(run.channel, value);
+      run.intake = {.last = value, .started = true};
+      if (run.own.is_rate) value -= run.rules.start.EarlierInput(run.channel, value);
       return;
     }
-    intake.missing_run = 0;
-    const double change = own.is_counter ? CounterStage::Follow(run, i, own, intake)
-                                         : AngleStage::Follow(own, period, intake, value);
-    value = own.is_rate ? change : InputOf(own, intake);
+    run.intake.missing_run = 0;
+    value = InputOf(run, run.own.is_counter ? CounterStage::Follow(run, i)
+                                            : AngleStage::Follow(run, i, period));
   }
 
-  static void Hold(const SampleRun& run, size_t i, const ChannelRules& own, const Intake& intake) {
-    run.values[i] = own.is_rate || !intake.started ? 0 : InputOf(own, intake);
-    run.statuses[i] = intake.started ? SampleStatus{intake.missing_run, Arrival::kNext, true}
-                                     : SampleStatus{0, Arrival::kBeforeStart, true};
+  [[gnu::always_inline]] static void Hold(const SampleRun& run, size_t i) {
+    run.values[i] = run.intake.started ? InputOf(run, 0) : 0;
+    run.statuses[i] = run.intake.started
+                          ? SampleStatus{run.intake.missing_run, Arrival::kNext, true}
+                          : SampleStatus{0, Arrival::kBeforeStart, true};
   }
 };
 

@@ -27,7 +27,7 @@ struct RangeStage : Stage {
   }
 
   [[gnu::always_inline]] static void Process(const SampleRun& run) {
-    const Range valid = run.own().valid;
+    const Range valid = run.own.valid;
     for (size_t i = 0; i < run.values.size(); ++i) {
       if (Accepts(valid, run.values[i])) [[likely]]
         continue;

@@ -41,9 +41,9 @@ class SpikeStage : public Stage {
 
   // Returns whether values[i] is a spike, and if so marks it. `period` is that of an angle or of a
   // counter that wraps, or else 0.
-  [[gnu::always_inline]] static bool Rejects(const SampleRun& run, size_t i,
-                                             const ChannelRules& own, double period,
-                                             Intake& intake) {
+  [[gnu::always_inline]] static bool Rejects(const SampleRun& run, size_t i, double period) {
+    const ChannelRules& own = run.own;
+    Intake& intake = run.intake;
     if (!intake.started) return false;
     if (std::abs(ChangeBetween(period, intake.last, run.values[i])) > own.spike_size) [[unlikely]] {
       ExtendRun(own.spike_size, period, intake, run.values[i]);

@@ -21,8 +21,6 @@ struct SampleStatus {
 // Consecutive samples of one channel on their way to the filter. The values lie side by side, as
 // the block kernel takes them, and each stage rewrites them in place.
 struct SampleRun {
-  const ChannelRules& own() const { return RulesOf(rules, channel); }
-  Intake& intake() const { return stages.intakes[channel]; }
   // Returns the index by which values[i] is marked.
   uint32_t Position(size_t i) const {
     return static_cast<uint32_t>((first_frame + i) * stages.intakes.size() + channel);
@@ -40,6 +38,9 @@ struct SampleRun {
   SampleStatus* statuses;
   // The time to each value from the one before, or null with a fixed step.
   const uint64_t* steps_ns = nullptr;
+  // These two follow from the channel.
+  const ChannelRules& own = RulesOf(rules, channel);
+  Intake& intake = stages.intakes[channel];
 };
 
 // A stage derives from this, and hides the functions that it needs.

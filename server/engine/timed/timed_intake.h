@@ -22,17 +22,16 @@ class TimedIntake {
       SampleStatus status;
       const SampleRun run = {plan_, rules_,      stages_, marks,   index,
                              frame, {&value, 1}, &status, &rest_ns};
-      Intake& intake = run.intake();
       const size_t spikes_before = marks.spike_samples.size();
       BridgeStage::CheckGap(run);
       AllStages::Process(run);
       stages_.frames.arrivals.push_back({value, status.missing_run, status.kind});
-      if (intake.missing_run == 0) intake.blank_ns = 0;
+      if (run.intake.missing_run == 0) run.intake.blank_ns = 0;
       if (holds && marks.spike_samples.size() > spikes_before) {
-        SpikeStage::StartStand(run.own(), {step_ns, earlier_steps_ns[0], earlier_steps_ns[1]},
-                               intake);
+        SpikeStage::StartStand(run.own, {step_ns, earlier_steps_ns[0], earlier_steps_ns[1]},
+                               run.intake);
       } else {
-        SpikeStage::PassMissingSample(plan_, rules_, rest_ns, intake);
+        SpikeStage::PassMissingSample(plan_, rules_, rest_ns, run.intake);
       }
     }
   }
@@ -71,8 +70,8 @@ class TimedIntake {
         IntakeStage::PassTime(run);
         AllStages::ProcessAfterIntake(run);
         stages_.frames.arrivals.push_back({value, status.missing_run, status.kind});
-        if (!status.is_held) run.intake().blank_ns = 0;
-        BridgeStage::Wait(step_ns, run.intake());
+        if (!status.is_held) run.intake.blank_ns = 0;
+        BridgeStage::Wait(step_ns, run.intake);
       }
     }
   }
