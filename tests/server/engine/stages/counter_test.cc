@@ -9,7 +9,8 @@ TEST(CounterTest, AFallIsARestartOrAWrap) {
               Near({5, 9, 11, NAN, 11, 11, 12}, 0));
   // From 2 to 1 would be a rise of 9 in 10, so it is a restart unless every fall is trusted.
   EXPECT_THAT(Through(kUnitGain, {.counters = {{0, 10}}}, {5, 9, 2, 1}), ElementsAre(5, 9, 12, 13));
-  EXPECT_THAT(Through(kUnitGain, {.counters = {{0, 10, 0}}}, {5, 9, 2, 1}), ElementsAre(5, 9, 12, 21));
+  EXPECT_THAT(Through(kUnitGain, {.counters = {{0, 10, 0}}}, {5, 9, 2, 1}),
+              ElementsAre(5, 9, 12, 21));
 }
 
 TEST(CounterTest, TheTotalStandsStillThroughADip) {
@@ -32,8 +33,9 @@ TEST(CounterTest, AFallIsTakenBackIfTheReadingComesStraightBack) {
   EXPECT_EQ(Through(kUnitGain, total, {5.201, 5.201, 0, 5.201}).back(), 5.201);
   EXPECT_EQ(Through(kUnitGain, total, {0.51, 0.52, 0, 0.53}).back(), 0.53);
   EXPECT_EQ(Through(kUnitGain, {.counters = {{0, 10000}}}, {8201, 8202, 0, 8204}).back(), 8204);
-  EXPECT_THAT(Through(kUnitGain, {.counters = {{0}}, .derivative_channels = {0}}, {8201, 8202, 0, 8204}),
-              ElementsAre(0, 1, 0, 2));
+  EXPECT_THAT(
+      Through(kUnitGain, {.counters = {{0}}, .derivative_channels = {0}}, {8201, 8202, 0, 8204}),
+      ElementsAre(0, 1, 0, 2));
 }
 
 TEST(CounterTest, ARealRestartIsCountedEvenIfItReachesTheOldLevel) {
@@ -49,8 +51,9 @@ TEST(CounterTest, AReadingOutsideTheWrapIsOutOfRangeUnlessItIsSigned) {
   Filter filter = Must(Filter::Create(kUnitGain, {.counters = {{0, 256}}}));
   EXPECT_THAT(Through(filter, {250, 257, -1, 255, 0}), Near({250, NAN, NAN, 255, 256}, 0));
   EXPECT_THAT(filter.marks().out_of_range_samples, ElementsAre(1, 2));
-  EXPECT_THAT(Through(kUnitGain, {.valid = {{0, -128, 127}}, .counters = {{0, 256}}}, {126, -128, -120}),
-              ElementsAre(126, 128, 136));
+  EXPECT_THAT(
+      Through(kUnitGain, {.valid = {{0, -128, 127}}, .counters = {{0, 256}}}, {126, -128, -120}),
+      ElementsAre(126, 128, 136));
 }
 
 TEST(CounterTest, TheRateKeepsItsDigitsWhateverTheTotal) {
