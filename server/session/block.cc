@@ -28,7 +28,12 @@ absl::Status CheckNoneMissing(const engine::Rules& rules, std::span<const double
 }  // namespace
 
 absl::Status AtBlock(size_t index, const Block& block, const absl::Status& status) {
-  return Within(fmt::format("blocks[{}], key {}", index, Quoted(block.key)), status);
+  // A caller with no blocks of its own leaves out the aside, and the key too if it has none.
+  const std::string place = fmt::format("{}[{}], ", block.list, index);
+  const std::string key = fmt::format("key {}: ", Quoted(block.key));
+  const bool has_key = !block.key.empty();
+  return Error(status.code(), "{}{}{}", Aside(has_key ? place : place + key), has_key ? key : "",
+               status);
 }
 
 absl::Status RefuseOffset(const Block& block, const WrongOffset& wrong, uint64_t current) {
@@ -40,8 +45,9 @@ absl::Status RefuseOffset(const Block& block, const WrongOffset& wrong, uint64_t
         "should be {} after this batch's earlier blocks; none was taken, so the series is at {}",
         wrong.expected, current);
   }
-  absl::Status status =
-      AtBlock(wrong.block, block, Unmet("offset is {}, but {}", block.offset.value_or(0), truth));
+  absl::Status status = AtBlock(wrong.block, block,
+                                Unmet("{}offset is {}, but {}", Complaint{kWrongOffset, "offset"},
+                                      block.offset.value_or(0), truth));
   status.SetPayload(kWrongOffsetPayload, absl::Cord(absl::string_view(
                                              reinterpret_cast<const char*>(&wrong), sizeof wrong)));
   return status;
@@ -56,10 +62,11 @@ std::optional<WrongOffset> WrongOffsetOf(const absl::Status& status) {
 }
 
 absl::Status WithoutBlockIndex(const absl::Status& status) {
-  absl::string_view message = status.message();
-  absl::ConsumePrefix(&message, "blocks[0], ");
-  absl::ConsumePrefix(&message, "key \"\": ");
-  return {status.code(), message};
+  if (status.ok()) return status;
+  Complaint complaint = ComplaintOf(status);
+  std::erase_if(complaint.phrases,
+                [](const Phrase& phrase) { return phrase.kind == Phrase::Kind::kAside; });
+  return StatusOf(status.code(), complaint);
 }
 
 absl::Status CheckBlock(const Tuning& tuning, const Block& block) {
@@ -69,29 +76,30 @@ absl::Status CheckBlock(const Tuning& tuning, const Block& block) {
     return Invalid("the key has {} bytes, but the limit is {}", block.key.size(), kMaxKeyBytes);
   }
   if (block.samples.size() > std::numeric_limits<uint32_t>::max()) {
-    return Invalid("samples has {} entries, but must have fewer than 2^32; run them in parts",
-                   block.samples.size());
+    return BadField("samples", "has {} entries, but must have fewer than 2^32; run them in parts",
+                    block.samples.size());
   }
   if (channels > 1 && block.samples.size() % channels != 0) {
-    return Invalid("samples has {} entries, which is not whole frames of {} channels",
-                   block.samples.size(), channels);
+    return BadField("samples", "has {} entries, which is not whole frames of {} channels",
+                    block.samples.size(), channels);
   }
   if (!shape.timed && !block.times_ns.empty()) {
-    return Invalid("times_ns is set, but the filter has a fixed step; leave out one or the other");
+    return BadField("times_ns",
+                    "is set, but the filter has a fixed step; leave out one or the other");
   }
   if (shape.timed && block.times_ns.size() * channels != block.samples.size()) {
-    return Invalid(
-        "times_ns has {} entries for {} frames; give one for each, or give the filter "
-        "a step_seconds",
-        block.times_ns.size(), block.samples.size() / channels);
+    return BadField("times_ns",
+                    "has {} entries for {} frames; give one for each, or give the filter "
+                    "a step_seconds",
+                    block.times_ns.size(), block.samples.size() / channels);
   }
   if (block.idle_seconds && (block.state.empty() || !block.samples.empty())) {
-    return Invalid("idle_seconds is set, but goes only with a state and no samples");
+    return BadField("idle_seconds", "is set, but goes only with a state and no samples");
   }
   if (!(block.idle_seconds.value_or(0) >= 0))
-    return Invalid("idle_seconds is {}, but must be 0 or more", *block.idle_seconds);
+    return BadField("idle_seconds", "is {}, but must be 0 or more", *block.idle_seconds);
   if (block.until_ns && !shape.timed)
-    return Invalid("until_ns is set, but the filter has a fixed step, and so no times");
+    return BadField("until_ns", "is set, but the filter has a fixed step, and so no times");
   return tuning.options.refuse_missing ? CheckNoneMissing(tuning.own.rules, block.samples)
                                        : absl::OkStatus();
 }

@@ -22,6 +22,8 @@ struct Block {
   std::string_view state;
   std::optional<double> idle_seconds;
   std::optional<int64_t> until_ns;
+  // The list of the request that it came from, for a refusal to name.
+  const char* list = "blocks";
 };
 
 struct BlockResult {

@@ -15,7 +15,7 @@ absl::StatusOr<session::SharedFilter> Compile(const FilterSpec& spec,
   const bool has_work =
       session::HasChannelRules(options) || options.every_seconds || spec.delay_seconds != 0;
   if (spec.system.parts().empty() && !has_work)
-    return Invalid("system is not set; give one, such as \"1/(2s+1)\"");
+    return BadField("system", "is not set; give one, such as \"1/(2s+1)\"");
   const System system = spec.system.parts().empty() ? "1" : spec.system;
   LEADLAG_ASSIGN_OR_RETURN(
       design::CompiledFilter compiled,

@@ -9,25 +9,25 @@ namespace {
 
 absl::Status Check(const Options& options, bool timed) {
   if (options.channels < 1 || options.channels > kMaxChannels) {
-    return Invalid("channels is {}, but must be from 1 to {}", options.channels, kMaxChannels);
+    return BadField("channels", "is {}, but must be from 1 to {}", options.channels, kMaxChannels);
   }
   if (!timed && (options.late_limit || options.max_gap_seconds)) {
     return Invalid(
         "{} is set, but has no effect with a fixed step; leave it out, or send timestamps",
         options.late_limit ? "late_limit" : "max_gap_seconds");
   }
-  if (options.max_series == 0U) return Invalid("max_series is 0, but must be at least 1");
+  if (options.max_series == 0U) return BadField("max_series", "is 0, but must be at least 1");
   LEADLAG_RETURN_IF_ERROR(CheckPositive("max_gap_seconds", options.max_gap_seconds.value_or(1)));
   return CheckPositive("series_idle_seconds", options.series_idle_seconds.value_or(1));
 }
 
 absl::Status CheckGrid(double every_seconds, bool timed) {
   if (!timed) {
-    return Invalid(
-        "every_seconds is set, but a grid needs timestamps; leave out the step, and send times");
+    return BadField("every_seconds",
+                    "is set, but a grid needs timestamps; leave out the step, and send times");
   }
   if (every_seconds >= 1e-9 && every_seconds < 9e9) return absl::OkStatus();
-  return Invalid("every_seconds is {}, but must be from 1e-9 to 9e9", every_seconds);
+  return BadField("every_seconds", "is {}, but must be from 1e-9 to 9e9", every_seconds);
 }
 
 template <typename Entry>
@@ -79,8 +79,8 @@ std::vector<std::optional<double>> UnwrapStart(const std::vector<engine::Angle>&
 absl::Status CheckStartFitsStages(const engine::Plan& plan, const Options& options) {
   if (!IsTiedToFilter(options.start)) return absl::OkStatus();
   if (!plan.timed() && plan.delays()) {
-    return Invalid(
-        "start.history cannot say what is in flight in a dead time; start at rest or settled");
+    return BadField("start.history",
+                    "cannot say what is in flight in a dead time; start at rest or settled");
   }
   if (options.derivative_channels.empty()) return absl::OkStatus();
   return Invalid("a derivative starts at rest or settled, and not from given values of H(s)");

@@ -35,13 +35,15 @@ class Quota {
     if ((AddWithin(amount) && fits_whole) || amount <= 0) return absl::OkStatus();
     Add(-amount);
     if (whole_ != nullptr && fits_whole) {
-      return Exhausted(
-          "this token or certificate is at its limit of {} {} (--client-percent of {}); try later, "
-          "or raise the limit",
-          limit_, what_, flag_);
+      return Because(kAtLimit, Exhausted("this token or certificate is at its limit of {} {} "
+                                         "(--client-percent of {}); try later, "
+                                         "or raise the limit",
+                                         limit_, what_, flag_));
     }
-    return Exhausted("the server is at its limit of {} {} ({}); try later, or raise the limit",
-                     whole_ == nullptr ? limit_ : whole_->limit_, what_, flag_);
+    return Because(
+        kAtLimit,
+        Exhausted("the server is at its limit of {} {} ({}); try later, or raise the limit",
+                  whole_ == nullptr ? limit_ : whole_->limit_, what_, flag_));
   }
 
   // For what must not be refused: giving back, and what was already saved.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "leadlag/engine/engine.h"
+#include "server/design/cures.h"
 #include "server/session/stage_bytes.h"
 
 namespace leadlag::session {
@@ -18,13 +19,13 @@ std::optional<design::Warning> WarnOfRestart(const Tuning& tuning) {
   const bool has_total = std::ranges::any_of(
       channels, [](const engine::ChannelRules& own) { return own.is_counter && !own.is_rate; });
   if (!integrates && !has_total) return std::nullopt;
-  return design::Warning{
+  return design::MakeWarning(
       design::WarningKind::kTotalLost,
-      fmt::format(
-          "a gap of over {} s started a series again, which {}; to carry on through such "
-          "gaps, lengthen the maximum gap or leave it out",
+      Say("a gap of over {} s started a series again, which {}; to carry on through such gaps, "
+          "lengthen the maximum gap or {}",
           tuning.options.max_gap_seconds.value_or(0),
-          integrates ? "wiped its integral" : "set its counter's total back to the reading")};
+          integrates ? "wiped its integral" : "set its counter's total back to the reading",
+          LeaveOut({"max_gap_seconds"})));
 }
 
 }  // namespace

@@ -91,7 +91,9 @@ absl::Status Session::FindTargets(std::span<const Block> blocks, Targets& target
       offset = state->offset;
     } else if (series != nullptr) {
       if (series->other_fingerprint != 0 && !CanAdopt(table_->ShapeOf(*series))) {
-        return AtBlock(i, block, Unmet("the series was stored with another filter; drop it"));
+        return AtBlock(
+            i, block,
+            Because(kOtherFilter, Unmet("the series was stored with another filter; drop it")));
       }
       offset = series->planned_in_batch == batch ? series->planned_offset : series->state.offset;
     }

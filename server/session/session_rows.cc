@@ -19,9 +19,9 @@ constexpr size_t kSeriesBeyondCache = 4096;
 absl::Status CheckRows(const Tuning& tuning, size_t key_count, const Rows& rows) {
   const size_t channels = tuning.own.shape.channels;
   if (rows.samples.size() != rows.series.size() * channels) {
-    return Invalid("samples has {} entries, but {} rows of {} channels need {}",
-                   rows.samples.size(), rows.series.size(), channels,
-                   rows.series.size() * channels);
+    return BadField("samples", "has {} entries, but {} rows of {} channels need {}",
+                    rows.samples.size(), rows.series.size(), channels,
+                    rows.series.size() * channels);
   }
   LEADLAG_RETURN_IF_ERROR(CheckBlock(tuning, {"", rows.samples, rows.times_ns}));
   uint32_t highest = 0;
@@ -38,14 +38,9 @@ std::vector<Block> AsBlocks(const KeyTable& keys, const Rows& rows, size_t chann
   for (size_t row = 0; row < rows.series.size(); ++row) {
     blocks.push_back({keys.key(rows.series[row]), rows.samples.subspan(row * channels, channels),
                       rows.times_ns.empty() ? rows.times_ns : rows.times_ns.subspan(row, 1)});
+    blocks.back().list = "series";
   }
   return blocks;
-}
-
-absl::Status InTermsOfRows(const absl::Status& status) {
-  absl::string_view message = status.message();
-  if (!absl::ConsumePrefix(&message, "blocks[")) return status;
-  return {status.code(), "series[" + std::string(message)};
 }
 
 void Prefetch(const void* start, size_t bytes) {
@@ -74,8 +69,7 @@ absl::Status Session::ProcessAsBlocks(const KeyTable& keys, const Rows& rows, in
     return absl::OkStatus();
   };
   Room room = {points_for};
-  LEADLAG_RETURN_IF_ERROR(
-      InTermsOfRows(Process(AsBlocks(keys, rows, channels), now_ns, answer, &room)));
+  LEADLAG_RETURN_IF_ERROR(Process(AsBlocks(keys, rows, channels), now_ns, answer, &room));
   if (!room.remainder) return absl::OkStatus();
   return Exhausted(
       "series[{}] would pass the limit of {} points; send fewer rows or paged blocks, or leave "
@@ -98,7 +92,7 @@ absl::Status Session::FindRowTargets(KeyTable& keys, std::span<const uint32_t> n
       const absl::StatusOr<Series*> made = MakeSeries(key);
       if (!made.ok()) {
         for (const uint32_t number : created) table_->Erase(keys.key(number));
-        return InTermsOfRows(AtBlock(row, {key}, made.status()));
+        return AtBlock(row, {.key = key, .list = "series"}, made.status());
       }
       series = *made;
       created.push_back(numbers[row]);

@@ -16,7 +16,7 @@ class BridgeStage : public Stage {
   static absl::Status Configure(const auto& options, const Plan& /*plan*/, Rules& rules) {
     rules.bridges_missing = options.bridge_missing;
     if (!options.refuse_missing || !options.bridge_missing) return absl::OkStatus();
-    return Invalid("bridge_missing is set, but has no effect with refuse_missing");
+    return BadField("bridge_missing", "is set, but has no effect with refuse_missing");
   }
 
   static void Records(Stages& stages, size_t channel, const auto& visit) {

@@ -17,8 +17,8 @@ class IntakeStage : public Stage {
   static absl::Status Configure(const auto& options, const Plan& /*plan*/, Rules& rules) {
     rules.hold_samples = options.hold_samples;
     if (!options.refuse_missing || options.hold_samples == 0) return absl::OkStatus();
-    return Invalid("hold_samples is {}, but has no effect with refuse_missing",
-                   options.hold_samples);
+    return BadField("hold_samples", "is {}, but has no effect with refuse_missing",
+                    options.hold_samples);
   }
 
   // Writes or reads the fields that format 2 has for the stages before the filter.

@@ -6,7 +6,7 @@
 namespace leadlag::engine {
 
 absl::Status SetRange(const std::string& field, const auto& given, Range& range) {
-  if (!given.low && !given.high) return Invalid("{} has no ends; give low, high or both", field);
+  if (!given.low && !given.high) return BadField(field, "has no ends; give low, high or both");
   LEADLAG_RETURN_IF_ERROR(CheckFinite(field + ".low", given.low.value_or(0)));
   LEADLAG_RETURN_IF_ERROR(CheckFinite(field + ".high", given.high.value_or(0)));
   range = {given.low.value_or(range.low), given.high.value_or(range.high)};

@@ -14,8 +14,9 @@ class SpikeStage : public Stage {
  public:
   static absl::Status Configure(const auto& options, const Plan& plan, Rules& rules) {
     if (options.refuse_missing && !options.spikes.empty()) {
-      return Invalid(
-          "spikes is set, but with refuse_missing no change of level could ever be accepted; leave "
+      return BadField(
+          "spikes",
+          "is set, but with refuse_missing no change of level could ever be accepted; leave "
           "out one of them");
     }
     return ForEachEntry("spikes", options.spikes, options.channels, [&](auto field, auto spike) {

@@ -20,7 +20,8 @@ struct StageList {
   static absl::Status Configure(const auto& options, const Plan& plan, Rules& rules) {
     for (const auto& setting : options.stage_settings) {
       if (!(Each::HasOption(setting.option) || ...))
-        return Invalid("stage_settings has {}, which is no stage's option", Quoted(setting.option));
+        return BadField("stage_settings", "has {}, which is no stage's option",
+                        Quoted(setting.option));
     }
     absl::Status status;
     ((status = status.ok() ? Each::Configure(options, plan, rules) : status), ...);

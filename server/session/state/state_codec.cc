@@ -144,12 +144,15 @@ absl::Status CheckHeader(const StateShape& shape, uint8_t format, StateReader& r
   const StateShape saved = ReadShape(reader);
   if (saved == shape) return absl::OkStatus();
   if (saved.channels != shape.channels) {
-    return Unmet("the state is from another filter: it has {} channels, and this one {}",
-                 saved.channels, shape.channels);
+    return Because(kOtherFilter,
+                   Unmet("the state is from another filter: it has {} channels, and this one {}",
+                         saved.channels, shape.channels));
   }
-  return Unmet(
-      "the state is from another filter: the system, step, method, interpolation, counters or "
-      "derivatives differ; use the filter that made it, or start without it");
+  return Because(
+      kOtherFilter,
+      Unmet(
+          "the state is from another filter: the system, step, method, interpolation, counters or "
+          "derivatives differ; use the filter that made it, or start without it"));
 }
 
 }  // namespace

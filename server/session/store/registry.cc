@@ -220,7 +220,8 @@ absl::StatusOr<std::unique_ptr<Lease>> Registry::Resume(const Locked& locked,
                            attachment.check_config(named.record.config));
   if (named.HoldingStream() && !attachment.take_over && !returning) {
     return Error(absl::StatusCode::kAlreadyExists,
-                 "session {} is open on another stream; set take_over to end that one", name);
+                 "session {} is open on another stream; set {} to end that one", name,
+                 Cure("session.take_over", "true").As("take_over"));
   }
   Lineage lineage = returning ? *returning : Lineage(named.record.writers);
   if (replaces_config) {

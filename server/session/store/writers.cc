@@ -46,7 +46,7 @@ absl::StatusOr<Lineage> Lineage::Resume(std::string_view token) {
   Lineage lineage;
   lineage.writers_ = DecodeWriters(token).value_or(Writers());
   if (lineage.writers_.empty())
-    return Invalid("session.resume_token is damaged; send it exactly as it was received");
+    return BadField("session.resume_token", "is damaged; send it exactly as it was received");
   lineage.writers_.back().progress += kProgressPerConnection;
   return lineage;
 }
