@@ -39,7 +39,7 @@ leadlag_test(session SOURCES server/session/*.cc server/session/*/*.cc
 leadlag_test(reading SOURCES client/reading/*.cc LIBRARIES leadlag_reading)
 leadlag_test(e2e
   SOURCES client/cli/*.cc client/lib/*.cc client/mqtt/*.cc e2e/*.cc server/service/*.cc server/service/*/*.cc
-  LIBRARIES leadlag_test_server leadlag_transport leadlag_stubs leadlag_standard_proto
+  LIBRARIES leadlag_test_server leadlag_workbench leadlag_stubs leadlag_standard_proto
   PROGRAMS leadlag leadlag-server)
 target_compile_definitions(e2e_test PRIVATE LEADLAG_VERSION="${PROJECT_VERSION}")
 leadlag_test(package

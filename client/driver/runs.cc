@@ -10,8 +10,8 @@
 namespace leadlag::client {
 namespace {
 
-// With room for its keys, a message of so many samples need not be split again.
-constexpr size_t kMessageSamples = kPartBytes / (kSampleBytes + 4);
+// The stream need not split a message of so many samples again.
+constexpr size_t kMessageSamples = 1 << 15;
 // This many unanswered messages keep both ends busy.
 constexpr size_t kMessagesAhead = 4;
 

@@ -4,6 +4,7 @@
 
 #include "base/errors.h"
 #include "client/driver/rows.h"
+#include "client/driver/runs.h"
 
 namespace leadlag::client {
 namespace {
@@ -131,7 +132,7 @@ absl::Status Window::TakeAnswer() {
     Add(part, std::move(response));
     return absl::OkStatus();
   }
-  answers_.emplace_back(StatusOf(response.refusal()));
+  answers_.emplace_back(CountingFrom(part.rows_before, StatusOf(response.refusal())));
   if (!part.is_first || !part.is_last) TakeBackSplitRequest();
   return absl::OkStatus();
 }
