@@ -75,12 +75,13 @@ inline std::string FieldBytes(int number, const std::string& value) {
   return bytes;
 }
 
-// A google.rpc.Status, with an ErrorInfo and the refusal as its details.
-inline std::string StatusDetailsOf(const v1::Refusal& refusal) {
+// A google.rpc.Status, with an ErrorInfo and the refusal as its details. Some libraries insist
+// that `message` is the same as the call's.
+inline std::string StatusDetailsOf(const std::string& message, const v1::Refusal& refusal) {
   // Its first two fields are those of a Refusal.
   v1::Refusal head;
   head.set_code(refusal.code());
-  head.set_message(refusal.message());
+  head.set_message(message);
   std::string info = FieldBytes(1, refusal.reason()) + FieldBytes(2, "leadlag");
   if (!refusal.field().empty())
     info += FieldBytes(3, FieldBytes(1, "field") + FieldBytes(2, refusal.field()));

@@ -36,7 +36,7 @@ leadlag_test(design SOURCES server/system/*.cc server/design/*.cc server/analysi
 leadlag_test(engine SOURCES server/engine/*.cc server/engine/*/*.cc LIBRARIES PkgConfig::HWY)
 leadlag_test(session SOURCES server/session/*.cc server/session/*/*.cc
   LIBRARIES SQLiteCpp SQLite::SQLite3 PkgConfig::HWY)
-leadlag_test(reading SOURCES client/reading/*.cc LIBRARIES leadlag_reading)
+leadlag_test(client SOURCES base/*.cc client/driver/*.cc client/reading/*.cc LIBRARIES leadlag_reading)
 leadlag_test(e2e
   SOURCES client/cli/*.cc client/lib/*.cc client/mqtt/*.cc e2e/*.cc server/service/*.cc server/service/*/*.cc
   LIBRARIES leadlag_test_server leadlag_workbench leadlag_stubs leadlag_standard_proto

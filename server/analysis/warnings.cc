@@ -142,6 +142,9 @@ void WarnOfMethod(const Problem& problem, const ExactRecurrence& exact, const La
     if (!rival.refusal.empty() || rival.worst_error * kWorthwhileGain > error) break;
     if (rival.stability > design.stability) continue;
     Cure cure = ByName(rival.choice.method);
+    // With this method, the one before it could still be named as much better.
+    if (!cures.phrases.empty() && rival.worst_error > kMethodTolerance * peak)
+      cure.kind = Phrase::Kind::kMention;
     Complaint band_words;
     if (rival.choice.fit && fit_band) {
       cure = WithBand(cure, fit_band->low_hz, fit_band->high_hz);

@@ -127,8 +127,10 @@ absl::StatusOr<design::Part> PartOf(const v1::System& system) {
       if (system.delay_seconds() != 0) return design::Polynomials{{1}, {1}};
       break;
   }
-  return BadField("system",
-                  "is not set; give polynomials, an expression or one of its other forms");
+  // A form that is newer than this server looks the same.
+  return Because(
+      kUnknownToServer,
+      BadField("system", "is not set; give polynomials, an expression or one of its other forms"));
 }
 
 absl::Status AddParts(const v1::System& whole, design::Spec& spec) {

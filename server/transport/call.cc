@@ -23,16 +23,20 @@ constexpr size_t kLargestHealthRequest = 4 << 10;
 
 grpc::Status ToGrpc(const absl::Status& status) {
   if (status.ok()) return {};
-  // All of this must fit in 8 KiB of metadata. The details have the text three times over.
-  constexpr size_t kLongestMessage = 2048;
-  constexpr size_t kLongestWithDetails = 640;
+  // The text travels percent-encoded, and up to three more times in the details. All of that must
+  // fit in 8 KiB of metadata.
+  constexpr size_t kLongestMessage = 1400;
+  constexpr size_t kLongestInRefusal = 640;
   v1::Refusal refusal = ToRefusal(status);
-  const std::string message = refusal.message().substr(0, kLongestMessage);
-  if (message.size() > kLongestWithDetails) {
+  std::string message = refusal.message();
+  size_t end = std::min(message.size(), kLongestMessage);
+  while (end < message.size() && (message[end] & 0xC0) == 0x80) --end;
+  message.resize(end);
+  if (end > kLongestInRefusal) {
     refusal.clear_message();
     refusal.clear_phrases();
   }
-  return {static_cast<grpc::StatusCode>(status.code()), message, StatusDetailsOf(refusal)};
+  return {static_cast<grpc::StatusCode>(status.code()), message, StatusDetailsOf(message, refusal)};
 }
 
 absl::Status ClientLeft() { return absl::CancelledError("the client cancelled, or is gone"); }

@@ -104,9 +104,9 @@ TEST(CuresTest, EachOfTheServicesRemovesItsComplaint) {
       server.Client(),
       {stop + "method: METHOD_OPTIMUM", stop + "method: METHOD_FIT taps: 5",
        "system { classic { highpass_hz: 30 order: 6 } } rate_hz: 100 method: METHOD_OPTIMUM",
-       "system { expression: '(s^2+4)/(s^2+0.2s+9)' } rate_hz: 1 method: METHOD_ZOH",
+       "system { expression: '1/(s^2+0.2s+6)' } rate_hz: 1 method: METHOD_ZOH",
        "system { notch { frequency_hz: 50 } } rate_hz: 1000 method: METHOD_ZOH",
-       "system { notch { frequency_hz: 50 harmonics: 20 } } rate_hz: 1000",
+       "system { notch { frequency_hz: 50 harmonics: 12 } } rate_hz: 1000",
        "system { expression: 's^2/(s+1)' } rate_hz: 10",
        "system { expression: 's/(s+1)' } rate_hz: 10 method: METHOD_IMPULSE",
        "system { expression: 'exp(-0.25s)/(s+1)' } rate_hz: 10 method: METHOD_TUSTIN",
@@ -115,7 +115,7 @@ TEST(CuresTest, EachOfTheServicesRemovesItsComplaint) {
        lag + "rate_hz: 10 method: METHOD_BACKWARD_EULER",
        lag + "step_seconds: 3 method: METHOD_FORWARD_EULER",
        lag + "rate_hz: 10 method: METHOD_ZOH prewarp_hz: 1",
-       lag + "rate_hz: 10 method: METHOD_TUSTIN sigma_route: SIGMA_ROUTE_NEWTON",
+       lag + "rate_hz: 10 method: METHOD_TUSTIN sigma_route: SIGMA_ROUTE_NEWTON_SUMS",
        lag + "rate_hz: 10 taps: 6", stop + "method: METHOD_ZOH prewarp_edges: true"});
   const std::string slow =
       "design { system { classic { lowpass_hz: 1 order: 4 } } rate_hz: 8000 } ";
@@ -171,7 +171,7 @@ TEST(CuresTest, EachOfAFilesRemovesItsComplaint) {
       {"v\n1\n1\n1\n32767\n", stepped},
       {"v\n1\n-9999\n", stepped},
       {"a\tb\n5\t1,500\n", stepped},
-      {"0,5\n0,25\n0,125\n", stepped},
+      {"1,5\n2,05\n", stepped},
       {"m n=0i 1000000000\nm n=1i 2000000000\nm n=0i 3000000000\n", {{"lag", "20"}}},
       {"v\n1\n2\n", {{"pid", "1,1,1"}, {"dt", "1"}}},
       {"v\n1\n2\n", {{"lag", "1"}, {"lead-lag", "1,2"}, {"gain", "3"}, {"dt", "1"}}},
@@ -179,9 +179,9 @@ TEST(CuresTest, EachOfAFilesRemovesItsComplaint) {
       {"v\n1\n2\n", {{"bandstop", "10,30"}, {"rate", "100"}, {"method", "optimum"}}},
       {"v\n1\n2\n",
        {{"bandstop", "10,30"}, {"rate", "100"}, {"method", "zoh"}, {"prewarp", "edges"}}},
-      {"v\n1\n2\n", {{"tf", "(s^2+4)/(s^2+0.2s+9)"}, {"rate", "1"}, {"method", "zoh"}}},
+      {"v\n1\n2\n", {{"tf", "1/(s^2+0.2s+6)"}, {"rate", "1"}, {"method", "zoh"}}},
       {"v\n1\n2\n", {{"tf", "s^2/(s+1)"}, {"rate", "10"}}},
-      {"v\n1\n2\n", {{"notch", "50"}, {"harmonics", "20"}, {"rate", "1000"}}},
+      {"v\n1\n2\n", {{"notch", "50"}, {"harmonics", "12"}, {"rate", "1000"}}},
       {"time,v\n0,1\n1,2\n500,4\n", {{"tf", "1/s"}, {"max-gap", "10"}}},
   };
   for (const auto& [text, settings] : cases) {

@@ -18,7 +18,7 @@ namespace {
 TEST(LimitTest, EachIsNamedAndIsGivenBack) {
   const TestServer server({"--max-streams", "2", "--max-sessions", "1", "--max-series", "2",
                            "--max-state-bytes", "100kB"});
-  const client::Client client = server.Client();
+  const client::Client client = server.Client({.retry_seconds = 0});
   const auto first = Must(client.Open(OpenOf(kSumming, "session { name: 'a' }")));
   EXPECT_THAT(client.Open(OpenOf(kSumming, "session { name: 'b' }")),
               Fails(kResourceExhausted, "--max-sessions"));

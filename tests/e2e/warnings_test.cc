@@ -60,7 +60,7 @@ TEST(WarningsTest, ReachAFilterInProcess) {
   std::vector<double> samples(100);
   for (const int64_t first : {0, 100}) Must(filter.Run(samples, TimesAt250Hz(first, 100)));
   EXPECT_THAT(filter.warnings(), ElementsAre(FieldsAre(design::WarningKind::kUnsoundAtSteps,
-                                                       HasSubstr("--rate 250"))));
+                                                       HasSubstr("rate_hz = 250"))));
   Must(filter.Retune({"1/(s-1)"}));
   EXPECT_THAT(filter.warnings(),
               ElementsAre(Field(&design::Warning::kind, design::WarningKind::kUnstable)));

@@ -16,8 +16,8 @@ task_kills() {
 
 task_sanitize() {
   configure_tests build-asan -DLEADLAG_SANITIZE=address,undefined
-  compile build-asan {design,engine,session,reading}_test fuzz_targets
-  run_ctest build-asan -L 'design|engine|session|reading|fuzz'
+  compile build-asan {design,engine,session,client}_test fuzz_targets
+  run_ctest build-asan -L 'design|engine|session|client|fuzz'
   [[ ${1:-} == --full ]] || return 0
   compile build-asan e2e_test
   # Debian's Protocol Buffers is not instrumented, so its containers would be misjudged.

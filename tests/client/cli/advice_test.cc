@@ -80,7 +80,7 @@ std::vector<Advice> AllAdvice() {
       {Rows("w,v", {"<1", "<2", "<1"}), stepped, "--exclude w"},
       {Rows("w,v", {"1", "2", "oops"}), stepped, "--skip-bad"},
       {"id,v\n7,1.5\n7,1.5\n7,1.5\n9,4\n9,4\n9,4\n", stepped, "--key id", two_sensors},
-      {"v\n1\n1\n1\n32767\n", stepped, "--missing=32767", {1, 1, 1}},
+      {"v\n1\n1\n1\n32767\n", stepped, "--missing 32767", {1, 1, 1}},
       {"v\n1\n-9999\n", stepped, "--missing none", Lagged({1, -9999})},
       {"a\tb\n5\t1,500\n", stepped, "--decimal comma", {1.5}},
       {"\xCF\xF0\xE8\xE2\xE5\xF2\n1.5\n",

@@ -50,7 +50,7 @@ def test_a_users_text_is_not_taken_for_a_flag():
 
 
 def test_a_full_server_is_tried_again(serve):
-    there = {"lag": 1, "dt": 1, "server": serve("--max-streams", 1).address}
+    there = {"lag": 10, "dt": 1, "server": serve("--max-streams", 1).address}
     with leadlag.Filter(**there) as first:
         first(1)
         with pytest.raises(ValueError, match="at its limit") as raised:

@@ -58,7 +58,8 @@ TEST(SoundnessTest, ABandStopRemovesItsHumUnlessOptimumIsAskedFor) {
     EXPECT_THAT(std::span(left).last(100), Each(DoubleNear(0, 1e-5)));
     spec.method = Method::kOptimum;
     EXPECT_THAT(WarningsOf(spec),
-                IsOnly(WarningKind::kUnsound, HasSubstr("--method tustin --prewarp edges")));
+                IsOnly(WarningKind::kUnsound,
+                       HasSubstr("method = METHOD_TUSTIN and prewarp_edges = true")));
   }
 }
 
@@ -68,7 +69,7 @@ TEST(SoundnessTest, AnEquationKeepsOptimumAndIsWarnedOf) {
   EXPECT_THAT(WarningsOf(resonance),
               IsOnly(WarningKind::kUnsound, HasSubstr("at 50 Hz, where H(s) has 3.09")));
   EXPECT_THAT(WarningsOf(Tf("1/(0.001s+1)^4", 0.01)),
-              IsOnly(WarningKind::kUnsound, HasSubstr("--method")));
+              IsOnly(WarningKind::kUnsound, HasSubstr("method = ")));
   EXPECT_THAT(WarningsOf(Tf("s", 1, Method::kTustin)),
               IsOnly(WarningKind::kUnsound, HasSubstr("where H(s) has 3.14")));
 }
@@ -98,7 +99,7 @@ TEST(SoundnessTest, JudgesTimestampedFiltersAtAStep) {
     const auto warning = design::JudgeSteps(Must(design::Compile(spec)), step_seconds);
     return warning ? warning->message : "";
   };
-  EXPECT_THAT(judge({design::Notch{50}}, 0.004), HasSubstr("--rate 250"));
+  EXPECT_THAT(judge({design::Notch{50}}, 0.004), HasSubstr("rate_hz = 250"));
   EXPECT_THAT(judge({design::Notch{268}}, 0.01), HasSubstr("only reaches 50 Hz"));
   EXPECT_EQ(judge({design::Notch{50}}, 1e-4), "");
   EXPECT_EQ(judge({design::Lag{60}}, 1), "");
@@ -106,7 +107,7 @@ TEST(SoundnessTest, JudgesTimestampedFiltersAtAStep) {
   design::Spec notch = {design::Notch{50, 1}};
   EXPECT_EQ(judge(notch, 0.001), "");
   notch.interpolation = engine::Interpolation::kHold;
-  EXPECT_THAT(judge(notch, 0.001), HasSubstr("--rate 1000 in place of --interpolation"));
+  EXPECT_THAT(judge(notch, 0.001), HasSubstr("rate_hz = 1000 in place of interpolation"));
   design::Spec lowpass = Butterworth(4, 5);
   lowpass.interpolation = engine::Interpolation::kCubic;
   EXPECT_EQ(judge(lowpass, 0.01), "");

@@ -191,7 +191,9 @@ TEST(FitTest, IsRankedAndIsNamedWhereItIsTheCure) {
   };
   EXPECT_THAT(
       Must(design::DesignFilter(spec)).warnings,
-      ElementsAre(says("--method fit --band 0,0.45 --taps 7 is sound"), says("fit misses it")));
+      ElementsAre(
+          says("METHOD_FIT and band.low_hz = 0 and band.high_hz = 0.45 and taps = 7 is sound"),
+          says("fit misses it")));
   spec = Fitted(spec.system, 0.45);
   spec.taps = 7;
   EXPECT_THAT(Must(design::DesignFilter(spec)).warnings, IsEmpty());
