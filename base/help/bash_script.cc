@@ -8,22 +8,6 @@
 namespace leadlag::help {
 namespace {
 
-// Returns the statement that offers the values of `option`.
-std::string BashOffer(const Option& option) {
-  if (!option.choices.empty()) return "words=" + ShellWord(absl::StrJoin(option.choices, " "));
-  switch (option.kind()) {
-    case ValueKind::kFile:
-      return "compopt -o default";
-    case ValueKind::kFolder:
-      return "compopt -o dirnames";
-    case ValueKind::kTimeZone:
-      return fmt::format("words=$({})", kListTimeZones);
-    case ValueKind::kText:
-      break;
-  }
-  return ":";
-}
-
 // Returns the branch of the script's main `case` that completes `command`.
 std::string BashBranch(const Program& program, const Command& command) {
   std::string value_cases;
@@ -32,9 +16,9 @@ std::string BashBranch(const Program& program, const Command& command) {
     flags.push_back("--" + option.name);
     if (!option.needs_value()) continue;
     value_cases += fmt::format("        {}:*) {} ;;\n", absl::StrJoin(SpellingsOf(option), ":* | "),
-                               BashOffer(option));
+                               OffersOf(option).bash);
   }
-  const std::string offer_flags = BashOffer({.choices = flags});
+  const std::string offer_flags = OffersOf({.choices = flags}).bash;
   Option positional = command.argument.value_or(Option());
   for (const Command* const subcommand : program.SubcommandsOf(command))
     positional.choices.push_back(subcommand->words.back());
@@ -47,7 +31,7 @@ std::string BashBranch(const Program& program, const Command& command) {
       ;;
 )",
                      ShellWord(command.Name()), value_cases, offer_flags,
-                     takes_only_flags ? offer_flags : BashOffer(positional));
+                     takes_only_flags ? offer_flags : OffersOf(positional).bash);
 }
 
 }  // namespace

@@ -8,31 +8,11 @@
 namespace leadlag::help {
 namespace {
 
-std::string FishWord(const std::string& text) {
-  return "'" + absl::StrReplaceAll(text, {{"\\", "\\\\"}, {"'", "\\'"}}) + "'";
-}
-
-// Returns the flags of `complete` that offer the values of `option`.
-std::string FishOffer(const Option& option) {
-  if (!option.choices.empty()) return " -f -a " + FishWord(absl::StrJoin(option.choices, " "));
-  switch (option.kind()) {
-    case ValueKind::kFile:
-      return " -F";
-    case ValueKind::kFolder:
-      return " -f -a '(__fish_complete_directories)'";
-    case ValueKind::kTimeZone:
-      return " -f -a " + FishWord(fmt::format("({})", kListTimeZones));
-    case ValueKind::kText:
-      break;
-  }
-  return " -f";
-}
-
 std::string FishLines(const Program& program, const Command& command) {
   std::string start = "complete -c " + program.name();
   if (program.commands.size() > 1)
     start += fmt::format(" -n '__{}_command_is {}'", program.name(), command.Name());
-  std::string lines = "\n" + start + FishOffer(command.argument.value_or(Option())) + "\n";
+  std::string lines = "\n" + start + OffersOf(command.argument.value_or(Option())).fish + "\n";
   for (const Command* const subcommand : program.SubcommandsOf(command)) {
     lines += fmt::format("{} -a {} -d {}\n", start, subcommand->words.back(),
                          FishWord(subcommand->summary));
@@ -40,7 +20,7 @@ std::string FishLines(const Program& program, const Command& command) {
   for (const Option& option : command.Options()) {
     lines += start + " -l " + option.name;
     if (!option.short_name.empty()) lines += " -s " + option.short_name;
-    if (option.needs_value()) lines += " -r" + FishOffer(option);
+    if (option.needs_value()) lines += " -r" + OffersOf(option).fish;
     lines += " -d " + FishWord(option.HelpOnOneLine()) + "\n";
   }
   return lines;

@@ -13,13 +13,18 @@ std::string BashScript(const Program& program);
 std::string ZshScript(const Program& program);
 std::string FishScript(const Program& program);
 
-// This command prints the names of the time zones and of their aliases.
-inline constexpr std::string_view kListTimeZones =
-    R"(awk '$1 == "Z" { print $2 } $1 == "L" { print $3 }' )"
-    "/usr/share/zoneinfo/tzdata.zi 2>/dev/null";
+// What makes each shell offer an option's values: a statement for bash, an action of _arguments for
+// zsh, and flags of `complete` for fish.
+struct Offers {
+  std::string bash;
+  std::string zsh;
+  std::string fish;
+};
+Offers OffersOf(const Option& option);
 
-// Quotes `text` as one word for bash or zsh.
+// Quotes `text` as one word for bash or zsh, and for fish.
 std::string ShellWord(const std::string& text);
+std::string FishWord(const std::string& text);
 // Returns the long name and any short name, with their dashes.
 std::vector<std::string> SpellingsOf(const Option& option);
 // Lists the full name of every subcommand, each quoted.

@@ -13,27 +13,11 @@ std::string ZshEscaped(const std::string& text) {
   return absl::StrReplaceAll(text, {{"\\", "\\\\"}, {"[", "\\["}, {"]", "\\]"}, {":", "\\:"}});
 }
 
-std::string ZshAction(const Option& option) {
-  if (!option.choices.empty()) return "(" + absl::StrJoin(option.choices, " ") + ")";
-  switch (option.kind()) {
-    case ValueKind::kFile:
-      return "_files";
-    case ValueKind::kFolder:
-      return "_files -/";
-    case ValueKind::kTimeZone:
-      return "_time_zone";
-    case ValueKind::kText:
-      break;
-  }
-  // A space shows the placeholder and offers nothing.
-  return " ";
-}
-
 std::string ZshSpecification(const Option& option, const std::string& spelling) {
   const std::string start = (option.repeats ? "*" : "") + spelling;
   const std::string help = "[" + ZshEscaped(option.HelpOnOneLine()) + "]";
   if (option.placeholder.empty()) return start + help;
-  const std::string value = ":" + ZshEscaped(option.placeholder) + ":" + ZshAction(option);
+  const std::string value = ":" + ZshEscaped(option.placeholder) + ":" + OffersOf(option).zsh;
   if (option.is_value_optional) return start + "=-" + help + ":" + value;
   return start + (spelling.starts_with("--") ? "=" : "+") + help + value;
 }
@@ -46,7 +30,7 @@ std::string ZshFunction(const Program& program, const Command& command) {
     for (const std::string& spelling : SpellingsOf(option)) add(ZshSpecification(option, spelling));
   }
   if (command.argument)
-    add("1:" + command.argument->placeholder + ":" + ZshAction(*command.argument));
+    add("1:" + command.argument->placeholder + ":" + OffersOf(*command.argument).zsh);
   std::string subcommands;
   for (const Command* const subcommand : program.SubcommandsOf(command))
     subcommands += "\n    " + ShellWord(subcommand->words.back() + ":" + subcommand->summary);
