@@ -39,6 +39,7 @@ std::unique_ptr<Command> MakeDesignCommand();
 std::unique_ptr<Command> MakeAnalyzeCommand();
 std::unique_ptr<Command> MakeFilterCommand();
 std::unique_ptr<Command> MakeMqttCommand();
+std::unique_ptr<Command> MakeUiCommand();
 std::unique_ptr<Command> MakeInspectCommand();
 std::unique_ptr<Command> MakeListSessionsCommand();
 std::unique_ptr<Command> MakeShowSessionCommand();

@@ -9,7 +9,6 @@
 #include "base/help/manual.h"
 #include "client/cli/command_help.h"
 #include "client/cli/commands.h"
-#include "client/cli/ui_command.h"
 #include "client/options/cures.h"
 #include "client/reading/io/console.h"
 #include "client/reading/io/output.h"

@@ -1,5 +1,4 @@
-#include "client/cli/ui_command.h"
-
+// leadlag ui
 #include <fcntl.h>
 #include <poll.h>
 #include <spawn.h>
@@ -9,6 +8,7 @@
 #include <array>
 #include <thread>
 
+#include "client/cli/commands.h"
 #include "client/cli/service.h"
 #include "client/reading/io/console.h"
 #include "client/reading/io/signals.h"
