@@ -24,7 +24,6 @@ class Trace {
   void AddInput(double seconds, double value, Fate fate);
   void AddOutput(double seconds, double value);
 
-  const std::string& title() const { return title_; }
   bool is_all_kept() const {
     return counts_[0] + counts_[1] + counts_[2] + counts_[3] <= most_kept_;
   }

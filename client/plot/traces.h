@@ -32,7 +32,6 @@ class Traces {
   void AddOutputs(const std::string& key, std::span<const int64_t> times_ns,
                   std::span<const double> samples);
 
-  size_t channels() const { return channel_names_.size(); }
   const std::vector<Trace>& followed() const { return followed_; }
   // Of the first thousand or so, followed or not.
   const std::vector<std::string>& titles() const { return titles_; }
