@@ -14,13 +14,10 @@ namespace {
 using Doubles = google::protobuf::RepeatedField<double>;
 using Rows = std::vector<std::vector<std::string>>;
 
-std::vector<std::string> Cells(const Doubles& values) {
-  std::vector<std::string> cells;
-  for (const double value : values) cells.push_back(FormatNumber(value));
-  return cells;
+std::string List(const Doubles& values) {
+  const auto write = [](std::string* out, double value) { AppendNumber(value, *out); };
+  return "[" + absl::StrJoin(values, ", ", write) + "]";
 }
-
-std::string List(const Doubles& values) { return "[" + absl::StrJoin(Cells(values), ", ") + "]"; }
 
 std::string List(const google::protobuf::RepeatedPtrField<v1::Complex>& roots) {
   std::vector<std::string> cells;

@@ -1,13 +1,11 @@
 #include "client/workbench/json.h"
 
-#include <rapidjson/stringbuffer.h>
-#include <rapidjson/writer.h>
-
 #include <array>
 #include <cmath>
 
 #include "client/plot/scale.h"
 #include "client/reading/number.h"
+#include "client/reading/records/syntax.h"
 
 namespace leadlag::client {
 namespace {
@@ -30,11 +28,7 @@ Json JsonOf(const Curve& curve) {
 
 }  // namespace
 
-Json::Json(const std::string& text) {
-  rapidjson::StringBuffer buffer;
-  rapidjson::Writer(buffer).String(text.data(), static_cast<rapidjson::SizeType>(text.size()));
-  text_ = buffer.GetString();
-}
+Json::Json(const std::string& text) : text_() { AppendJsonString(text, text_); }
 
 Json::Json(double number) : text_(std::isfinite(number) ? FormatNumber(number) : "null") {}
 
