@@ -6,6 +6,7 @@
 #include "client/plot/report.h"
 #include "client/reading/io/console.h"
 #include "client/reading/io/output.h"
+#include "client/reading/time/calendar_style.h"
 
 namespace leadlag::client {
 namespace {
@@ -40,16 +41,12 @@ std::string Shown(const std::string& text) {
   return quoted.size() == text.size() + 2 && !text.empty() ? text : quoted;
 }
 
-std::string TimeText(int64_t ns, absl::string_view format) {
-  return absl::FormatTime(format, absl::FromUnixNanos(ns), absl::UTCTimeZone());
-}
-
 std::string DescribeSessions(const google::protobuf::RepeatedPtrField<v1::SessionInfo>& sessions) {
   Rows rows = {{"name", "series", "open", "durable", "last used"}};
   for (const v1::SessionInfo& session : sessions) {
     rows.push_back({Shown(session.name()), std::to_string(session.series_count()),
                     session.attached() ? "yes" : "no", session.durable() ? "yes" : "no",
-                    TimeText(session.last_used_ns(), "%Y-%m-%dT%H:%M:%SZ")});
+                    FormatShownTime("%Y-%m-%dT%H:%M:%SZ", session.last_used_ns())});
   }
   return Tabulate(rows);
 }
@@ -101,7 +98,7 @@ struct ShowSessionCommand : OneSessionCommand {
     for (const v1::SeriesInfo& series : all.series()) {
       rows.push_back({Shown(series.key()), std::to_string(series.offset()),
                       series.has_last_time_ns()
-                          ? TimeText(series.last_time_ns(), "%Y-%m-%dT%H:%M:%E*SZ")
+                          ? FormatShownTime("%Y-%m-%dT%H:%M:%E*SZ", series.last_time_ns())
                           : ""});
     }
     return Print(fmt::format("{}\n{}\n\n{}", DescribeSessions(session),

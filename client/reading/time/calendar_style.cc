@@ -22,11 +22,11 @@ size_t FieldsToShow(int64_t ns) {
   return ns % kDayNs != 0 ? 1 : 0;
 }
 
+}  // namespace
+
 std::string FormatShownTime(const std::string& format, int64_t shown_ns) {
   return absl::FormatTime(format, absl::FromUnixNanos(shown_ns), absl::UTCTimeZone());
 }
-
-}  // namespace
 
 std::string WriteDecimal(int64_t ns, int64_t unit_ns, size_t decimals) {
   const auto unit = static_cast<uint64_t>(unit_ns);

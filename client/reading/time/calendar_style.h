@@ -11,6 +11,9 @@
 
 namespace leadlag::client {
 
+// As absl::FormatTime does, in UTC.
+std::string FormatShownTime(const std::string& format, int64_t shown_ns);
+
 // With at least `decimals`, and more if it needs them.
 std::string WriteDecimal(int64_t ns, int64_t unit_ns, size_t decimals);
 // How many every multiple of `every_ns` needs; 0 if no number of them will do.

@@ -13,8 +13,7 @@ namespace {
 
 std::string WritePart(TimePart part, const std::string& example, int64_t shown_ns,
                       size_t second_decimals) {
-  const absl::Time time = absl::FromUnixNanos(shown_ns);
-  const absl::TimeZone::CivilInfo shown = absl::UTCTimeZone().At(time);
+  const absl::TimeZone::CivilInfo shown = absl::UTCTimeZone().At(absl::FromUnixNanos(shown_ns));
   const absl::CivilSecond at = shown.cs;
   const auto number = [&](int64_t value) {
     const bool has_zeros = example.starts_with('0') && AllDigits(example);
@@ -25,7 +24,7 @@ std::string WritePart(TimePart part, const std::string& example, int64_t shown_n
       return example.size() <= 2 ? fmt::format("{:02}", at.year() % 100) : number(at.year());
     case TimePart::kMonth:
       if (HasDigit(example)) return number(at.month());
-      return absl::FormatTime(example.size() > 3 ? "%B" : "%b", time, absl::UTCTimeZone());
+      return FormatShownTime(example.size() > 3 ? "%B" : "%b", shown_ns);
     case TimePart::kDay:
       return number(at.day());
     case TimePart::kDayOfYear:
@@ -98,8 +97,7 @@ int64_t TimeWriter::WriteByFormat(int64_t time_ns, std::vector<std::string>& cel
   const int64_t shown_ns = has_zone ? time_ns : Shown(time_ns, {}, !form_.has_no_dates);
   const std::string seconds = fmt::format("%E{}S", std::max<size_t>(decimals_, 3));
   const std::string text =
-      absl::FormatTime(absl::StrReplaceAll(format, {{"%%", "%%"}, {"%S.%f", seconds}}),
-                       absl::FromUnixNanos(shown_ns), absl::UTCTimeZone());
+      FormatShownTime(absl::StrReplaceAll(format, {{"%%", "%%"}, {"%S.%f", seconds}}), shown_ns);
   // Each cell keeps as many words as it had.
   size_t start = 0;
   for (std::string& cell : cells) {
@@ -152,8 +150,7 @@ absl::Status TimeWriter::Write(int64_t time_ns, std::vector<std::string>& cells)
   return Unmet(
       "the input's times, such as {}, are too coarse for a point at {}; make --every a multiple of "
       "their smallest unit",
-      Quoted(absl::StrJoin(cells, " ")),
-      absl::FormatTime("%Y-%m-%d %H:%M:%E*S", absl::FromUnixNanos(shown_ns), absl::UTCTimeZone()));
+      Quoted(absl::StrJoin(cells, " ")), FormatShownTime("%Y-%m-%d %H:%M:%E*S", shown_ns));
 }
 
 }  // namespace leadlag::client
