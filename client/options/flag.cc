@@ -1,25 +1,26 @@
 #include "client/options/flag.h"
 
+#include <algorithm>
+
 namespace leadlag::client {
 
 absl::Status FlagSet::Parse() const {
-  for (const FlagGroup* const group : groups) {
-    for (AnyFlag* const flag : group->flags) {
-      if (flag->given()) LEADLAG_RETURN_IF_ERROR(flag->Parse());
-    }
-  }
+  for (AnyFlag* const flag : GivenIn(groups)) LEADLAG_RETURN_IF_ERROR(flag->Parse());
   return absl::OkStatus();
+}
+
+std::vector<AnyFlag*> GivenIn(const std::vector<const FlagGroup*>& groups) {
+  std::vector<AnyFlag*> given;
+  for (const FlagGroup* const group : groups)
+    std::ranges::copy_if(group->flags, std::back_inserter(given), &AnyFlag::given);
+  return given;
 }
 
 std::vector<std::string> WordsOf(std::initializer_list<const FlagGroup*> groups) {
   std::vector<std::string> words;
-  for (const FlagGroup* const group : groups) {
-    for (const AnyFlag* const flag : group->flags) {
-      if (!flag->given()) continue;
-      words.push_back(std::string("--") + flag->name());
-      if (flag->placeholder() != nullptr && !(flag->may_be_bare() && flag->text().empty()))
-        words.push_back(flag->text());
-    }
+  for (const AnyFlag* const flag : GivenIn(groups)) {
+    words.push_back(std::string("--") + flag->name());
+    if (!flag->is_bare()) words.push_back(flag->text());
   }
   return words;
 }

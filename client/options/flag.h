@@ -60,6 +60,8 @@ class AnyFlag {
   virtual bool repeats() const { return false; }
   virtual bool may_be_bare() const { return false; }
   bool given() const { return given_; }
+  // Whether it stands with no value, as a switch does.
+  bool is_bare() const { return placeholder_ == nullptr || (may_be_bare() && text_.empty()); }
   // As it was typed; empty if it was not.
   const std::string& text() const { return text_; }
 
@@ -113,7 +115,9 @@ class Flag : public AnyFlag {
 
 using Flags = std::initializer_list<const AnyFlag*>;
 
-// Those that were given, as a command line would have them.
+// The flags of these groups that were given.
+std::vector<AnyFlag*> GivenIn(const std::vector<const FlagGroup*>& groups);
+// The same flags, as a command line would have them.
 std::vector<std::string> WordsOf(std::initializer_list<const FlagGroup*> groups);
 
 // Fails if any of `flags` was given although `is_met` is false. The message asks for one of

@@ -12,14 +12,9 @@ namespace {
 
 std::vector<std::string> KeywordsOf(std::initializer_list<const FlagGroup*> groups) {
   std::vector<std::string> keywords;
-  for (const FlagGroup* const group : groups) {
-    for (const AnyFlag* const flag : group->flags) {
-      if (!flag->given()) continue;
-      const bool is_switch =
-          flag->placeholder() == nullptr || (flag->may_be_bare() && flag->text().empty());
-      keywords.push_back(KeywordOf(flag->name()) + "=" +
-                         (is_switch ? "True" : PythonLiteral(flag->text())));
-    }
+  for (const AnyFlag* const flag : GivenIn(groups)) {
+    keywords.push_back(KeywordOf(flag->name()) + "=" +
+                       (flag->is_bare() ? "True" : PythonLiteral(flag->text())));
   }
   return keywords;
 }

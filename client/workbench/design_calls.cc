@@ -75,13 +75,10 @@ absl::StatusOr<Json> Export(const Client& client, const Settings& settings) {
   PageFlags flags;
   LEADLAG_RETURN_IF_ERROR(flags.Take(settings));
   // Code would lack these, and say nothing of it.
-  for (const FlagGroup* const group :
-       std::initializer_list<const FlagGroup*>{&flags.stages, &flags.series}) {
-    for (const AnyFlag* const flag : group->flags) {
-      if (flag->given() && flag != &flags.stages.limits)
-        return Invalid("--{} cannot be exported; remove it, or use the command or Python",
-                       flag->name());
-    }
+  for (const AnyFlag* const flag : GivenIn({&flags.stages, &flags.series})) {
+    if (flag != &flags.stages.limits)
+      return Invalid("--{} cannot be exported; remove it, or use the command or Python",
+                     flag->name());
   }
   LEADLAG_ASSIGN_OR_RETURN(const v1::ExportRequest request,
                            flags.code.RequestFor(flags.system, flags.sampling));
