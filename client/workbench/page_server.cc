@@ -130,13 +130,9 @@ absl::StatusOr<std::unique_ptr<PageServer>> PageServer::Start(rpc::Listening lis
         MHD_OPTION_NOTIFY_COMPLETED, &Forget, nullptr, MHD_OPTION_CONNECTION_TIMEOUT, kIdleSeconds,
         MHD_OPTION_CONNECTION_LIMIT, kMostConnections, MHD_OPTION_END);
     if (daemon == nullptr) return Unmet("cannot serve the page on {}", listening.address);
-    server->daemons_.push_back(daemon);
+    server->daemons_.emplace_back(daemon, &MHD_stop_daemon);
   }
   return server;
-}
-
-PageServer::~PageServer() {
-  for (MHD_Daemon* const daemon : daemons_) MHD_stop_daemon(daemon);
 }
 
 }  // namespace leadlag::client

@@ -37,13 +37,12 @@ class PageServer {
 
   // `answer` is called on a thread for each connection, until this is destroyed.
   static absl::StatusOr<std::unique_ptr<PageServer>> Start(rpc::Listening listening, Answer answer);
-  ~PageServer();
 
  private:
   PageServer() = default;
 
   Answer answer_;
-  std::vector<MHD_Daemon*> daemons_;
+  std::vector<std::unique_ptr<MHD_Daemon, void (*)(MHD_Daemon*)>> daemons_;
 };
 
 }  // namespace leadlag::client

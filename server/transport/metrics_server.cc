@@ -42,13 +42,9 @@ absl::StatusOr<std::unique_ptr<MetricsServer>> MetricsServer::Start(
         MHD_OPTION_LISTEN_SOCKET, socket.Release(), MHD_OPTION_CONNECTION_TIMEOUT, kIdleSeconds,
         MHD_OPTION_CONNECTION_LIMIT, kMostConnections, MHD_OPTION_END);
     if (daemon == nullptr) return Unmet("cannot serve metrics on {}", listening.address);
-    server->daemons_.push_back(daemon);
+    server->daemons_.emplace_back(daemon, &MHD_stop_daemon);
   }
   return server;
-}
-
-MetricsServer::~MetricsServer() {
-  for (MHD_Daemon* const daemon : daemons_) MHD_stop_daemon(daemon);
 }
 
 }  // namespace leadlag::rpc

@@ -17,13 +17,12 @@ class MetricsServer {
   // `render` is called on the server's own threads, until it is destroyed.
   static absl::StatusOr<std::unique_ptr<MetricsServer>> Start(Listening listening,
                                                               std::function<std::string()> render);
-  ~MetricsServer();
 
  private:
   MetricsServer() = default;
 
   std::function<std::string()> render_;
-  std::vector<MHD_Daemon*> daemons_;
+  std::vector<std::unique_ptr<MHD_Daemon, void (*)(MHD_Daemon*)>> daemons_;
 };
 
 }  // namespace leadlag::rpc
