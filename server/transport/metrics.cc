@@ -49,7 +49,6 @@ prometheus::MetricFamily BuildInfo() {
 }  // namespace
 
 struct Metrics::Parts {
-  const Counters& counters;
   std::shared_ptr<prometheus::Registry> registry = std::make_shared<prometheus::Registry>();
   prometheus::Family<prometheus::Counter>& requests =
       prometheus::BuildCounter()
@@ -63,7 +62,7 @@ struct Metrics::Parts {
           .Register(*registry);
 };
 
-Metrics::Metrics(const Counters& counters) : parts_(new Parts{counters}) {}
+Metrics::Metrics() : parts_(std::make_unique<Parts>()) {}
 
 Metrics::~Metrics() = default;
 
@@ -83,11 +82,12 @@ RequestRecorder Metrics::RecorderFor(const std::string& method) {
   };
 }
 
-std::string Metrics::Render(const Levels& levels) const {
+std::string Metrics::Render(const Backend& backend, int64_t connections) const {
+  const Allowance& whole = backend.allowances.whole();
   std::vector<prometheus::MetricFamily> families = parts_->registry->Collect();
   for (size_t i = 0; i < kEvents.size(); ++i) {
     families.push_back(
-        Counter(kEvents[i][0], kEvents[i][1], parts_->counters.Of(static_cast<Event>(i))));
+        Counter(kEvents[i][0], kEvents[i][1], backend.counters.Of(static_cast<Event>(i))));
   }
   families.insert(
       families.end(),
@@ -95,16 +95,17 @@ std::string Metrics::Render(const Levels& levels) const {
           BuildInfo(),
           Counter("leadlag_dropped_log_lines_total",
                   "Lines lost because the log was not being read.", DroppedLogLines()),
-          Gauge("leadlag_open_streams", "Streams that are open.", levels.open_streams),
-          Gauge("leadlag_sessions", "Named sessions, open or not.", levels.named_sessions),
-          Gauge("leadlag_series", "Series in all sessions.", levels.series),
+          Gauge("leadlag_open_streams", "Streams that are open.", whole.streams.used()),
+          Gauge("leadlag_sessions", "Named sessions, open or not.", whole.budget.sessions.used()),
+          Gauge("leadlag_series", "Series in all sessions.", whole.budget.series.used()),
           Gauge("leadlag_state_bytes", "Memory that counts against --max-state-bytes.",
-                levels.state_bytes),
-          Gauge("leadlag_queued_designs", "Designs that wait for a thread.", levels.queued_designs),
-          Gauge("leadlag_connections", "Connections that are open.", levels.connections),
+                whole.budget.bytes.used()),
+          Gauge("leadlag_queued_designs", "Designs that wait for a thread.",
+                whole.untried_designs.used() + whole.costly_designs.used()),
+          Gauge("leadlag_connections", "Connections that are open.", connections),
           Gauge("leadlag_oldest_unsaved_change_seconds",
                 "The age of the oldest change to a named session that is not yet on disk.",
-                levels.unsaved_seconds),
+                backend.registry->UnsavedSeconds()),
       });
   return prometheus::TextSerializer().Serialize(families);
 }

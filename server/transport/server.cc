@@ -102,7 +102,7 @@ struct Server::Parts {
   ServerOptions options;
   Gate gate;
   std::unique_ptr<Backend> backend;
-  Metrics metrics{backend->counters};
+  Metrics metrics;
   Routes routes{metrics};
   Connections connections{options.max_connections, options.client_percent};
   std::shared_ptr<grpc::ServerCredentials> credentials;
@@ -170,13 +170,7 @@ absl::Status Server::Parts::ServeMetrics() {
   LEADLAG_ASSIGN_OR_RETURN(Listening listening,
                            ListenOn("--metrics-listen", options.metrics_listen));
   const std::string where = fmt::format("metrics at http://{}/metrics", listening.address);
-  const auto render = [this] {
-    const Allowance& whole = backend->allowances.whole();
-    return metrics.Render({whole.streams.used(), whole.budget.sessions.used(),
-                           whole.budget.series.used(), whole.budget.bytes.used(),
-                           whole.untried_designs.used() + whole.costly_designs.used(),
-                           connections.Count(), backend->registry->UnsavedSeconds()});
-  };
+  const auto render = [this] { return metrics.Render(*backend, connections.Count()); };
   LEADLAG_ASSIGN_OR_RETURN(metrics_server, MetricsServer::Start(std::move(listening), render));
   Log(LogLevel::kInfo, where);
   return absl::OkStatus();
