@@ -1,6 +1,7 @@
 // Checks on single fields, with messages that name them.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <span>
 #include <string_view>
@@ -19,6 +20,14 @@ inline absl::Status CheckFinite(std::string_view field, std::span<const double> 
     if (!std::isfinite(values[i])) return CheckFinite(fmt::format("{}[{}]", field, i), values[i]);
   }
   return absl::OkStatus();
+}
+
+// Whether every number in every list is finite.
+template <typename Lists = std::initializer_list<std::span<const double>>>
+bool AllFinite(const Lists& lists) {
+  return std::ranges::all_of(lists, [](std::span<const double> list) {
+    return std::ranges::all_of(list, [](double entry) { return std::isfinite(entry); });
+  });
 }
 
 inline absl::Status CheckPositive(std::string_view field, double value) {

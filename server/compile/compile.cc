@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/checks.h"
 #include "base/limits.h"
 #include "server/analysis/advice.h"
 #include "server/analysis/completion.h"
@@ -21,12 +22,6 @@ namespace leadlag::design {
 namespace {
 
 static_assert(kMaxOrder == engine::kMaxOrder && kMaxOrder + kMaxExtraTaps == engine::kMaxStates);
-
-bool AllFinite(std::initializer_list<std::span<const double>> lists) {
-  return std::ranges::all_of(lists, [](std::span<const double> list) {
-    return std::ranges::all_of(list, [](double entry) { return std::isfinite(entry); });
-  });
-}
 
 absl::Status Overflows() {
   return Invalid(

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/checks.h"
 #include "server/design/method_table.h"
 #include "server/design/methods/fit.h"
 #include "server/design/sigma.h"
@@ -49,9 +50,7 @@ size_t ZerosAtOne(const Problem& problem) {
 }
 
 absl::Status CheckRange(const Problem& problem, const RoundedRecurrence& recurrence) {
-  const auto is_finite = [](double c) { return std::isfinite(c); };
-  if (!std::ranges::all_of(recurrence.a, is_finite) ||
-      !std::ranges::all_of(recurrence.b, is_finite)) {
+  if (!AllFinite({recurrence.a, recurrence.b})) {
     return Invalid(
         "with a step of {} s, the {} method's coefficients overflow a double; shorten "
         "the step or lower the gain",

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
-#include "base/errors.h"
+#include "base/checks.h"
 #include "server/design/cures.h"
 #include "server/export/code.h"
 #include "server/export/error.h"
@@ -49,12 +49,6 @@ Sections SectionsOf(const Design& design, Precision precision) {
     for (double& value : section) value = RoundedTo(precision, value);
   }
   return sections;
-}
-
-bool AllFinite(const auto& rows) {
-  return std::ranges::all_of(rows, [](const auto& row) {
-    return std::ranges::all_of(row, [](double value) { return std::isfinite(value); });
-  });
 }
 
 class Exporter {
