@@ -120,8 +120,10 @@ Stability StabilityOf(const Sections& sections) {
   return margin > 0 ? Stability::kStable : Stability::kUnstable;
 }
 
+}  // namespace
+
 template <typename Form>
-RoundedFilter Rounded(const Form& form, Precision precision) {
+RoundedFilter AsCodeRuns(const Form& form, Precision precision) {
   RoundedFilter filter = {Runner<double>(form),
                           [form](Complex offset) { return ResponseOf(form, offset); },
                           StabilityOf(form)};
@@ -129,14 +131,7 @@ RoundedFilter Rounded(const Form& form, Precision precision) {
   return filter;
 }
 
-}  // namespace
-
-RoundedFilter AsCodeRuns(const Increments& form, Precision precision) {
-  return Rounded(form, precision);
-}
-
-RoundedFilter AsCodeRuns(const Sections& sections, Precision precision) {
-  return Rounded(sections, precision);
-}
+template RoundedFilter AsCodeRuns(const Increments& form, Precision precision);
+template RoundedFilter AsCodeRuns(const Sections& form, Precision precision);
 
 }  // namespace leadlag::design

@@ -23,8 +23,8 @@ struct RoundedFilter {
   Stability stability = Stability::kStable;
 };
 
-// The coefficients are rounded already.
-RoundedFilter AsCodeRuns(const Increments& form, Precision precision);
-RoundedFilter AsCodeRuns(const Sections& sections, Precision precision);
+// `form` is Increments or Sections, and its coefficients are rounded already.
+template <typename Form>
+RoundedFilter AsCodeRuns(const Form& form, Precision precision);
 
 }  // namespace leadlag::design

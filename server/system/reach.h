@@ -13,15 +13,12 @@ struct Reach {
   double step_seconds = 0;
   double nyquist_hz = HUGE_VAL;
 
-  absl::Status TooHigh(std::string_view field, double hz) const {
+  absl::Status CheckFrequency(std::string_view field, double hz) const {
+    LEADLAG_RETURN_IF_ERROR(CheckPositive(field, hz));
+    if (hz < nyquist_hz) return absl::OkStatus();
     return BadField(field,
                     "is {}, but a step of {} s only reaches {} Hz; lower it or sample faster", hz,
                     step_seconds, nyquist_hz);
-  }
-
-  absl::Status CheckFrequency(std::string_view field, double hz) const {
-    LEADLAG_RETURN_IF_ERROR(CheckPositive(field, hz));
-    return hz < nyquist_hz ? absl::OkStatus() : TooHigh(field, hz);
   }
 };
 

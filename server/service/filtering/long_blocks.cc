@@ -68,20 +68,6 @@ bool MakeRoom(CodedInputStream& input, v1::FilterBatchRequest& request) {
   return true;
 }
 
-template <typename Request>
-absl::Status ParseWithRoom(Bytes bytes, Request& request) {
-  const auto makes_room = [&] {
-    BytesReader reader(bytes);
-    CodedInputStream input(&reader);
-    return MakeRoom(input, request);
-  };
-  if (bytes.size() < kLongBlockBytes || !makes_room()) return Parse(std::move(bytes), request);
-  BytesReader reader(bytes);
-  // Parsing would clear the room that was made.
-  const bool parsed = request.template ParseFrom<Request::kMerge>(&reader);
-  return parsed ? absl::OkStatus() : Unparsable(request);
-}
-
 bool AreLong(const BlockOutputs& blocks) {
   return !blocks.empty() && std::all_of(blocks.begin(), blocks.end(), [](const auto& block) {
     return block.samples_size() * sizeof(double) >= kLongBlockBytes;
@@ -117,13 +103,22 @@ Response Lend(BlockOutputs& blocks, const std::shared_ptr<void>& owner, const au
 
 }  // namespace
 
-absl::Status ParseFilterRequest(Bytes bytes, v1::FilterRequest& request) {
-  return ParseWithRoom(std::move(bytes), request);
+template <typename Request>
+absl::Status ParseFilterRequest(Bytes bytes, Request& request) {
+  const auto makes_room = [&] {
+    BytesReader reader(bytes);
+    CodedInputStream input(&reader);
+    return MakeRoom(input, request);
+  };
+  if (bytes.size() < kLongBlockBytes || !makes_room()) return Parse(std::move(bytes), request);
+  BytesReader reader(bytes);
+  // Parsing would clear the room that was made.
+  const bool parsed = request.template ParseFrom<Request::kMerge>(&reader);
+  return parsed ? absl::OkStatus() : Unparsable(request);
 }
 
-absl::Status ParseFilterRequest(Bytes bytes, v1::FilterBatchRequest& request) {
-  return ParseWithRoom(std::move(bytes), request);
-}
+template absl::Status ParseFilterRequest(Bytes bytes, v1::FilterRequest& request);
+template absl::Status ParseFilterRequest(Bytes bytes, v1::FilterBatchRequest& request);
 
 bool HasLongBlocks(const v1::FilterResponse& response) {
   const v1::BatchOutput& batch = response.batch();

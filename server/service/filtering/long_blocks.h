@@ -13,9 +13,9 @@ namespace leadlag::rpc {
 // For shorter blocks the copies cost less than avoiding them.
 inline constexpr size_t kLongBlockBytes = 8 << 10;
 
-// Like Parse. `request` is empty.
-absl::Status ParseFilterRequest(Bytes bytes, v1::FilterRequest& request);
-absl::Status ParseFilterRequest(Bytes bytes, v1::FilterBatchRequest& request);
+// Like Parse. `request` is an empty FilterRequest or FilterBatchRequest.
+template <typename Request>
+absl::Status ParseFilterRequest(Bytes bytes, Request& request);
 
 // Whether it is a batch of blocks that are all long, and nothing else.
 bool HasLongBlocks(const v1::FilterResponse& response);
