@@ -92,7 +92,7 @@ bool IsFloat(const ExportOptions& options) { return options.precision == Precisi
 std::string Rows(const Sections& sections, const ExportOptions& options, std::string_view before,
                  std::string_view after) {
   const auto write = [&](std::string* out, double value) {
-    *out += Literal(value, IsFloat(options) ? Precision::kFloat : Precision::kDouble);
+    *out += Literal(value, *options.precision);
   };
   std::string rows;
   for (const auto& section : sections)
@@ -107,8 +107,7 @@ std::string CodeForCmsis(const Sections& sections, const ExportOptions& options)
   for (const auto& [b0, b1, b2, a0, a1, a2] : sections) {
     rows += "   ";
     for (const double value : {b0, b1, b2, -a1, -a2})
-      rows += " " + TypedLiteral(value, IsFloat(options) ? Precision::kFloat : Precision::kDouble) +
-              ",";
+      rows += " " + TypedLiteral(value, *options.precision) + ",";
     rows += '\n';
   }
   return fmt::format(kCmsis, fmt::arg("include", R"(#include "arm_math.h")"),
