@@ -1,8 +1,6 @@
 // Completion for fish.
 #include <fmt/format.h>
 
-#include "absl/strings/str_join.h"
-#include "absl/strings/str_replace.h"
 #include "base/help/shell_scripts.h"
 
 namespace leadlag::help {

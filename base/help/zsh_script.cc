@@ -1,7 +1,6 @@
 // Completion for zsh.
 #include <fmt/format.h>
 
-#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "base/help/shell_scripts.h"
 

@@ -1,5 +1,4 @@
 // leadlag sessions and leadlag health.
-#include "absl/time/time.h"
 #include "base/errors.h"
 #include "client/cli/commands.h"
 #include "client/cli/service.h"

@@ -1,7 +1,6 @@
 // Carries payloads through a stream, and their answers back to the broker.
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <optional>

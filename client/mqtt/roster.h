@@ -6,7 +6,6 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "absl/container/node_hash_map.h"
 #include "client/driver/silence_clock.h"

@@ -8,7 +8,6 @@
 
 #include "base/errors.h"
 #include "base/limits.h"
-#include "client/reading/io/text.h"
 
 namespace leadlag::client::mqtt {
 namespace {

@@ -1,7 +1,5 @@
 #include "client/options/quantity.h"
 
-#include <numbers>
-
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"

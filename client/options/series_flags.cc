@@ -1,6 +1,5 @@
 #include "client/options/series_flags.h"
 
-#include <algorithm>
 #include <numbers>
 
 #include "absl/strings/numbers.h"

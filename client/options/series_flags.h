@@ -1,9 +1,6 @@
 // The flags for how series start, go on and are kept.
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "client/options/column_flag.h"
 #include "client/options/values.h"
 #include "leadlag/v1/filter.pb.h"

@@ -1,8 +1,6 @@
 // The flags that say how to reach a server.
 #pragma once
 
-#include <string>
-
 #include "client/options/values.h"
 #include "leadlag/client/endpoint.h"
 

@@ -1,7 +1,6 @@
 #include "client/options/values.h"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 #include "absl/strings/numbers.h"

@@ -1,7 +1,6 @@
 // Follows a few of the channels that pass through `leadlag filter`.
 #pragma once
 
-#include <array>
 #include <map>
 #include <optional>
 #include <span>

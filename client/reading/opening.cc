@@ -1,6 +1,5 @@
 #include "client/reading/opening.h"
 
-#include <algorithm>
 #include <utility>
 
 #include "base/errors.h"

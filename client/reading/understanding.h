@@ -6,8 +6,6 @@
 #include <string>
 #include <vector>
 
-#include "base/shell_words.h"
-
 namespace leadlag::client {
 
 struct Finding {

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "absl/strings/str_join.h"
-#include "absl/strings/str_split.h"
 #include "client/options/cures.h"
 #include "client/reading/io/text.h"
 

@@ -1,7 +1,6 @@
 // The workbench's answers, as page/types.d.ts describes them.
 #pragma once
 
-#include <initializer_list>
 #include <string>
 #include <utility>
 #include <vector>

@@ -1,7 +1,5 @@
 #include "client/workbench/settings.h"
 
-#include <algorithm>
-
 #include "client/reading/io/text.h"
 
 namespace leadlag::client {

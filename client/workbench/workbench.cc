@@ -1,7 +1,5 @@
 #include "client/workbench/workbench.h"
 
-#include <cmath>
-
 #include "absl/strings/numbers.h"
 #include "client/reading/io/text.h"
 #include "client/workbench/design_calls.h"

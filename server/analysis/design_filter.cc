@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
-#include <utility>
 
 #include "leadlag/design/design.h"
 #include "server/analysis/default_method.h"

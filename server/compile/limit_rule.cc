@@ -1,6 +1,5 @@
 // Chooses how a filter is kept from winding up at a limit, and works out the numbers for that.
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 
 #include "leadlag/design/compile.h"

@@ -15,7 +15,6 @@
 #pragma once
 
 #include <cstdint>
-#include <vector>
 
 #include "leadlag/engine/plan.h"
 #include "server/design/problem.h"

@@ -1,5 +1,4 @@
 // Turns each way to start into coordinates in the realization's basis.
-#include <utility>
 
 #include "leadlag/design/compile.h"
 #include "server/compile/realization.h"

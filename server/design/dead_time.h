@@ -1,8 +1,6 @@
 // Shares a dead time out between a delay line and the numerator.
 #pragma once
 
-#include <cstdint>
-
 #include "server/design/problem.h"
 
 namespace leadlag::design {

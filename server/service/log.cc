@@ -13,7 +13,6 @@
 #include <cerrno>
 #include <chrono>
 #include <memory>
-#include <string>
 #include <thread>
 
 namespace leadlag::rpc {

@@ -3,7 +3,6 @@
 #include <google/protobuf/descriptor.h>
 
 #include <map>
-#include <utility>
 
 #include "grpc/health/v1/health.pb.h"
 #include "grpc/reflection/v1/reflection.pb.h"

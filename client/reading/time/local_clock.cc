@@ -1,7 +1,5 @@
 #include "client/reading/time/local_clock.h"
 
-#include <fmt/core.h>
-
 #include <cmath>
 #include <utility>
 

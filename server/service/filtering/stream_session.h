@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <string>
 
 #include "leadlag/v1/filter.pb.h"
 #include "server/service/handler.h"
