@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <chrono>
-#include <condition_variable>
 #include <utility>
 
 #include "base/checks.h"
@@ -56,13 +55,17 @@ absl::StatusOr<std::unique_ptr<Registry>> Registry::Open(RegistryOptions options
                                                          BudgetOf budget_of) {
   std::unique_ptr<Registry> registry(new Registry(std::move(options), std::move(budget_of)));
   if (!registry->options_.state_directory.empty()) LEADLAG_RETURN_IF_ERROR(registry->Load());
-  registry->worker_ = std::jthread(std::bind_front(&Registry::WorkBehind, registry.get()));
+  registry->worker_ = std::thread(&Registry::WorkBehind, registry.get());
   return registry;
 }
 
 Registry::~Registry() {
   if (worker_.joinable()) {
-    worker_.request_stop();
+    {
+      const std::lock_guard lock(stop_mutex_);
+      stopping_ = true;
+    }
+    stop_signal_.notify_one();
     worker_.join();
     Flush().IgnoreError();  // on_write has been told.
     if (durable() && !sessions_.empty()) saver_->RecordUptime();
@@ -93,19 +96,19 @@ absl::Status Registry::Load() {
   return absl::OkStatus();
 }
 
-void Registry::WorkBehind(const std::stop_token& stop) {
-  std::mutex mutex;
-  std::unique_lock lock(mutex);
-  std::condition_variable_any stopped;
+void Registry::WorkBehind() {
+  std::unique_lock lock(stop_mutex_);
   auto next = std::chrono::steady_clock::now() + kWriteBehindPeriod;
-  const auto is_stopping = [&] { return stop.stop_requested(); };
-  for (uint64_t period = 1; !stopped.wait_until(lock, stop, next, is_stopping); ++period) {
+  for (uint64_t period = 1; !stop_signal_.wait_until(lock, next, [&] { return stopping_; });
+       ++period) {
+    lock.unlock();
     next = std::chrono::steady_clock::now() + kWriteBehindPeriod;
     if (durable()) saver_->Add(Select(&NamedSession::IsUnsaved));
     const auto is_idle = [](const NamedSession& named) { return !named.HoldingStream(); };
     if (durable() && period % kPeriodsPerUptime == 0 && !Select(is_idle).empty())
       saver_->RecordUptime();
     Expire(SteadyClockNs());
+    lock.lock();
   }
 }
 

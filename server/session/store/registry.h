@@ -1,6 +1,7 @@
 // Named sessions: who has each open, when it expires, and getting it to disk.
 #pragma once
 
+#include <condition_variable>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -98,7 +99,7 @@ class Registry {
   Registry(RegistryOptions options, BudgetOf budget_of);
 
   absl::Status Load();
-  void WorkBehind(const std::stop_token& stop);
+  void WorkBehind();
   Saver::Sessions Select(absl::FunctionRef<bool(const NamedSession&)> is_wanted) const;
   absl::StatusOr<std::shared_ptr<NamedSession>> Find(const Claim& claim) const;
   absl::StatusOr<Locked> FindAndLock(const Claim& claim) const;
@@ -119,7 +120,10 @@ class Registry {
   std::map<std::string, std::shared_ptr<NamedSession>> sessions_;
   std::unique_ptr<Saver> saver_;
 
-  std::jthread worker_;
+  std::mutex stop_mutex_;
+  std::condition_variable stop_signal_;
+  bool stopping_ = false;
+  std::thread worker_;
 };
 
 }  // namespace leadlag::session
