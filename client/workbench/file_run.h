@@ -24,6 +24,7 @@ class FileRun {
   FileRun(const Client& client, Request request);
 
   const Request& request() const { return request_; }
+  const std::vector<Notice>& notices() const { return notices_; }
   Json Describe() const;
   // Null if the run failed.
   Json Part(Interval part) const;

@@ -129,9 +129,7 @@ TEST(CuresTest, EachOfTheServicesRemovesItsComplaint) {
   ExpectCuresWork<v1::Open>(
       server.Client(),
       {"config { filter { " + lag + "rate_hz: 1 interpolation: INTERPOLATION_HOLD } }",
-       "config { filter { " + lag + "method: METHOD_ZOH } }",
-       "config { filter { system { classic { lowpass_hz: 0.3 order: 4 } } interpolation: "
-       "INTERPOLATION_HOLD } }",
+       "config { filter { " + lag + "method: METHOD_ZOH } }", "config { filter { " + lag + "} }",
        "config { filter { system { classic { highpass_hz: 0.2 order: 2 } } } }",
        "config { filter { system { expression: '1/s' } } max_gap_seconds: 10 }",
        "config { " + kSumming + " } session { name: 'held' }"});
