@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.grpc.Status;
 import io.grpc.Status.Code;
 import io.grpc.StatusRuntimeException;
 import java.nio.file.Files;
@@ -14,7 +15,9 @@ import java.time.Duration;
 import java.util.List;
 import leadlag.v1.DesignRequest;
 import leadlag.v1.FilterBatchRequest;
+import leadlag.v1.FilterSpec;
 import leadlag.v1.Open;
+import leadlag.v1.Refusal;
 import leadlag.v1.Reset;
 import leadlag.v1.Rows;
 import org.junit.jupiter.api.Test;
@@ -50,6 +53,30 @@ class LeadlagClientTest {
           Code.INVALID_ARGUMENT, "step", () -> client.design(proto(DesignRequest.class, lag)));
       assertEquals(0, client.failedTries());
     }
+  }
+
+  private static Refusal refusalOf(Executable call) {
+    return Refusals.of(assertThrows(StatusRuntimeException.class, call));
+  }
+
+  @Test
+  void failuresOfCallsOpensAndRequestsHaveReasonsAndCures() throws Exception {
+    String spec = "system { expression: '1/s' } rate_hz: 1 taps: 6";
+    try (TestServer server = new TestServer();
+        LeadlagClient client = LeadlagClient.connect(server.address());
+        FilterStream stream = client.open(OPEN)) {
+      for (Refusal refusal :
+          List.of(
+              refusalOf(() -> client.design(proto(DesignRequest.class, spec))),
+              refusalOf(() -> client.open(proto(Open.class, "config { filter {" + spec + "} }"))),
+              refusalOf(() -> stream.retune(proto(FilterSpec.class, spec))))) {
+        assertEquals("BAD_VALUE", refusal.getReason());
+        assertEquals("taps", refusal.getField());
+        assertEquals("METHOD_FIT", refusal.getCures(0).getGive(0).getValue());
+      }
+    }
+    Status old = Status.RESOURCE_EXHAUSTED.withDescription("the server is at its limit of 1");
+    assertEquals("AT_LIMIT", Refusals.of(old.asRuntimeException()).getReason());
   }
 
   @Test
