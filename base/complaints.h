@@ -49,7 +49,7 @@ struct Cure : Phrase {
     return *this;
   }
 
-  // For a cure that every program can put in the same words.
+  // Sets the text that is shown in place of the settings.
   Cure& As(std::string words) {
     text = std::move(words);
     return *this;

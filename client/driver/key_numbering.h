@@ -20,8 +20,10 @@ class KeyNumbering {
       : channels_(channels), idle_seconds_(idle_seconds) {}
 
   size_t channels() const { return channels_; }
+  size_t size() const { return numbers_.size(); }
 
-  // Starts a request that has so many keys. It clears the table if that holds too many old ones.
+  // Starts a request with `keys` distinct keys. It clears the table if that holds too many old
+  // ones.
   v1::Rows Begin(size_t keys) {
     constexpr double kShortestSeconds = 10;
     constexpr size_t kMostSpareKeys = 1'000'000;

@@ -24,8 +24,15 @@ absl::Status Link::Run(const std::function<absl::Status(Connection&, bool is_new
                        Retries retries) {
   while (failure_.ok()) {
     const bool is_new = connection_ == nullptr;
-    absl::Status status = is_new ? Connect() : absl::OkStatus();
-    if (status.ok()) status = work(*connection_, is_new);
+    absl::Status status;
+    try {
+      if (is_new) status = Connect();
+      if (status.ok()) status = work(*connection_, is_new);
+    } catch (...) {
+      // Python's transport throws when it is interrupted, and the call must not outlive that.
+      Drop();
+      throw;
+    }
     if (status.ok()) return status;
     Drop();
     failure_ = retries.Wait(*transport_, status, connections_ > 0);
@@ -44,7 +51,9 @@ absl::StatusOr<v1::Opened> Link::Greet(const v1::Open& open) {
   if (!answer.ok()) return ExplainRefusal(feature, answer.status());
   const v1::FilterResponse& response = *answer;
   LEADLAG_RETURN_IF_ERROR(CheckApiLevel(feature, response.opened().filter().api_level()));
-  AddWarnings(response.opened().filter().warnings(), warnings_);
+  // Opened as it was stored, a session may have a filter that this stream is about to replace.
+  if (connections_ == 0 || open.has_config())
+    AddWarnings(response.opened().filter().warnings(), warnings_);
   if (is_named()) {
     // From now on the stream may end only its own calls.
     open_.mutable_session()->set_take_over(false);
@@ -100,6 +109,14 @@ absl::Status Link::Reconnect() {
     LEADLAG_RETURN_IF_ERROR(
         CheckApiLevel({"the rows that this stream was sending", 2}, opened->filter().api_level()));
   if (!keys_.empty()) LEADLAG_RETURN_IF_ERROR(RestoreKeys());
+  // A request that was cut off or taken back may have made series that were not there before it.
+  if (is_named()) {
+    for (const v1::FilterRequest& request : DropRequests(saved_.KeysOfAbsent())) {
+      connection_->Write(Serialize(request));
+      LEADLAG_ASSIGN_OR_RETURN(const v1::FilterResponse response, connection_->Read());
+      LEADLAG_RETURN_IF_ERROR(StatusOf(response.refusal()));
+    }
+  }
   return Exchange(states_()).status();
 }
 

@@ -37,7 +37,8 @@ class Link {
   // The next Run starts on a new connection.
   void Drop();
   absl::Status Close();
-  // These remember the filter and its warnings, and go back to them. Both forget a failure.
+  // Begin saves the config and the warnings. Undo restores them, and drops the connection. Both
+  // clear a stored failure.
   void Begin();
   void Undo();
 

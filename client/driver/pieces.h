@@ -22,8 +22,7 @@ void CopyRange(const Field& from, size_t begin, size_t end, Field* to) {
   to->Add(from.begin() + std::min(begin, size), from.begin() + std::min(end, size));
 }
 
-// `rest` and `whole` are each a BlockOutput or a RowsOutput. `whole` has the answers to so many
-// frames already.
+// `rest` and `whole` are each a BlockOutput or a RowsOutput. `whole` already holds `frames` frames.
 void AddMarksAndPoints(const auto& rest, size_t frames, size_t channels, auto& whole) {
 #define LEADLAG_ADD(name, unit, noun)     \
   for (const uint32_t mark : rest.name()) \

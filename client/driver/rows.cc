@@ -44,12 +44,16 @@ std::vector<v1::FilterRequest> KeyRequests(bool clears, std::span<const std::str
   return requests;
 }
 
-std::vector<Part> Split(v1::Rows rows, size_t key_count, const Sizes& sizes) {
+size_t RowsInPart(size_t key_count, const Sizes& sizes) {
   // A series' state is returned once in a part, however many rows it has.
   const bool are_states_few = key_count * sizes.state_bytes <= kPartBytes;
   const size_t row_bytes =
       4 + kSampleBytes * sizes.channels + (are_states_few ? 0 : sizes.state_bytes);
-  const size_t part_rows = std::max<size_t>(1, kPartBytes / row_bytes);
+  return std::max<size_t>(1, kPartBytes / row_bytes);
+}
+
+std::vector<Part> Split(v1::Rows rows, size_t key_count, const Sizes& sizes) {
+  const size_t part_rows = RowsInPart(key_count, sizes);
   std::vector<Part> parts;
   if (!rows.has_states() && std::cmp_less_equal(rows.series_size(), part_rows)) {
     *parts.emplace_back().request.mutable_rows() = std::move(rows);

@@ -6,11 +6,12 @@
 
 #include "base/errors.h"
 #include "client/driver/pieces.h"
+#include "client/driver/rows.h"
 
 namespace leadlag::client {
 namespace {
 
-// The stream need not split a message of so many samples again.
+// A message of this size fits in one part, so the stream does not split it.
 constexpr size_t kMessageSamples = 1 << 15;
 // This many unanswered messages keep both ends busy.
 constexpr size_t kMessagesAhead = 4;
@@ -43,8 +44,7 @@ struct Slice {
 using Slices = std::vector<Slice>;
 
 // Returns the slices for each message.
-std::vector<Slices> Cut(std::span<Run> runs, size_t channels) {
-  const size_t most_frames = std::max<size_t>(1, kMessageSamples / channels);
+std::vector<Slices> Cut(std::span<Run> runs, size_t channels, size_t most_frames) {
   std::vector<Slices> messages;
   size_t room = 0;
   for (Run& run : runs) {
@@ -92,7 +92,7 @@ absl::Status CountingFrom(size_t frame, const absl::Status& status) {
 absl::Status FilterRuns(Stream& stream, const v1::FilterConfig& config, std::span<Run> runs,
                         const PointLimits& limits, absl::FunctionRef<absl::Status()> go_on) {
   const size_t channels = config.channels();
-  const std::vector<Slices> messages = Cut(runs, channels);
+  const std::vector<Slices> messages = Cut(runs, channels, kMessageSamples / channels);
   if (!config.has_every_seconds()) {
     const auto send = [&](const Slices& slices) {
       LEADLAG_RETURN_IF_ERROR(go_on());
@@ -135,10 +135,14 @@ absl::Status FilterRunOfRows(Stream& stream, KeyNumbering& numbering,
     slices[0].CopyTo(next, channels);
     return stream.SendRows(std::exchange(next, {}));
   };
-  return SendAhead(Cut({&rows, 1}, channels), send, [&](const Slices& slices) -> absl::Status {
-    LEADLAG_ASSIGN_OR_RETURN(const v1::RowsOutput output, stream.ReceiveRows());
-    return slices[0].Take(output, channels, /*has_grid=*/false);
-  });
+  const Sizes sizes = {channels, stream.opened().filter().longest_state_bytes()};
+  const size_t most_rows =
+      std::min(kMessageSamples / channels, RowsInPart(numbering.size(), sizes));
+  return SendAhead(Cut({&rows, 1}, channels, most_rows), send,
+                   [&](const Slices& slices) -> absl::Status {
+                     LEADLAG_ASSIGN_OR_RETURN(const v1::RowsOutput output, stream.ReceiveRows());
+                     return slices[0].Take(output, channels, /*has_grid=*/false);
+                   });
 }
 
 }  // namespace leadlag::client

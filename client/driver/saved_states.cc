@@ -15,7 +15,9 @@ void SavedStates::Update(const v1::BatchOutput& output, size_t channels, bool wa
   for (const v1::BlockOutput& block : output.blocks()) {
     if (block.state().empty()) continue;
     // The first fetch of a series changes nothing, and its state is the one to go back to.
-    Entry& entry = was_used || Has(block.key()) ? EntryToChange(block.key()) : states_[block.key()];
+    const bool is_first_fetch = !was_used && !Has(block.key());
+    Entry& entry = is_first_fetch ? states_[block.key()] : EntryToChange(block.key());
+    if (is_first_fetch || was_used) entry.is_absent = is_first_fetch && block.offset() == 0;
     entry.state = block.state();
     entry.furthest_offset =
         std::max(entry.furthest_offset, block.offset() + block.samples_size() / channels);
@@ -34,6 +36,7 @@ void SavedStates::Update(const v1::States& states, std::span<const std::string> 
   for (int i = 0; i < states.series_size(); ++i) {
     Entry& entry = EntryToChange(keys[states.series(i)]);
     entry.state = states.states(i);
+    entry.is_absent = false;
     entry.used = now;
   }
   if (states_.size() > 2 * size_after_sweep_) DropExpired();
@@ -86,11 +89,20 @@ void SavedStates::DropExpired() {
   size_after_sweep_ = states_.size();
 }
 
+std::vector<std::string> SavedStates::KeysOfAbsent() const {
+  std::vector<std::string> keys;
+  for (const auto& [key, entry] : states_) {
+    if (entry.is_absent) keys.push_back(key);
+  }
+  return keys;
+}
+
 v1::Batch SavedStates::AsBlocks(bool with_states) {
   DropExpired();
   const auto now = std::chrono::steady_clock::now();
   v1::Batch batch;
   for (const auto& [key, entry] : states_) {
+    if (with_states && entry.is_absent) continue;
     v1::Block& block = *batch.add_blocks();
     block.set_key(key);
     if (!with_states) continue;

@@ -8,6 +8,7 @@
 #include <span>
 #include <string>
 #include <unordered_map>
+#include <vector>
 
 #include "leadlag/v1/filter.pb.h"
 
@@ -42,12 +43,16 @@ class SavedStates {
 
   // Empty blocks that put the states back or, without them, fetch them.
   v1::Batch AsBlocks(bool with_states);
+  // Returns the series that are put back by dropping them, and so have no such block.
+  std::vector<std::string> KeysOfAbsent() const;
 
  private:
   struct Entry {
     std::string state;
     std::chrono::steady_clock::time_point used = std::chrono::steady_clock::now();
     uint64_t furthest_offset = 0;
+    // It was fetched before it had any sample, and no answer has come for it since.
+    bool is_absent = false;
   };
 
   Entry& EntryToChange(const std::string& key);

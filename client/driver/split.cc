@@ -73,6 +73,17 @@ v1::Remainder AfterFirst(const std::vector<Part>& parts, size_t channels) {
   return remainder;
 }
 
+std::vector<v1::FilterRequest> DropRequests(const std::vector<std::string>& keys) {
+  // This many keys of the longest length fit in one message.
+  constexpr size_t kKeysAtOnce = 3000;
+  std::vector<v1::FilterRequest> requests;
+  for (size_t i = 0; i < keys.size(); ++i) {
+    if (i % kKeysAtOnce == 0) requests.emplace_back().mutable_reset()->set_drop(true);
+    requests.back().mutable_reset()->add_keys(keys[i]);
+  }
+  return requests;
+}
+
 void AddWarnings(const google::protobuf::RepeatedPtrField<v1::Warning>& more,
                  google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
   for (const v1::Warning& warning : more) {

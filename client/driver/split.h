@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
 #include <vector>
 
 #include "leadlag/v1/filter.pb.h"
@@ -29,6 +30,9 @@ std::vector<Part> Split(v1::Batch batch, const Sizes& sizes);
 
 // For a paged batch, of which only the first part is sent: where the others start.
 v1::Remainder AfterFirst(const std::vector<Part>& parts, size_t channels);
+
+// Returns the requests that drop these series. There are none for no keys.
+std::vector<v1::FilterRequest> DropRequests(const std::vector<std::string>& keys);
 
 // Adds those whose kinds are not yet there.
 void AddWarnings(const google::protobuf::RepeatedPtrField<v1::Warning>& more,

@@ -118,7 +118,6 @@ class Stream::Impl {
     if (!states_.has_begun()) return;
     states_.End(keep);
     if (keep) return;
-    // A call that was interrupted may have left an answer unread, so the connection always goes.
     sent_.clear();
     window_.Clear();
     link_.Undo();

@@ -4,7 +4,6 @@
 
 #include "base/errors.h"
 #include "client/driver/rows.h"
-#include "client/driver/runs.h"
 
 namespace leadlag::client {
 namespace {
@@ -132,7 +131,7 @@ absl::Status Window::TakeAnswer() {
     Add(part, std::move(response));
     return absl::OkStatus();
   }
-  answers_.emplace_back(CountingFrom(part.rows_before, StatusOf(response.refusal())));
+  answers_.emplace_back(StatusOf(response.refusal()));
   if (!part.is_first || !part.is_last) TakeBackSplitRequest();
   return absl::OkStatus();
 }

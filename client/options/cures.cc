@@ -1,7 +1,6 @@
 #include "client/options/cures.h"
 
 #include <algorithm>
-#include <map>
 #include <utility>
 #include <vector>
 
@@ -15,24 +14,47 @@ namespace {
 
 // Most flags are named as their fields are, less the unit.
 std::string FlagOf(const std::string& field) {
-  static const auto* const kOthers =
-      new std::map<std::string, std::string>{{"step_seconds", "dt"},
-                                             {"prewarp_edges", "prewarp"},
-                                             {"sigma_route", "sigma"},
-                                             {"expression", "tf"},
-                                             {"target", "export"},
-                                             {"rank_by", "by"},
-                                             {"low_limit", "limits"},
-                                             {"high_limit", "limits"},
-                                             {"spikes", "spike"},
-                                             {"notch.frequency_hz", "notch"},
-                                             {"hold_samples", "hold-missing"}};
+  // By the start of the field, less its indexes. Some fields have no flag.
+  static const std::initializer_list<std::pair<const char*, const char*>> kOthers = {
+      {"angles", "--angle"},
+      {"counters.dip", "--counter-dip"},
+      {"counters.wrap", "--counter-wrap"},
+      {"expression", "--tf"},
+      {"high_limit", "--limits"},
+      {"hold_samples", "--hold-missing"},
+      {"lag.gain", "--gain"},
+      {"lead_lag.gain", "--gain"},
+      {"low_limit", "--limits"},
+      {"notch.frequency_hz", "--notch"},
+      {"prewarp_edges", "--prewarp"},
+      {"rank_by", "--by"},
+      {"sections", "--sos"},
+      {"session.durable", "--durable"},
+      {"sigma_route", "--sigma"},
+      {"spikes", "--spike"},
+      {"start.history", "--past-inputs"},
+      {"start.initial", "--initial"},
+      {"step_seconds", "--dt"},
+      {"target", "--export"},
+      {"times_ns", "--time"},
+      {"samples", ""},
+      {"system", ""},
+      {"until_ns", ""}};
   if (field.empty() || field.starts_with("--")) return field;
-  if (kOthers->contains(field)) return "--" + kOthers->at(field);
-  absl::string_view name = field;
-  // These messages have a flag for each field, where the others have one in all.
-  for (const char* const message : {"classic.", "notch.", "session."})
-    absl::ConsumePrefix(&name, message);
+  std::string path = field;
+  if (const size_t index = path.find('['); index != std::string::npos)
+    path.erase(index, path.find(']') - index + 1);
+  for (const auto& [start, flag] : kOthers) {
+    if (path.starts_with(start)) return flag;
+  }
+  // Each field of these messages has its own flag. Any other message has one flag for all its
+  // fields.
+  path = absl::StrReplaceAll(path, {{"classic.", ""},
+                                    {"coefficients.", ""},
+                                    {"notch.", ""},
+                                    {"session.", ""},
+                                    {"state_space.", "ss_"}});
+  absl::string_view name = path;
   name = name.substr(0, name.find_first_of(".["));
   for (const char* const unit : {"_hz", "_seconds", "_db"}) absl::ConsumeSuffix(&name, unit);
   return "--" + absl::StrReplaceAll(name, {{"_", "-"}});

@@ -91,7 +91,7 @@ absl::Status Skips::Tolerate(const absl::Status& fault) {
 absl::Status Skips::TolerateInColumn(const absl::Status& fault, const std::string& title) {
   if (options_.skip_bad_cells) return Tolerate(fault);
   return Unmet("{}; correct it, or pass the column through with {}", fault,
-               Cure("--exclude", title));
+               AddingTo("--exclude", options_.excluded, title));
 }
 
 absl::Status Skips::TolerateTime(const absl::Status& fault, bool are_others_readable) {

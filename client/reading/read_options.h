@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "absl/strings/str_join.h"
 #include "absl/time/time.h"
 #include "base/complaints.h"
 #include "client/reading/io/line_splitter.h"
@@ -57,6 +58,12 @@ struct ReadOptions {
   std::function<void(const Complaint&)> note = [](const Complaint&) {};
   std::function<void(const Complaint&)> warn = [](const Complaint&) {};
 };
+
+// A cure that adds an entry to a flag's list, and keeps those that it has.
+inline Cure AddingTo(const char* flag, std::vector<std::string> list, const std::string& entry) {
+  list.push_back(entry);
+  return Cure(flag, absl::StrJoin(list, ","));
+}
 
 // A Line that owns its text.
 struct SampleLine {

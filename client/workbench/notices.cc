@@ -1,5 +1,7 @@
 #include "client/workbench/notices.h"
 
+#include <algorithm>
+
 #include "client/options/cures.h"
 
 namespace leadlag::client {
@@ -14,7 +16,7 @@ Notice NoticeOf(const char* level, const Complaint& complaint, const Settings& s
     Change change;
     bool is_settable = true;
     for (const auto& [flag, text] : phrase.settings) {
-      const std::string name = flag.substr(2);
+      const std::string name = flag.substr(std::min<size_t>(flag.size(), 2));
       if (text || settings.contains(name)) change[name] = text;
       is_settable = is_settable && (!text || flags.Find(name) != nullptr);
     }

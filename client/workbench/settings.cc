@@ -21,7 +21,7 @@ absl::Status PageFlags::Take(const Settings& settings) {
     const AnyFlag* const flag = Find(name);
     if (flag == nullptr) return Invalid("the workbench has no setting {}", Quoted(name));
     if (flag->placeholder() == nullptr && !text.empty())
-      return Invalid("--{} takes no value", name);
+      return Invalid("{} takes no value", flag->mention());
     // A zone is read from a file of its name.
     if (flag == &reading.time_zone &&
         (text.starts_with('/') || text.find_first_of(".:") != std::string::npos))

@@ -170,7 +170,8 @@ Complaint AdviseOnSteps(const Spec& spec, Interpolation interpolation, double ra
   const absl::StatusOr<Assessment> fixed = AssessSpec(AtRate(WithDefaultMethod(spec), rate_hz));
   if (fixed.ok() && fixed->verdict.IsSound()) {
     return Say("if the samples are evenly spaced, give {}{}",
-               Cure("rate_hz", fmt::format("{:.6g}", rate_hz)).Without({"interpolation"}),
+               Cure("rate_hz", fmt::format("{:.6g}", rate_hz))
+                   .Without({"interpolation", "late_limit", "max_gap_seconds"}),
                spec.interpolation ? Say(" in place of {}", Mention("interpolation")) : Complaint());
   }
   if (is_sound(Interpolation::kCubic, rate_hz))

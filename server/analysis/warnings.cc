@@ -142,7 +142,7 @@ void WarnOfMethod(const Problem& problem, const ExactRecurrence& exact, const La
     if (!rival.refusal.empty() || rival.worst_error * kWorthwhileGain > error) break;
     if (rival.stability > design.stability) continue;
     Cure cure = ByName(rival.choice.method);
-    // With this method, the one before it could still be named as much better.
+    // The warning could remain with this method, so it is named but is not offered as a cure.
     if (!cures.phrases.empty() && rival.worst_error > kMethodTolerance * peak)
       cure.kind = Phrase::Kind::kMention;
     Complaint band_words;

@@ -23,11 +23,17 @@ absl::Status RefuseFraction(const Problem& problem, double steps) {
         "make it {:.12g} s",
         steps, nearest_seconds);
   }
+  // Of these methods, only a fit can take more zeros than poles.
+  const auto if_proper = [&](Method method) {
+    Cure cure = ByName(method);
+    if (problem.h.num.size() > problem.h.den.size()) cure.kind = Phrase::Kind::kMention;
+    return cure;
+  };
   return Invalid(
       "the dead time is {:.10g} steps, but the {} method takes only whole ones; use {}, {}, {} or "
       "{}, or make it {:.12g} s",
-      steps, NameOf(problem.Stages().front().choice.method), ByName(Method::kOptimum),
-      ByName(Method::kZoh), ByName(Method::kFoh), ByName(Method::kFit), nearest_seconds);
+      steps, NameOf(problem.Stages().front().choice.method), if_proper(Method::kOptimum),
+      if_proper(Method::kZoh), if_proper(Method::kFoh), ByName(Method::kFit), nearest_seconds);
 }
 
 }  // namespace

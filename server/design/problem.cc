@@ -38,7 +38,8 @@ absl::StatusOr<Choice> Choose(const Spec& spec, const std::vector<Part>& parts,
     if (spec.prewarp_hz) return Invalid("give prewarp_hz or prewarp_edges, not both");
     if (choice.method != Method::kTustin) {
       return BadField("prewarp_edges", "is set, but the {} method ignores it; use {} or {}",
-                      NameOf(choice.method), Cure("method", "METHOD_TUSTIN").As("tustin"),
+                      NameOf(choice.method),
+                      Cure("method", "METHOD_TUSTIN").Without({"band", "taps"}).As("tustin"),
                       LeaveOut({"prewarp_edges"}));
     }
     if (std::ranges::none_of(parts, HasEdges)) {
@@ -51,7 +52,8 @@ absl::StatusOr<Choice> Choose(const Spec& spec, const std::vector<Part>& parts,
     if (!RowOf(choice.method).takes_prewarp) {
       return BadField("prewarp_hz", "is {}, but the {} method ignores it; use {} or {}",
                       *spec.prewarp_hz, NameOf(choice.method),
-                      Cure("method", "METHOD_TUSTIN").As("tustin"), LeaveOut({"prewarp_hz"}));
+                      Cure("method", "METHOD_TUSTIN").Without({"band", "taps"}).As("tustin"),
+                      LeaveOut({"prewarp_hz"}));
     }
     LEADLAG_RETURN_IF_ERROR(reach.CheckFrequency("prewarp_hz", *spec.prewarp_hz));
   }
@@ -143,7 +145,8 @@ absl::StatusOr<Problem> PoseProblem(const Spec& spec) {
   if ((spec.band || spec.taps) && spec.method != Method::kFit) {
     return BadField(spec.band ? "band" : "taps",
                     "is set, but only the fit method has any; use {} or {}",
-                    Cure("method", "METHOD_FIT").As("fit"), LeaveOut({"band", "taps"}));
+                    Cure("method", "METHOD_FIT").Without({"prewarp_hz", "prewarp_edges"}).As("fit"),
+                    LeaveOut({"band", "taps"}));
   }
   Problem problem;
   LEADLAG_ASSIGN_OR_RETURN(problem.step, StepOf(spec));

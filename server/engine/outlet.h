@@ -1,5 +1,4 @@
-// One channel's side of the filter: the plan that it runs, its limits, and the output that it
-// shows.
+// Runs one channel's filter, and applies its limits and its angle's wrapping.
 #pragma once
 
 #include "server/engine/stages/limits.h"

@@ -37,8 +37,8 @@ absl::Status Check(const ExportOptions& options) {
   if (!(low <= high) || low == HUGE_VAL || high == -HUGE_VAL)
     return Invalid("the limits are {} and {}, but must be numbers, the low one first", low, high);
   if (options.limits != engine::Range() && options.target != Target::kC)
-    return BadField("sections", "cannot hold limits; use {}, or {}", UseC(),
-                    LeaveOut({"low_limit", "high_limit"}).As("leave the limits out"));
+    return Invalid("sections cannot hold limits; use {}, or {}", UseC(),
+                   LeaveOut({"low_limit", "high_limit"}).As("leave the limits out"));
   return absl::OkStatus();
 }
 

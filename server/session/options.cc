@@ -12,9 +12,9 @@ absl::Status Check(const Options& options, bool timed) {
     return BadField("channels", "is {}, but must be from 1 to {}", options.channels, kMaxChannels);
   }
   if (!timed && (options.late_limit || options.max_gap_seconds)) {
-    return Invalid(
-        "{} is set, but has no effect with a fixed step; leave it out, or send timestamps",
-        options.late_limit ? "late_limit" : "max_gap_seconds");
+    return BadField(options.late_limit ? "late_limit" : "max_gap_seconds",
+                    "is set, but has no effect with a fixed step; {}, or send timestamps",
+                    LeaveOut({"late_limit", "max_gap_seconds"}));
   }
   if (options.max_series == 0U) return BadField("max_series", "is 0, but must be at least 1");
   LEADLAG_RETURN_IF_ERROR(CheckPositive("max_gap_seconds", options.max_gap_seconds.value_or(1)));

@@ -99,8 +99,9 @@ struct Expander {
     LEADLAG_RETURN_IF_ERROR(CheckPositive("notch.q", notch.q));
     const Real w = AngularFrequency(notch.frequency_hz, warp_step);
     if (!warp_step) return TransferFunction{{w * w, 0, 1}, {w * w, w / notch.q, 1}};
-    LEADLAG_RETURN_IF_ERROR(reach.CheckFrequency("the notch's width, its frequency over q,",
-                                                 notch.frequency_hz / notch.q));
+    const absl::Status fits = reach.CheckFrequency("the notch's width, its frequency over q,",
+                                                   notch.frequency_hz / notch.q);
+    if (!fits.ok()) return Invalid("{}{}", Complaint{.field = "notch.q"}, fits);
     // Tustin then leaves its -3 dB points frequency / q apart.
     const Real tangent = w * *warp_step / 2;
     const Real width =

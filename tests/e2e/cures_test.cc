@@ -78,7 +78,8 @@ void ExpectCuresWork(const client::Client& client, const Words& requests) {
     size_t cures = 0;
     for (const v1::Refusal& complaint : Complaints(client, Proto<Request>(text))) {
       SCOPED_TRACE(text + "\n" + complaint.message());
-      EXPECT_THAT(complaint.message(), Not(HasSubstr("--")));
+      EXPECT_THAT(complaint.message(),
+                  Not(::testing::ContainsRegex("--(method|rate|export|prec|interp)")));
       for (const v1::Cure& cure : complaint.cures()) {
         auto cured = Proto<Request>(text);
         for (const std::string& field : cure.clear()) Change(cured, field, std::nullopt);
@@ -108,6 +109,7 @@ TEST(CuresTest, EachOfTheServicesRemovesItsComplaint) {
        "system { notch { frequency_hz: 50 } } rate_hz: 1000 method: METHOD_ZOH",
        "system { notch { frequency_hz: 50 harmonics: 12 } } rate_hz: 1000",
        "system { expression: 's^2/(s+1)' } rate_hz: 10",
+       "system { expression: 's*exp(-0.5s)' } rate_hz: 1 method: METHOD_TUSTIN",
        "system { expression: 's/(s+1)' } rate_hz: 10 method: METHOD_IMPULSE",
        "system { expression: 'exp(-0.25s)/(s+1)' } rate_hz: 10 method: METHOD_TUSTIN",
        "system { expression: 's^2/(s+1)^2' } rate_hz: 10 method: METHOD_FIT taps: 1",
@@ -116,7 +118,8 @@ TEST(CuresTest, EachOfTheServicesRemovesItsComplaint) {
        lag + "step_seconds: 3 method: METHOD_FORWARD_EULER",
        lag + "rate_hz: 10 method: METHOD_ZOH prewarp_hz: 1",
        lag + "rate_hz: 10 method: METHOD_TUSTIN sigma_route: SIGMA_ROUTE_NEWTON_SUMS",
-       lag + "rate_hz: 10 taps: 6", stop + "method: METHOD_ZOH prewarp_edges: true"});
+       lag + "rate_hz: 10 taps: 6", lag + "rate_hz: 10 method: METHOD_FIT taps: 6 prewarp_hz: 1",
+       stop + "method: METHOD_ZOH prewarp_edges: true"});
   const std::string slow =
       "design { system { classic { lowpass_hz: 1 order: 4 } } rate_hz: 8000 } ";
   ExpectCuresWork<v1::ExportRequest>(
@@ -132,6 +135,8 @@ TEST(CuresTest, EachOfTheServicesRemovesItsComplaint) {
        "config { filter { " + lag + "method: METHOD_ZOH } }", "config { filter { " + lag + "} }",
        "config { filter { system { classic { highpass_hz: 0.2 order: 2 } } } }",
        "config { filter { system { expression: '1/s' } } max_gap_seconds: 10 }",
+       "config { " + kSumming + " max_gap_seconds: 5 }",
+       "config { " + kSumming + " } session { name: 'd' durable_answers: true }",
        "config { " + kSumming + " } session { name: 'held' }"});
 }
 
@@ -163,6 +168,7 @@ TEST(CuresTest, EachOfAFilesRemovesItsComplaint) {
       {"time,v\n200000000,1\n200000001,2\n200000002,4\n", timed},
       {"time,v\n45000.041666667,1\n45000.083333333,2\n45000.125,4\n", timed},
       {"w,v\n1.5 V,1\n2.5 mV,2\n1.5 V,3\n2.5 mV,2\n", stepped},
+      {"u,w,v\n<1,<1,1\n<2,<2,2\n<1,<1,3\n", {{"lag", "2"}, {"dt", "1"}, {"exclude", "u"}}},
       {"w,v\n<1,1\n<2,2\n<1,3\n", stepped},
       {"w,v\n1,1\n2,2\noops,3\n1,2\n", stepped},
       {"id,v\n7,1.5\n7,1.5\n7,1.5\n9,4\n9,4\n9,4\n", stepped},

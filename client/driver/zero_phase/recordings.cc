@@ -86,7 +86,7 @@ v1::FilterConfig CleaningConfig(v1::FilterConfig config, uint32_t api_level) {
   none.set_interpolation(config.filter().interpolation());
   *config.mutable_filter() = std::move(none);
   // A spike that stood would be accepted between two rows, where no output could record it.
-  // Below level 4, none stands.
+  // Servers below API level 4 have no `stand_seconds`.
   constexpr double kNeverSeconds = 9e9;
   for (v1::Spike& spike : *config.mutable_spikes()) {
     if (api_level >= 4 && config.filter().interpolation() == v1::INTERPOLATION_HOLD)

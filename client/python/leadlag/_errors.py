@@ -26,8 +26,9 @@ _BUILT_IN: dict[int, type[Exception]] = {
 class FilterWarning(UserWarning):
     """The outputs may not be what was meant.
 
-    ``field`` is the keyword at fault. Each of the ``cures`` is a dict of keywords that removes the warning, in which
-    None takes a keyword away. Errors from the core or a server have the same three attributes.
+    ``reason`` names its kind, and ``field`` the keyword at fault or to change. Each of the ``cures`` is a dict of
+    keywords that removes the warning, in which None takes a keyword away. Errors from the core or a server have the
+    same three attributes.
     """
 
     reason = field = ""

@@ -27,6 +27,9 @@ def texts_of(
     """`others` are the caller's own keywords, to suggest for one that is misspelt."""
     known = {name: shape for group in groups for name, shape in GROUPS[group].items()}
     for name in keywords.keys() - known.keys():
+        # A cure may take away a keyword that only another function has.
+        if keywords[name] is None and any(name in group for group in GROUPS.values()):
+            continue
         aliases = {"fs": ["rate"], "sample_rate": ["rate"], "cutoff": ["lowpass"], "by": ["key"], "times": ["time"]}
         like = aliases.get(name) or difflib.get_close_matches(name, [*known, *others], n=1)
         raise TypeError(f"there is no keyword {name!r} here" + (f"; did you mean {like[0]!r}?" if like else ""))

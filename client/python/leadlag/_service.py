@@ -1,6 +1,7 @@
 """What does the work: the core in this process, or a server. Both are behind the same native classes."""
 
 import functools
+from pathlib import Path
 from threading import Event
 from typing import Any
 
@@ -17,6 +18,8 @@ _compile = functools.lru_cache(maxsize=64)(_core.Compiled)
 
 def _block_of(frames: Frames) -> "_core.Block":
     outputs = frames.samples if frames.is_ours else np.empty_like(frames.samples)
+    # The native side would write to a copy of any other array.
+    assert outputs.flags.c_contiguous
     return frames.keys[0], frames.samples, outputs, frames.times, frames.until
 
 
@@ -64,6 +67,9 @@ class Service:
     def __init__(self, texts: Texts) -> None:
         if "token" in texts and "server" not in texts:
             raise ValueError("token= has no effect without server=")
+        for name in texts.keys() & {"tls_ca", "tls_cert", "tls_key"} if "server" in texts else ():
+            # A file that cannot be read raises Python's own OSError.
+            Path(str(texts[name])).open("rb").close()
         # Set from another thread, it ends a session's work with InterruptedError.
         self.stop = Event()
         self._server: Any = None

@@ -68,7 +68,11 @@ class LocalSession : public Session {
   void Filter(std::span<client::Run> runs) override {
     Interruptible work(stop_);
     Check(work.Run([&]() -> absl::Status {
-      for (client::Run& run : runs) LEADLAG_RETURN_IF_ERROR(FilterInParts(run, work));
+      uint64_t points = 0;
+      for (client::Run& run : runs) {
+        LEADLAG_RETURN_IF_ERROR(FilterInParts(run, points, work));
+        points += run.answer.points().times_ns_size();
+      }
       return absl::OkStatus();
     }));
   }
@@ -158,7 +162,7 @@ class LocalSession : public Session {
   }
 
   // A part also ends once it has given a part's worth of points.
-  absl::Status FilterInParts(client::Run& run, Interruptible& work) {
+  absl::Status FilterInParts(client::Run& run, uint64_t earlier_points, Interruptible& work) {
     for (size_t first = 0; !work.ShouldStop();) {
       const Part part(run, first, channels());
       const bool is_last = (first + part.frames) * channels() == run.inputs.size();
@@ -183,9 +187,9 @@ class LocalSession : public Session {
           first, session_->Process({&block, 1}, session::SteadyClockNs(), gather, &room)));
       if (!room.remainder && is_last) break;
       first += room.remainder ? room.remainder->frame : part.frames;
-      LEADLAG_RETURN_IF_ERROR(
-          client::kLimitsOfArrays.Check(run.key, run.answer.points().times_ns_size(),
-                                        room.remainder ? room.remainder->points : 0, channels()));
+      LEADLAG_RETURN_IF_ERROR(client::kLimitsOfArrays.Check(
+          run.key, earlier_points + run.answer.points().times_ns_size(),
+          room.remainder ? room.remainder->points : 0, channels()));
     }
     return absl::OkStatus();
   }

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "client/driver/driver.h"
+#include "client/driver/split.h"
 #include "client/python/native/session.h"
 
 namespace leadlag::python {
@@ -29,7 +30,7 @@ class RemoteSession : public Session {
     Driver::End(*stream_, keep);
   }
 
-  // The transport sees an interrupt, whenever it waits.
+  // No check is needed between messages: the transport raises when it is interrupted.
   void Filter(std::span<client::Run> runs) override {
     Check(client::FilterRuns(*stream_, open_.config(), runs, client::kLimitsOfArrays,
                              [] { return absl::OkStatus(); }));
@@ -72,17 +73,10 @@ class RemoteSession : public Session {
   }
 
   void Drop(const Keys& keys) override {
-    // So many of the longest keys fit in a message.
-    constexpr size_t kKeysAtOnce = 3000;
     // Their states are needed, should this be taken back.
     StatesOf(keys);
-    for (size_t first = 0; first < keys.size(); first += kKeysAtOnce) {
-      v1::Reset reset;
-      reset.set_drop(true);
-      reset.mutable_keys()->Add(keys.begin() + first,
-                                keys.begin() + std::min(keys.size(), first + kKeysAtOnce));
-      Take(stream_->Reset(reset));
-    }
+    for (const v1::FilterRequest& request : client::DropRequests(keys))
+      Take(stream_->Reset(request.reset()));
   }
 
   void Close() override { stream_->Close().IgnoreError(); }

@@ -29,7 +29,7 @@ class Session {
   // Needs no grid, and an API level of 2 or more.
   virtual void FilterRows(const Keys& keys, std::span<const uint32_t> numbers,
                           client::Run& rows) = 0;
-  // Returns at least those that are new since the last call.
+  // Returns the new warnings. A remote session also repeats earlier ones.
   virtual std::vector<v1::Warning> TakeWarnings() = 0;
   virtual void Retune(const v1::FilterConfig& config) = 0;
   virtual Keys SeriesKeys() = 0;

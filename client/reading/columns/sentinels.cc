@@ -80,7 +80,7 @@ double Sentinels::Judge(double value) {
   } else if (has_others && !std::exchange(has_warned_, true)) {
     options_->warn(
         Say("{} in {} is far from the other values, and is filtered; give {} if it stands for none",
-            value, Named(title_), Cure("--missing", fmt::to_string(value))));
+            value, Named(title_), AddingTo("--missing", options_->missing, fmt::to_string(value))));
   }
   return value;
 }

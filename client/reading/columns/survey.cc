@@ -72,7 +72,7 @@ void WarnOfCounters(const Evidence& evidence, const Survey& survey, const ReadOp
     const ColumnSample& column = evidence.columns[i];
     if (survey.filtered.size() == 1 || column.cells.size() < 10 || !CountsRows(column)) continue;
     options.warn(Say("{} rises by 1 a row, and is filtered; give {} if it counts the rows",
-                     Named(column.title), Cure("--exclude", column.title)));
+                     Named(column.title), AddingTo("--exclude", options.excluded, column.title)));
     return;
   }
 }

@@ -11,7 +11,7 @@ namespace leadlag {
 struct Setting {
   // A field of the API, such as "band.high_hz", or a flag with its dashes.
   std::string name;
-  // Empty for a switch, or for an option that is only named. Without a value, it is to be cleared.
+  // An empty string is for a switch or a bare mention, and nullopt clears the option.
   std::optional<std::string> value;
 };
 

@@ -47,8 +47,8 @@ class FilterBatchHandler : public Handler {
     LEADLAG_RETURN_IF_ERROR(ParseFilterRequest(std::move(bytes), exchange_->request));
     const v1::FilterConfig& config = exchange_->request.config();
     if (config.has_series_idle_seconds()) {
-      return BadField("series_idle_seconds",
-                      "is set, but FilterBatch keeps no series; leave it out");
+      return BadField("series_idle_seconds", "is set, but FilterBatch keeps no series; {}",
+                      LeaveOut({"series_idle_seconds"}));
     }
     return WithFilter(caller_, config.filter(), NeedsOf(config),
                       [this](auto filter) { return Begin(std::move(filter)); });

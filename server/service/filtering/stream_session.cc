@@ -86,7 +86,8 @@ absl::Status StreamSession::Attach(const v1::Open& open, v1::Opened& opened) {
   session::Registry& registry = *caller_.backend.registry;
   const v1::Naming& naming = open.session();
   if (durable_answers_ && !registry.durable()) {
-    return Unmet("session.durable_answers is set, but this server has no --state-dir");
+    return Unmet("{} is set, but this server has no --state-dir",
+                 LeaveOut({"session.durable_answers"}).As("session.durable_answers"));
   }
   const session::Claim claim = {caller_.owner, naming.name()};
   const session::Attachment attachment = {

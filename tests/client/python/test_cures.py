@@ -29,6 +29,8 @@ def filter_ones(**keywords):
         (leadlag.design, {"lag": 1, "rate": 10, "taps": 6}, "use fit or leave it out"),
         (leadlag.design, {"pid": (1, 1, 1), "dt": 1}, 'such as pid="1,1,1,0.1"'),
         (leadlag.export, {"lowpass": 1, "order": 4, "rate": 8000, "to": "cmsis"}, 'to="c", precision="float"'),
+        (filter_ones, {"bandstop": (10, 30), "rate": 100, "method": "optimum"}, 'method="tustin"'),
+        (filter_ones, {"b": [1], "method": "zoh"}, "leave it out"),
         (filter_ones, {"highpass": 0.2, "time": np.arange(64)}, "give rate=1"),
     ],
 )
@@ -41,6 +43,25 @@ def test_cures_are_keywords_that_work(call, keywords, words, where):
     for cure in complaint.cures:
         left = complaints(call, keywords | where | cure)
         assert not [each for each in left if isinstance(each, ValueError) or each.reason == complaint.reason]
+
+
+@pytest.mark.parametrize(
+    ("keywords", "field"),
+    [
+        ({"lowpass": 9}, "lowpass"),
+        ({"notch": 0.1, "q": -1}, "q"),
+        ({"lag": 9, "angle": -1}, "angle"),
+        ({"lag": 9, "max_gap": 5}, "max_gap"),
+        ({"sos": [1, 2, 3]}, "sos"),
+    ],
+)
+def test_the_field_at_fault_is_a_keyword(keywords, field, where):
+    assert complaints(filter_ones, keywords | where | {"dt": 1})[0].field == field
+
+
+def test_a_missing_certificate_is_pythons_own_error(address, tmp_path):
+    with pytest.raises(FileNotFoundError):
+        leadlag.design(lag=9, dt=1, server=address, tls_ca=tmp_path / "none.pem")
 
 
 def test_a_users_text_is_not_taken_for_a_flag():

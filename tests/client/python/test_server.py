@@ -77,6 +77,25 @@ def test_a_named_session_outlives_its_stream_and_holds_no_failed_work(address):
     assert leadlag.filter(1, key="a", **named) == 4
 
 
+def test_a_failed_call_leaves_no_new_series_in_a_named_session(address):
+    with leadlag.Filter(**SUM, max_series=2, server=address, session="two") as f:
+        f([1], key="a")
+        with pytest.raises(ValueError, match="max_series"):
+            f([1, 2], key=["b", "c"])
+        assert list(f.states) == ["a"]
+        assert f([2, 5], key=["a", "c"]).tolist() == [3, 5]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_retune_that_is_taken_back_leaves_no_warning_in_a_named_session(address):
+    here = leadlag.Filter(lag=5, dt=1)
+    with leadlag.Filter(lag=5, dt=1, server=address, session="retuned") as there:
+        assert_array_equal(there([1, 2]), here([1, 2]))
+        with pytest.raises(leadlag.FilterWarning):
+            there.retune(lag=0.1, method="forward-euler")
+        assert_array_equal(there([3, 3]), here([3, 3]))
+
+
 def test_a_server_that_stays_away_is_named_and_nothing_is_lost(serve):
     server = serve()
     f = leadlag.Filter(**SUM, server=server.address, retry="100ms")

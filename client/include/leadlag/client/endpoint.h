@@ -30,8 +30,8 @@ struct Options {
   std::string token;
 
   // How long an open stream tries to get back to a server. With 0 it does not, and keeps no states
-  // unless its Open asks for them. Reaching a server for the first time gets at most 3 s of this,
-  // and so does a call that a server turns away because it is at a limit.
+  // unless its Open asks for them. A unary call or a first open gets at most 3 s of this, whether
+  // the server cannot be reached or is at one of its limits.
   double retry_seconds = 30;
   // For unary calls.
   double timeout_seconds = 60;

@@ -32,9 +32,11 @@ struct Warning {
 };
 
 // These keep `auto [kind, message] = warning` working, although there is a third member.
-template <size_t kIndex>
-const auto& get(const Warning& warning) {  // NOLINT(readability-identifier-naming)
-  return std::get<kIndex>(std::tie(warning.kind, warning.message));
+template <size_t kIndex, typename Whole>
+  requires std::is_same_v<std::remove_cvref_t<Whole>, Warning>
+auto&& get(Whole&& warning) {  // NOLINT(readability-identifier-naming)
+  return std::get<kIndex>(std::forward_as_tuple(std::forward<Whole>(warning).kind,
+                                                std::forward<Whole>(warning).message));
 }
 
 }  // namespace leadlag::design
@@ -43,4 +45,4 @@ template <>
 struct std::tuple_size<leadlag::design::Warning> : std::integral_constant<size_t, 2> {};
 template <size_t kIndex>
 struct std::tuple_element<kIndex, leadlag::design::Warning>
-    : std::tuple_element<kIndex, const std::tuple<leadlag::design::WarningKind, std::string>> {};
+    : std::tuple_element<kIndex, std::tuple<leadlag::design::WarningKind, std::string>> {};

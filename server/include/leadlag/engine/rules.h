@@ -101,7 +101,7 @@ struct Rules {
   int64_t every_ns = 0;
   // The input is drawn across missing samples. `channels` is then not empty.
   bool bridges_missing = false;
-  // FilterOptions::stage_settings, by stage's tag and channel.
+  // The next two are the engine's own. This is FilterOptions::stage_settings, by tag and channel.
   std::map<std::pair<uint8_t, size_t>, double> stage_settings;
   // The most that those stages' states may take in one series.
   size_t most_own_state_bytes = 0;
