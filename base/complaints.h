@@ -114,7 +114,7 @@ inline Complaint ComplaintOf(const absl::Status& status) {
   return complaint;
 }
 
-inline const Complaint& ComplaintOf(const Complaint& complaint) { return complaint; }
+inline Complaint ComplaintOf(const Complaint& complaint) { return complaint; }
 
 // The option that a message names first is the one at fault, unless it is only an example.
 inline Complaint ComplaintOf(const Phrase& phrase) {

@@ -1,10 +1,12 @@
 // The marks that tell a caller what happened to particular samples or frames.
 #pragma once
 
+#include <cstdint>
+
 namespace leadlag {
 
 // What a mark's indexes count.
-enum class MarkUnit { kSamples, kFrames };
+enum class MarkUnit : uint8_t { kSamples, kFrames };
 
 }  // namespace leadlag
 

@@ -155,7 +155,7 @@ absl::Status Client::Health() const {
   // program that has its own copy.
   constexpr int kServing = 1;
   google::protobuf::Int32Value health;
-  const absl::Status status =
+  absl::Status status =
       transport_->Call("/grpc.health.v1.Health/Check", "", google::protobuf::StringValue(), health);
   if (absl::IsUnavailable(status)) return Within("cannot reach " + transport_->address, status);
   if (!status.ok() || health.value() == kServing) return status;

@@ -67,7 +67,9 @@ std::string TextOf(const std::string& field, const std::string& value) {
   // An enum's value is its type and its word, as in EXPORT_TARGET_C or METHOD_FORWARD_EULER.
   const std::string lower = Lower(value);
   const std::string type_end = field.substr(field.rfind('_') + 1) + "_";
-  return absl::StrReplaceAll(lower.substr(lower.find(type_end) + type_end.size()), {{"_", "-"}});
+  const size_t at = lower.find(type_end);
+  if (at == std::string::npos) return value;
+  return absl::StrReplaceAll(lower.substr(at + type_end.size()), {{"_", "-"}});
 }
 
 }  // namespace

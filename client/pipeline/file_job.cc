@@ -141,12 +141,12 @@ absl::Status FileJob::MakeGrid(const Route& route, std::optional<GridPipeline>& 
   const int64_t every_ns = std::llround(config.every_seconds() * 1e9);
   const TimeForm form = opening_.format->time_form();
   if (form.is_whole && every_ns % form.unit_ns.value_or(1) != 0) {
-    return Invalid("--every is {} s, but line protocol has only whole timestamps, here in {}",
-                   config.every_seconds(), UnitName(form.unit_ns.value_or(1)));
+    return Invalid("{} is {} s, but line protocol has only whole timestamps, here in {}",
+                   Mention("--every"), config.every_seconds(), UnitName(form.unit_ns.value_or(1)));
   }
   const bool is_newest_first = understood().is_newest_first;
   if (is_live && is_newest_first)
-    return Unmet("--live needs the oldest row first, but this input has the newest");
+    return Unmet("{} needs the oldest row first, but this input has the newest", Mention("--live"));
   double longest_silence =
       config.has_series_idle_seconds() ? config.series_idle_seconds() : HUGE_VAL;
   if (is_live && config.has_max_gap_seconds())

@@ -18,15 +18,15 @@ absl::StatusOr<char> ParseSeparator(const AnyFlag& flag) {
   if (word == "tab" || word == "\\t") return '\t';
   if (word == "space") return ' ';
   if (word.size() == 1 && word != "\"") return flag.text()[0];
-  return Invalid("--separator is {}, but must be one character, tab or space", Quoted(word));
+  return Invalid("{} is {}, but must be one character, tab or space", Mention("--separator"),
+                 Quoted(word));
 }
 
 absl::StatusOr<absl::TimeZone> ParseTimeZone(const AnyFlag& flag) {
   if (absl::TimeZone zone; !flag.text().empty() && absl::LoadTimeZone(flag.text(), &zone))
     return zone;
-  return Invalid(
-      "--time-zone is {}, but must be a name in /usr/share/zoneinfo, such as Europe/Berlin",
-      Quoted(flag.text()));
+  return Invalid("{} is {}, but must be a name in /usr/share/zoneinfo, such as Europe/Berlin",
+                 Mention("--time-zone"), Quoted(flag.text()));
 }
 
 absl::StatusOr<ReadOptions> FieldOptionsOf(const FieldFlags& flags) {

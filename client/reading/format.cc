@@ -58,12 +58,15 @@ FormatKind KindOf(const Sample& sample) {
 
 absl::Status CheckOptionsApply(FormatKind kind, const ReadOptions& options) {
   if (kind != FormatKind::kTable && (options.separator || options.mark != DecimalMark::kUnknown)) {
-    return Invalid("--separator and --decimal have no effect, since the input is not a table");
+    return Invalid("{} and --decimal have no effect, since the input is not a table",
+                   Mention("--separator"));
   }
   if (kind != FormatKind::kTable && (options.header_line || options.guards_formulas))
-    return Invalid("--header and --spreadsheet have no effect, since the input is not a table");
+    return Invalid("{} and --spreadsheet have no effect, since the input is not a table",
+                   Mention("--header"));
   if (kind != FormatKind::kLineProtocol && options.integers_as_floats) {
-    return Invalid("--integers-as-floats has no effect, since the input is not line protocol");
+    return Invalid("{} has no effect, since the input is not line protocol",
+                   Mention("--integers-as-floats"));
   }
   return absl::OkStatus();
 }

@@ -25,8 +25,8 @@ absl::Status PageFlags::Take(const Settings& settings) {
     // A zone is read from a file of its name.
     if (flag == &reading.time_zone &&
         (text.starts_with('/') || text.find_first_of(".:") != std::string::npos))
-      return Invalid("--time-zone is {}, but must be a zone's name, such as Europe/Berlin",
-                     Quoted(text));
+      return Invalid("{} is {}, but must be a zone's name, such as Europe/Berlin",
+                     Mention("--time-zone"), Quoted(text));
   }
   for (const FlagGroup* const group : groups) {
     for (AnyFlag* const flag : group->flags) {

@@ -17,6 +17,7 @@ using google::protobuf::Message;
 
 // Follows system.proto's rule: a field is named from the innermost request, config or spec that has
 // it. Without a value, the field is cleared. Returns whether it was found.
+// NOLINTNEXTLINE(misc-no-recursion): messages nest.
 bool Change(Message& message, const std::string& path, const std::optional<std::string>& value) {
   const auto* const reflection = message.GetReflection();
   const size_t dot = path.find('.');

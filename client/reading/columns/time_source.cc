@@ -70,7 +70,7 @@ absl::Status DetectForm(const Evidence& evidence, const SplitTime& split, const 
   survey.time.parts = parts;
   if (!parts.empty()) survey.time.has_no_dates = parts[0] >= TimePart::kHour;
   if (options.time_zone && survey.time.unit_ns)
-    return Invalid("--time-zone has no effect, since the times are numbers");
+    return Invalid("{} has no effect, since the times are numbers", Mention("--time-zone"));
   return absl::OkStatus();
 }
 
@@ -142,7 +142,8 @@ Finding DescribeTime(const Evidence& evidence, const Survey& survey, const ReadO
 absl::Status DoWithoutTimes(const Evidence& evidence, std::optional<size_t> index,
                             const ReadOptions& options, Understanding& understood) {
   understood.time.flags = {"--time", "none"};
-  if (options.time_zone) return Invalid("--time-zone has no effect, since there are no times");
+  if (options.time_zone)
+    return Invalid("{} has no effect, since there are no times", Mention("--time-zone"));
   const std::optional<double> stated = evidence.stated_step_seconds;
   if (options.step_seconds && !options.step_is_nominal) {
     if (stated && std::abs(*stated - *options.step_seconds) > 0.02 * *stated) {

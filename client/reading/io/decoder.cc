@@ -53,8 +53,8 @@ absl::Status Decoder::Choose() {
   if (encoding_.empty()) return CheckNotBinary(held_);
   iconv_t converter = iconv_open("UTF-8", encoding_.c_str());
   if (reinterpret_cast<intptr_t>(converter) == -1) {
-    return Invalid("--encoding is {}, which is not known; `iconv -l` lists the names",
-                   Quoted(encoding_));
+    return Invalid("{} is {}, which is not known; `iconv -l` lists the names",
+                   Mention("--encoding"), Quoted(encoding_));
   }
   converter_.reset(converter);
   return absl::OkStatus();

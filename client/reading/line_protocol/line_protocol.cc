@@ -207,8 +207,9 @@ DetectedFormat MakeLineProtocol(const Sample& sample, const ReadOptions& options
   if (!options.keys.empty() || !options.time.empty() || options.date_order ||
       !options.time_format.empty() || options.time_zone) {
     return Invalid(
-        "--key, --time, --time-format, --time-zone and --date-order have no effect on line "
-        "protocol, whose tags and timestamps say all that");
+        "{}, --time, --time-format, --time-zone and --date-order have no effect on line "
+        "protocol, whose tags and timestamps say all that",
+        Mention("--key"));
   }
   const std::string unit(UnitName(options.time_unit_ns.value_or(1)));
   return std::make_unique<LineProtocolReader>(

@@ -146,7 +146,8 @@ absl::Status TakeHeader(const Sample& sample, size_t line, std::vector<Row> abov
   const auto header = std::ranges::find(sample.lines, line, &SampleLine::number);
   CellSplitter splitter(layout.separator);
   if (header == sample.lines.end() || Trim(header->text).empty())
-    return Invalid("--header is {}, but that line is blank, or --skip leaves it out", line);
+    return Invalid("{} is {}, but that line is blank, or --skip leaves it out", Mention("--header"),
+                   line);
   std::string_view text = header->text;
   if (Trim(text).size() > 1 && (Trim(text)[1] != layout.separator || layout.separator == ' ') &&
       IsComment(Trim(text)))
@@ -156,7 +157,7 @@ absl::Status TakeHeader(const Sample& sample, size_t line, std::vector<Row> abov
   if (layout.separator == ' ' && layout.header.size() != layout.width)
     layout.header = SplitAtWideGaps(text);
   if (2 * layout.header.size() <= layout.width) {
-    return Invalid("--header is {}, but that line has {} names for {} columns", line,
+    return Invalid("{} is {}, but that line has {} names for {} columns", Mention("--header"), line,
                    layout.header.size(), layout.width);
   }
   layout.header_line = line;

@@ -151,9 +151,9 @@ absl::StatusOr<SplitTime> NamedSplit(const std::vector<ColumnSample>& columns,
         std::ranges::find_if(next, [&](TimePart one) { return Holds(columns[i], one); });
     if (part == next.end()) {
       return Invalid(
-          "--time has {}, which is not the next part of a time; name them from the year or date "
+          "{} has {}, which is not the next part of a time; name them from the year or date "
           "down, or give --time-format for the cells with blanks between",
-          Named(columns[i].title));
+          Mention("--time"), Named(columns[i].title));
     }
     split.parts.push_back(*part);
   }

@@ -238,7 +238,7 @@ absl::StatusOr<TimeForm> DetectTimeForm(
   const std::vector<double> numbers = NumbersOf(column);
   if (numbers.empty() || (!options.time_unit_ns && IsCompactStamp(column))) {
     if (options.time_unit_ns)
-      return Invalid("--time-unit has no effect, since the times are not numbers");
+      return Invalid("{} has no effect, since the times are not numbers", Mention("--time-unit"));
     LEADLAG_ASSIGN_OR_RETURN(form.order, options.date_order
                                              ? *options.date_order
                                              : DetectOrder(column, options, sample, cell_of));
@@ -246,7 +246,8 @@ absl::StatusOr<TimeForm> DetectTimeForm(
     form.has_no_dates = !column.cells.empty() && SplitDateAndClock(column.cells[0]).date.empty();
     return form;
   }
-  if (options.date_order) return Invalid("--date-order has no effect, since the times are numbers");
+  if (options.date_order)
+    return Invalid("{} has no effect, since the times are numbers", Mention("--date-order"));
   const absl::StatusOr<int64_t> unit =
       options.time_unit_ns ? *options.time_unit_ns : DetectUnit(column, numbers, options);
   if (!unit.ok() && !options.step_seconds) return unit.status();

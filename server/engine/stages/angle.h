@@ -8,7 +8,7 @@ namespace leadlag::engine {
 struct AngleStage : Stage {
   static absl::Status Configure(const auto& options, const Plan& /*plan*/, Rules& rules) {
     if (!options.angles.empty()) rules.angles.resize(options.channels);
-    return ForEachEntry("angles", options.angles, options.channels, [&](auto field, auto angle) {
+    return ForEachEntry("angles", options.angles, options.channels, [&](auto& field, auto& angle) {
       rules.angles[angle.channel] = {angle.period, angle.lowest};
       LEADLAG_RETURN_IF_ERROR(CheckPositive(field + ".period", angle.period));
       LEADLAG_RETURN_IF_ERROR(CheckFinite(field + ".lowest", angle.lowest));

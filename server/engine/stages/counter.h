@@ -12,7 +12,7 @@ class CounterStage : public Stage {
  public:
   static absl::Status Configure(const auto& options, const Plan& /*plan*/, Rules& rules) {
     return ForEachEntry(
-        "counters", options.counters, options.channels, [&](auto field, auto counter) {
+        "counters", options.counters, options.channels, [&](auto& field, auto& counter) {
           LEADLAG_RETURN_IF_ERROR(CheckPositive(field + ".wrap", counter.wrap.value_or(1)));
           ChannelRules& own = rules.channels[counter.channel];
           own.is_counter = true;

@@ -9,7 +9,7 @@ namespace leadlag::engine {
 struct DerivativeStage : Stage {
   static absl::Status Configure(const auto& options, const Plan& plan, Rules& rules) {
     return ForEachEntry("derivative_channels", options.derivative_channels, options.channels,
-                        [&](auto /*field*/, size_t channel) {
+                        [&](auto& /*field*/, size_t channel) {
                           rules.channels[channel].is_rate = true;
                           if (!HoldsInput(plan) || plan.direct == 0) return absl::OkStatus();
                           return Invalid(

@@ -9,7 +9,7 @@ namespace leadlag::engine {
 
 struct LimitsStage : Stage {
   static absl::Status Configure(const auto& options, const Plan& /*plan*/, Rules& rules) {
-    return ForEachEntry("limits", options.limits, options.channels, [&](auto field, auto range) {
+    return ForEachEntry("limits", options.limits, options.channels, [&](auto& field, auto& range) {
       ChannelRules& own = rules.channels[range.channel];
       LEADLAG_RETURN_IF_ERROR(SetRange(field, range, own.limits));
       if (PeriodOf(rules, range.channel) == 0 || own.is_rate) return absl::OkStatus();

@@ -17,7 +17,7 @@ absl::Status SetRange(const std::string& field, const auto& given, Range& range)
 
 struct RangeStage : Stage {
   static absl::Status Configure(const auto& options, const Plan& /*plan*/, Rules& rules) {
-    return ForEachEntry("valid", options.valid, options.channels, [&](auto field, auto range) {
+    return ForEachEntry("valid", options.valid, options.channels, [&](auto& field, auto& range) {
       return SetRange(field, range, rules.channels[range.channel].valid);
     });
   }

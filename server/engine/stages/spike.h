@@ -19,7 +19,7 @@ class SpikeStage : public Stage {
           "is set, but with refuse_missing no change of level could ever be accepted; leave "
           "out one of them");
     }
-    return ForEachEntry("spikes", options.spikes, options.channels, [&](auto field, auto spike) {
+    return ForEachEntry("spikes", options.spikes, options.channels, [&](auto& field, auto& spike) {
       LEADLAG_RETURN_IF_ERROR(CheckPositive(field + ".size", spike.size));
       if (spike.run == 0) return Invalid("{}.run is 0, but must be at least 1", field);
       ChannelRules& own = rules.channels[spike.channel];

@@ -32,7 +32,7 @@ class StatefulStage : public Stage {
   static absl::Status Configure(const auto& options, const Plan& /*plan*/, Rules& rules) {
     auto entries = options.stage_settings;
     std::erase_if(entries, [](const auto& entry) { return !HasOption(entry.option); });
-    return ForEachEntry(Rule::kOption, entries, options.channels, [&](auto field, auto entry) {
+    return ForEachEntry(Rule::kOption, entries, options.channels, [&](auto& field, auto& entry) {
       LEADLAG_RETURN_IF_ERROR(Rule::Check(field, entry.value));
       rules.stage_settings[{Rule::kTag, entry.channel}] = entry.value;
       rules.most_own_state_bytes += BytesOf(Rule(), Rule::MostItems(entry.value));

@@ -35,8 +35,11 @@ struct Warning {
 template <size_t kIndex, typename Whole>
   requires std::is_same_v<std::remove_cvref_t<Whole>, Warning>
 auto&& get(Whole&& warning) {  // NOLINT(readability-identifier-naming)
-  return std::get<kIndex>(std::forward_as_tuple(std::forward<Whole>(warning).kind,
-                                                std::forward<Whole>(warning).message));
+  if constexpr (kIndex == 0) {
+    return std::forward<Whole>(warning).kind;
+  } else {
+    return std::forward<Whole>(warning).message;
+  }
 }
 
 }  // namespace leadlag::design

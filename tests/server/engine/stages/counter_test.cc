@@ -1,5 +1,6 @@
 #include "tests/support/filters.h"
 #include "tests/support/matchers.h"
+#include "tests/support/signals.h"
 
 namespace leadlag::testing {
 namespace {
