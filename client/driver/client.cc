@@ -10,9 +10,9 @@
 #include "base/limits.h"
 #include "client/driver/api_level.h"
 #include "client/driver/driver.h"
-#include "client/driver/pieces.h"
-#include "client/driver/rows.h"
-#include "client/driver/split.h"
+#include "client/driver/splitting/pieces.h"
+#include "client/driver/splitting/rows.h"
+#include "client/driver/splitting/split.h"
 
 namespace leadlag::client {
 namespace {

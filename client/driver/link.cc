@@ -5,7 +5,7 @@
 
 #include "base/errors.h"
 #include "client/driver/api_level.h"
-#include "client/driver/rows.h"
+#include "client/driver/splitting/rows.h"
 #include "proto/filter_config.h"
 
 namespace leadlag::client {

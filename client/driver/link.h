@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "client/driver/saved_states.h"
-#include "client/driver/split.h"
+#include "client/driver/splitting/split.h"
 #include "client/driver/transport.h"
 
 namespace leadlag::client {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "base/errors.h"
-#include "client/driver/pieces.h"
-#include "client/driver/rows.h"
+#include "client/driver/splitting/pieces.h"
+#include "client/driver/splitting/rows.h"
 
 namespace leadlag::client {
 namespace {

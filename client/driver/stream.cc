@@ -10,7 +10,7 @@
 #include "base/limits.h"
 #include "client/driver/api_level.h"
 #include "client/driver/driver.h"
-#include "client/driver/rows.h"
+#include "client/driver/splitting/rows.h"
 #include "client/driver/window.h"
 
 namespace leadlag::client {

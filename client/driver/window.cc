@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "base/errors.h"
-#include "client/driver/rows.h"
+#include "client/driver/splitting/rows.h"
 
 namespace leadlag::client {
 namespace {

@@ -1,5 +1,5 @@
 // Rows, on the wire, through the client and from the command line.
-#include "client/driver/rows.h"
+#include "client/driver/splitting/rows.h"
 
 #include <csignal>
 

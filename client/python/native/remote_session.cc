@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "client/driver/driver.h"
-#include "client/driver/split.h"
+#include "client/driver/splitting/split.h"
 #include "client/python/native/session.h"
 
 namespace leadlag::python {

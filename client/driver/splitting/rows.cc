@@ -1,11 +1,11 @@
-#include "client/driver/rows.h"
+#include "client/driver/splitting/rows.h"
 
 #include <algorithm>
 #include <unordered_set>
 #include <utility>
 
 #include "base/errors.h"
-#include "client/driver/pieces.h"
+#include "client/driver/splitting/pieces.h"
 
 namespace leadlag::client {
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "client/driver/split.h"
+#include "client/driver/splitting/split.h"
 
 namespace leadlag::client {
 

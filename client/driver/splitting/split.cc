@@ -1,9 +1,9 @@
-#include "client/driver/split.h"
+#include "client/driver/splitting/split.h"
 
 #include <algorithm>
 #include <utility>
 
-#include "client/driver/pieces.h"
+#include "client/driver/splitting/pieces.h"
 
 namespace leadlag::client {
 namespace {
