@@ -63,12 +63,16 @@ absl::StatusOr<v1::Opened> Link::Greet(const v1::Open& open) {
   return response.opened();
 }
 
-absl::Status Link::Retune() {
-  v1::FilterRequest request;
-  *request.mutable_retune()->mutable_filter() = config().filter();
+absl::Status Link::Ask(const v1::FilterRequest& request) {
   connection_->Write(Serialize(request));
   LEADLAG_ASSIGN_OR_RETURN(const v1::FilterResponse response, connection_->Read());
   return StatusOf(response.refusal());
+}
+
+absl::Status Link::Retune() {
+  v1::FilterRequest request;
+  *request.mutable_retune()->mutable_filter() = config().filter();
+  return Ask(request);
 }
 
 // An old server does not know who wrote what. Offsets show most of what others have done.
@@ -111,11 +115,8 @@ absl::Status Link::Reconnect() {
   if (!keys_.empty()) LEADLAG_RETURN_IF_ERROR(RestoreKeys());
   // A request that was cut off or taken back may have made series that were not there before it.
   if (is_named()) {
-    for (const v1::FilterRequest& request : DropRequests(saved_.KeysOfAbsent())) {
-      connection_->Write(Serialize(request));
-      LEADLAG_ASSIGN_OR_RETURN(const v1::FilterResponse response, connection_->Read());
-      LEADLAG_RETURN_IF_ERROR(StatusOf(response.refusal()));
-    }
+    for (const v1::FilterRequest& request : DropRequests(saved_.KeysOfAbsent()))
+      LEADLAG_RETURN_IF_ERROR(Ask(request));
   }
   return Exchange(states_()).status();
 }

@@ -60,6 +60,8 @@ class Link {
   absl::StatusOr<v1::Opened> Greet(const v1::Open& open);
   absl::Status Reconnect();
   absl::Status CheckOffsets();
+  // Sends a request and waits for its answer. A refusal is a failure.
+  absl::Status Ask(const v1::FilterRequest& request);
   absl::Status Retune();
   absl::Status SendKeys(bool clears, std::span<const std::string> keys, v1::Refusal& refusal);
   absl::Status RestoreKeys();

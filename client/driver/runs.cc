@@ -25,9 +25,8 @@ struct Slice {
     message.mutable_times_ns()->Add(run->times_ns.data() + first, run->times_ns.data() + end);
   }
 
-  absl::Status Take(const auto& output, size_t channels, bool has_grid) const {
+  absl::Status Take(const auto& output, size_t channels) const {
     AddMarksAndPoints(output, first, channels, run->answer);
-    if (has_grid) return absl::OkStatus();
     if (std::cmp_not_equal(output.samples_size(), (end - first) * channels)) {
       return Error(absl::StatusCode::kDataLoss, "the server answered {} samples with {}",
                    (end - first) * channels, output.samples_size());
@@ -101,7 +100,7 @@ absl::Status FilterRuns(Stream& stream, const v1::FilterConfig& config, std::spa
     return SendAhead(messages, send, [&](const Slices& slices) -> absl::Status {
       LEADLAG_ASSIGN_OR_RETURN(const v1::BatchOutput output, stream.Receive());
       for (int i = 0; i < output.blocks_size(); ++i)
-        LEADLAG_RETURN_IF_ERROR(slices[i].Take(output.blocks(i), channels, /*has_grid=*/false));
+        LEADLAG_RETURN_IF_ERROR(slices[i].Take(output.blocks(i), channels));
       return absl::OkStatus();
     });
   }
@@ -112,8 +111,8 @@ absl::Status FilterRuns(Stream& stream, const v1::FilterConfig& config, std::spa
     const auto take = [&](const Page& page) {
       LEADLAG_RETURN_IF_ERROR(go_on());
       const Slice& slice = slices[page.block];
-      return Slice{slice.run, slice.first + page.first}.Take(page.output, channels,
-                                                             /*has_grid=*/true);
+      AddMarksAndPoints(page.output, slice.first + page.first, channels, slice.run->answer);
+      return absl::OkStatus();
     };
     LEADLAG_RETURN_IF_ERROR(CountingFrom(
         slices[0].first, FilterInPages(stream, std::move(batch), channels, limits, points, take)));
@@ -141,7 +140,7 @@ absl::Status FilterRunOfRows(Stream& stream, KeyNumbering& numbering,
   return SendAhead(Cut({&rows, 1}, channels, most_rows), send,
                    [&](const Slices& slices) -> absl::Status {
                      LEADLAG_ASSIGN_OR_RETURN(const v1::RowsOutput output, stream.ReceiveRows());
-                     return slices[0].Take(output, channels, /*has_grid=*/false);
+                     return slices[0].Take(output, channels);
                    });
 }
 

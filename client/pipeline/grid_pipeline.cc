@@ -1,21 +1,16 @@
 #include "client/pipeline/grid_pipeline.h"
 
 #include <algorithm>
-#include <chrono>
 #include <limits>
 #include <utility>
 
 #include "base/errors.h"
 #include "client/driver/silence_clock.h"
+#include "server/session/clock.h"
 
 namespace leadlag::client {
-namespace {
 
-int64_t SteadyNowNs() {
-  return std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
-
-}  // namespace
+using session::SteadyClockNs;
 
 GridPipeline::GridPipeline(Route route, TimeWriter times, const Options& options)
     : route_(std::move(route)),
@@ -103,7 +98,7 @@ absl::Status GridPipeline::TakeFrames(const Page& page) {
 
 absl::Status GridPipeline::Push(Chunk chunk) {
   if (chunk.empty()) return absl::OkStatus();
-  arrived_ns_ = SteadyNowNs();
+  arrived_ns_ = SteadyClockNs();
   rows_ = RowsOf(chunk, std::max<size_t>(options_.channels, 1));
   if (options_.is_newest_first) std::ranges::reverse(rows_);
   steps_.clear();
@@ -119,7 +114,7 @@ absl::Status GridPipeline::Push(Chunk chunk) {
 }
 
 void GridPipeline::ForgetSilentSeries() {
-  const int64_t now_ns = SteadyNowNs();
+  const int64_t now_ns = SteadyClockNs();
   absl::erase_if(series_, [&](const auto& entry) {
     const double silence = static_cast<double>(now_ns - entry.second.clock.arrived_ns) / 1e9;
     return !entry.second.last.row || silence > 2 * options_.longest_silence_seconds + 1;
@@ -131,12 +126,12 @@ int GridPipeline::SleepMs() const {
   constexpr int64_t kHourMs = 3'600'000;
   if (next_wake_ns_ == std::numeric_limits<int64_t>::max()) return -1;
   return static_cast<int>(
-      std::clamp<int64_t>((next_wake_ns_ - SteadyNowNs()) / 1'000'000 + 1, 0, kHourMs));
+      std::clamp<int64_t>((next_wake_ns_ - SteadyClockNs()) / 1'000'000 + 1, 0, kHourMs));
 }
 
 absl::Status GridPipeline::Wake() {
   ForgetSilentSeries();
-  const int64_t now_ns = SteadyNowNs();
+  const int64_t now_ns = SteadyClockNs();
   next_wake_ns_ = std::numeric_limits<int64_t>::max();
   v1::Batch batch;
   std::vector<const Series*> asked;
@@ -150,8 +145,8 @@ absl::Status GridPipeline::Wake() {
     next_wake_ns_ = std::min(next_wake_ns_, series.clock.DueNs(options_.every_ns));
   }
   // Each wake visits every series, so those that fall due at about the same time share one.
-  next_wake_ns_ = std::max(next_wake_ns_,
-                           now_ns + GraceNs(options_.every_ns) / 4 + 4 * (SteadyNowNs() - now_ns));
+  next_wake_ns_ = std::max(
+      next_wake_ns_, now_ns + GraceNs(options_.every_ns) / 4 + 4 * (SteadyClockNs() - now_ns));
 
   const auto take = [&](const Page& page) {
     const v1::Points& points = page.output.points();
