@@ -58,7 +58,9 @@ absl::StatusOr<v1::FilterBatchResponse> FilterBlocks(const Transport& transport,
   if (NewFeatureIn(request.config()).level >= 2 && batch.blocks_size() > 1) {
     LEADLAG_ASSIGN_OR_RETURN(response, CallFilterBatch(transport, request));
   }
-  const Sizes sizes = {channels, response.filter().longest_state_bytes()};
+  StateGrowth growth([](const std::string& /*key*/) { return 0; });
+  growth.BeginRequest();
+  const Sizes sizes = {channels, StateLimits::Of(response.filter(), request.config()), &growth};
   v1::BatchOutput whole;
   std::unordered_map<std::string, std::string> states;
   for (Part& part : Split(std::move(batch), sizes)) {

@@ -125,21 +125,26 @@ absl::Status Link::Connect() {
   if (connections_ > 0) return Reconnect();
   LEADLAG_ASSIGN_OR_RETURN(opened_, Greet(open_));
   ++connections_;
-  state_bytes_ = opened_.filter().longest_state_bytes();
   if (opened_.has_config()) *open_.mutable_config() = opened_.config();
+  state_limits_ = StateLimits::Of(opened_.filter(), config());
   return absl::OkStatus();
 }
 
-absl::StatusOr<v1::BatchOutput> Link::Exchange(v1::Batch batch, size_t state_bytes) {
+absl::StatusOr<v1::BatchOutput> Link::Exchange(v1::Batch batch) {
   v1::BatchOutput whole;
   if (batch.blocks().empty()) return whole;
-  const std::vector<Part> parts =
-      Split(std::move(batch), {channels(), std::max(state_bytes, state_bytes_)});
-  for (const Part& part : parts) connection_->Write(Serialize(part.request));
-  for (const Part& part : parts) {
-    LEADLAG_ASSIGN_OR_RETURN(v1::FilterResponse response, connection_->Read());
-    LEADLAG_RETURN_IF_ERROR(StatusOf(response.refusal()));
-    Join(std::move(*response.mutable_batch()), part.continues, channels(), whole);
+  // Only the server knows how long the states are, so it pages them.
+  for (Part& part : Split(std::move(batch), {channels()})) {
+    v1::Batch& rest = *part.request.mutable_batch();
+    rest.set_paged(true);
+    while (!rest.blocks().empty()) {
+      connection_->Write(Serialize(part.request));
+      LEADLAG_ASSIGN_OR_RETURN(v1::FilterResponse response, connection_->Read());
+      LEADLAG_RETURN_IF_ERROR(StatusOf(response.refusal()));
+      const int answered = std::clamp(response.batch().blocks_size(), 1, rest.blocks_size());
+      rest.mutable_blocks()->DeleteSubrange(0, answered);
+      Join(std::move(*response.mutable_batch()), /*continues=*/false, channels(), whole);
+    }
   }
   AddWarnings(whole.warnings(), warnings_);
   return whole;
@@ -177,12 +182,12 @@ void Link::Drop() {
 
 void Link::Begin() {
   failure_ = absl::OkStatus();
-  begun_ = {config(), warnings_, state_bytes_};
+  begun_ = {config(), warnings_, state_limits_};
 }
 
 void Link::Undo() {
   failure_ = absl::OkStatus();
-  std::tie(*open_.mutable_config(), warnings_, state_bytes_) = begun_;
+  std::tie(*open_.mutable_config(), warnings_, state_limits_) = begun_;
   Drop();
 }
 
@@ -198,7 +203,7 @@ absl::Status Link::Close() {
 void Link::SetFilter(const v1::FilterSpec& filter, const v1::FilterInfo& info) {
   ApplyRetune(filter, *open_.mutable_config());
   warnings_ = info.warnings();
-  state_bytes_ = info.longest_state_bytes();
+  state_limits_ = StateLimits::Of(info, config());
 }
 
 }  // namespace leadlag::client

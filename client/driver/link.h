@@ -25,8 +25,8 @@ class Link {
   absl::Status Run(const std::function<absl::Status(Connection&, bool is_new)>& work,
                    Retries retries = {});
 
-  // For use inside Run. A refusal is a failure. `state_bytes` is for a filter that is not yet set.
-  absl::StatusOr<v1::BatchOutput> Exchange(v1::Batch batch, size_t state_bytes = 0);
+  // For use inside Run. A refusal is a failure. The blocks have no samples.
+  absl::StatusOr<v1::BatchOutput> Exchange(v1::Batch batch);
 
   // For use inside Run, with nothing unanswered: changes the table of keys. Sets `refusal` if
   // there is one, and the table is then as it was.
@@ -50,7 +50,8 @@ class Link {
   const v1::Opened& opened() const { return opened_; }
   const v1::FilterConfig& config() const { return open_.config(); }
   size_t channels() const { return config().has_channels() ? config().channels() : 1; }
-  Sizes sizes() const { return {channels(), open_.return_state() ? state_bytes_ : 0}; }
+  // These are zeros if the answers have no states.
+  StateLimits state_limits() const { return open_.return_state() ? state_limits_ : StateLimits(); }
   bool resumes() const { return is_undoable_ || transport_->options.retry_seconds > 0; }
   bool is_named() const { return open_.has_session(); }
   int reconnections() const { return connections_ - 1; }
@@ -74,12 +75,12 @@ class Link {
   v1::Opened opened_;
   google::protobuf::RepeatedPtrField<v1::Warning> warnings_;
   std::vector<std::string> keys_;
-  size_t state_bytes_ = 0;
+  StateLimits state_limits_;
   int connections_ = 0;
   std::unique_ptr<Connection> connection_;
   absl::Status failure_;
-  // The config, the warnings and `state_bytes_` as of Begin.
-  std::tuple<v1::FilterConfig, decltype(warnings_), size_t> begun_;
+  // The config, the warnings and the limits as of Begin.
+  std::tuple<v1::FilterConfig, decltype(warnings_), StateLimits> begun_;
 };
 
 }  // namespace leadlag::client

@@ -2,6 +2,8 @@
 // leadlag/client/OldServers.java is its twin.
 #pragma once
 
+#include <algorithm>
+
 #include "absl/strings/match.h"
 #include "base/complaints.h"
 #include "leadlag/v1/filter.pb.h"
@@ -20,6 +22,15 @@ inline void GuessReason(const v1::Refusal& refusal, Complaint& complaint) {
     complaint.reason = kUnknownToServer;
   // Only a server with no dead time leaves exp out of this list.
   if (has("sqrt, +")) complaint = {kUnknownToServer, "expression", complaint.phrases};
+}
+
+// Nor do they say how a state grows, but they all write format 2, whose sizes are fixed for good.
+inline void GuessStateGrowth(const v1::FilterConfig& config, v1::FilterInfo& info) {
+  const bool is_timed = config.filter().sampling_case() == v1::FilterSpec::SAMPLING_NOT_SET;
+  if (info.api_level() >= 4 || !is_timed || info.delay_seconds() == 0) return;
+  const uint32_t channels = std::max(config.channels(), 1U);
+  info.set_fixed_state_bytes(100 + 400 * channels);
+  info.set_state_bytes_per_frame(8 + 13 * channels);
 }
 
 }  // namespace leadlag::client

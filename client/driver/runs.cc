@@ -134,7 +134,7 @@ absl::Status FilterRunOfRows(Stream& stream, KeyNumbering& numbering,
     slices[0].CopyTo(next, channels);
     return stream.SendRows(std::exchange(next, {}));
   };
-  const Sizes sizes = {channels, stream.opened().filter().longest_state_bytes()};
+  const Sizes sizes = {channels, {stream.opened().filter().longest_state_bytes()}};
   const size_t most_rows =
       std::min(kMessageSamples / channels, RowsInPart(numbering.size(), sizes));
   return SendAhead(Cut({&rows, 1}, channels, most_rows), send,

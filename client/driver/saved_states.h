@@ -34,6 +34,9 @@ class SavedStates {
   std::string StateOf(const std::string& key) const {
     return Has(key) ? states_.at(key).state : "";
   }
+  std::optional<size_t> SizeOf(const std::string& key) const {
+    return Has(key) ? std::optional(states_.at(key).state.size()) : std::nullopt;
+  }
   bool Has(const std::string& key) const { return states_.contains(key); }
 
   // For named sessions: notes how far these samples can take series that are known.

@@ -33,12 +33,14 @@ class Stream::Impl {
         CheckApiLevel(NewFeatureIn(batch), link_.opened().filter().api_level()));
     has_changes_ = true;
     sent_.emplace_back();
+    growth_.BeginRequest();
     return SendBlocks(std::move(batch));
   }
 
   absl::Status Send(v1::Rows rows) {
     has_changes_ = true;
     sent_.push_back({.is_rows = true});
+    growth_.BeginRequest();
     const size_t known = rows.clear_keys() ? 0 : link_.keys().size();
     absl::Status refusal = CheckRows(rows, known + rows.new_keys_size(), link_.channels());
     if (rows.has_key_count() && rows.key_count() != known)
@@ -58,7 +60,7 @@ class Stream::Impl {
       }
       LEADLAG_RETURN_IF_ERROR(LearnStates(keys));
     }
-    return window_.Send(Split(std::move(rows), link_.keys().size(), link_.sizes()));
+    return window_.Send(Split(std::move(rows), link_.keys(), sizes()));
   }
 
   absl::StatusOr<v1::FilterResponse> Receive(bool wants_rows) {
@@ -70,6 +72,7 @@ class Stream::Impl {
     if (window_.outstanding() == sent_.size()) return answer;
     const std::optional<BlockNumbers> as_blocks = std::move(sent_.front().as_blocks);
     sent_.pop_front();
+    growth_.EndRequest();
     if (!answer.ok() || !as_blocks) return answer;
     v1::RowsOutput rows =
         TakeAsRows(*as_blocks, link_.channels(), *answer->mutable_batch()->mutable_blocks());
@@ -89,8 +92,7 @@ class Stream::Impl {
       connection.Write(Serialize(request));
       LEADLAG_ASSIGN_OR_RETURN(response, connection.Read());
       if (response.has_refusal()) return absl::OkStatus();
-      LEADLAG_ASSIGN_OR_RETURN(fetched, link_.Exchange(StatesChangedBy(request),
-                                                       response.retuned().longest_state_bytes()));
+      LEADLAG_ASSIGN_OR_RETURN(fetched, link_.Exchange(StatesChangedBy(request)));
       return absl::OkStatus();
     }));
     LEADLAG_RETURN_IF_ERROR(StatusOf(response.refusal()));
@@ -119,6 +121,7 @@ class Stream::Impl {
     states_.End(keep);
     if (keep) return;
     sent_.clear();
+    growth_.Clear();
     window_.Clear();
     link_.Undo();
     if (!has_changes_ || !link_.is_named()) return;
@@ -150,6 +153,13 @@ class Stream::Impl {
     std::optional<BlockNumbers> as_blocks;
   };
 
+  Sizes sizes() { return {link_.channels(), link_.state_limits(), &growth_}; }
+
+  // A named session may have series that this stream knows nothing of.
+  size_t KnownStateBytes(const std::string& key) const {
+    return states_.SizeOf(key).value_or(link_.is_named() ? SIZE_MAX : 0);
+  }
+
   absl::Status SendBlocks(v1::Batch batch) {
     if (link_.is_named() && link_.resumes()) {
       std::vector<const std::string*> keys;
@@ -158,7 +168,7 @@ class Stream::Impl {
       states_.Expect(batch, link_.channels());
     }
     const bool is_paged = batch.paged();
-    std::vector<Part> parts = Split(std::move(batch), link_.sizes());
+    std::vector<Part> parts = Split(std::move(batch), sizes());
     if (!is_paged || parts.size() == 1) return window_.Send(std::move(parts));
     const v1::Remainder unsent = AfterFirst(parts, link_.channels());
     parts.resize(1);
@@ -214,6 +224,7 @@ class Stream::Impl {
   Link& link_ = window_.link();
   client::SavedStates& states_ = window_.states();
   std::deque<Sent> sent_;
+  StateGrowth growth_{[this](const std::string& key) { return KnownStateBytes(key); }};
   // Whether anything that could change the session has been sent since Begin.
   bool has_changes_ = false;
 };

@@ -4,11 +4,13 @@
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
 
+#include <algorithm>
 #include <utility>
 
 namespace leadlag::client {
 
-GrpcConnection::GrpcConnection(const Endpoint& endpoint, const std::string& session_name) {
+GrpcConnection::GrpcConnection(const Endpoint& endpoint, const std::string& session_name)
+    : timeout_seconds_(endpoint.options.answer_timeout_seconds) {
   static const auto* const kMethod = new std::string(kFilterMethod);
   endpoint.Prepare(context_, session_name);
   stream_ = grpc::TemplatedGenericStub<grpc::ByteBuffer, v1::FilterResponse>(endpoint.channel)
@@ -19,7 +21,7 @@ GrpcConnection::GrpcConnection(const Endpoint& endpoint, const std::string& sess
 
 GrpcConnection::~GrpcConnection() {
   context_.TryCancel();
-  while (pending_ > 0) HandleEvent(/*wait=*/true);
+  while (pending_ > 0) HandleEvent(gpr_inf_future(GPR_CLOCK_MONOTONIC));
   queue_.Shutdown();
   void* tag = nullptr;
   for (bool ok = false; queue_.Next(&tag, &ok);) {
@@ -32,11 +34,15 @@ void* GrpcConnection::Begin(Event event) {
   return reinterpret_cast<void*>(static_cast<uintptr_t>(event));
 }
 
-bool GrpcConnection::HandleEvent(bool wait) {
+gpr_timespec GrpcConnection::AnswerDeadline() const {
+  if (!timeout_seconds_) return gpr_inf_future(GPR_CLOCK_MONOTONIC);
+  const auto micros = static_cast<int64_t>(std::min(*timeout_seconds_, 1e9) * 1e6);
+  return gpr_time_add(gpr_now(GPR_CLOCK_MONOTONIC), gpr_time_from_micros(micros, GPR_TIMESPAN));
+}
+
+bool GrpcConnection::HandleEvent(gpr_timespec deadline) {
   void* tag = nullptr;
   bool ok = false;
-  const gpr_timespec deadline =
-      wait ? gpr_inf_future(GPR_CLOCK_MONOTONIC) : gpr_inf_past(GPR_CLOCK_MONOTONIC);
   if (queue_.AsyncNext(&tag, &ok, deadline) != grpc::CompletionQueue::GOT_EVENT) return false;
   --pending_;
   switch (static_cast<Event>(reinterpret_cast<uintptr_t>(tag))) {
@@ -79,12 +85,14 @@ void GrpcConnection::Write(const RequestBytes& request) {
       [](void* held) { delete static_cast<RequestBytes*>(held); }, new RequestBytes(request));
   outbox_.emplace_back(&slice, 1);
   WriteNext();
-  while (!outbox_.empty() && HandleEvent(/*wait=*/false)) {
+  while (!outbox_.empty() && HandleEvent(gpr_inf_past(GPR_CLOCK_MONOTONIC))) {
   }
 }
 
 absl::StatusOr<v1::FilterResponse> GrpcConnection::Read() {
-  while (inbox_.empty() && !finished_) HandleEvent(/*wait=*/true);
+  for (const gpr_timespec deadline = AnswerDeadline(); inbox_.empty() && !finished_;) {
+    if (!HandleEvent(deadline)) return NoAnswerWithin(timeout_seconds_.value_or(0));
+  }
   if (inbox_.empty()) {
     return status_.ok() ? absl::UnavailableError("the stream ended with no answer")
                         : FromGrpc(status_);
@@ -97,7 +105,8 @@ absl::StatusOr<v1::FilterResponse> GrpcConnection::Read() {
 void GrpcConnection::Close() {
   closing_ = true;
   WriteNext();
-  while (!finished_) HandleEvent(/*wait=*/true);
+  for (const gpr_timespec deadline = AnswerDeadline(); !finished_ && HandleEvent(deadline);) {
+  }
 }
 
 }  // namespace leadlag::client

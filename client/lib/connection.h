@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <deque>
 #include <memory>
+#include <optional>
 
 #include "client/driver/transport.h"
 
@@ -29,10 +30,12 @@ class GrpcConnection : public Connection {
   enum class Event : uint8_t { kWritten = 1, kRead, kFinished };
 
   void* Begin(Event event);
-  // Returns whether there was an event.
-  bool HandleEvent(bool wait);
+  // Returns whether there was an event by the deadline.
+  bool HandleEvent(gpr_timespec deadline);
+  gpr_timespec AnswerDeadline() const;
   void WriteNext();
 
+  std::optional<double> timeout_seconds_;
   grpc::ClientContext context_;
   grpc::CompletionQueue queue_;
   std::unique_ptr<grpc::ClientAsyncReaderWriter<grpc::ByteBuffer, v1::FilterResponse>> stream_;

@@ -46,6 +46,7 @@ absl::StatusOr<Options> ClientOptionsOf(const ServerFlags& flags) {
                      .server_name = flags.tls_server_name.text()};
   options.retry_seconds = flags.retry.value().value_or(options.retry_seconds);
   options.timeout_seconds = flags.timeout.value().value_or(options.timeout_seconds);
+  options.answer_timeout_seconds = flags.timeout.value();
   LEADLAG_ASSIGN_OR_RETURN(options.token, ReadToken(flags));
   return options;
 }

@@ -20,7 +20,9 @@ struct ServerFlags : FlagGroup {
                            "The name that the server's certificate has"};
   Flag<double> retry{this, "retry", "TIME", "How long to try to get back to a lost server (30s)",
                      &ParseSeconds};
-  Flag<double> timeout{this, "timeout", "TIME", "For each unary call (60s)", &ParseSeconds};
+  Flag<double> timeout{this, "timeout", "TIME",
+                       "Wait this long for each answer (60s for a call, and no limit on a stream)",
+                       &ParseSeconds};
 };
 
 absl::Status CheckServerFlags(const ServerFlags& flags);

@@ -6,6 +6,7 @@
 
 #include "leadlag/engine/engine.h"
 #include "server/engine/flush_to_zero.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {
@@ -47,7 +48,8 @@ double ErrorInTime(RoundedFilter& rounded, const Design& design, engine::Plan pl
   engine::Marks marks;
   Discrepancy discrepancy;
   uint32_t noise = 1;
-  for (size_t block = 0; block < 2 * blocks; ++block) {
+  for (size_t block = 0; block < 2 * blocks && !WorkBudget::IsSpent(); ++block) {
+    CountWork(kBlock * (20 + 2 * plan.order * plan.order));
     std::vector<double> exact(kBlock);
     for (double& x : exact) {
       noise = noise * 1664525 + 1013904223;
@@ -87,6 +89,8 @@ double ErrorInFrequency(const RoundedFilter& rounded, const Design& design,
       AsCodeRuns(RoundedTo(Precision::kDouble, unrounded), Precision::kDouble);
   Discrepancy discrepancy;
   for (const double frequency : Frequencies(design)) {
+    CountWork(100 + 20 * unrounded.size() * unrounded.size());
+    if (WorkBudget::IsSpent()) break;
     const std::complex<double> offset(-2 * std::pow(std::sin(frequency / 2), 2),
                                       std::sin(frequency));
     const std::complex<double> wanted = exact.response(offset);

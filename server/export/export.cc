@@ -9,6 +9,7 @@
 #include "server/export/code.h"
 #include "server/export/error.h"
 #include "server/export/text.h"
+#include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
 namespace {
@@ -142,12 +143,14 @@ absl::StatusOr<Exported> Export(const Spec& spec, const ExportOptions& options,
         precision == Precision::kFloat ? Say("use {}, or ", Cure("precision", "PRECISION_DOUBLE"))
                                        : Complaint());
   }
+  const WorkBudget budget(cancelled);
   Exported exported = {.error = exporter.Error(options.target, precision),
                        .precision = precision,
                        .warnings = design.warnings};
   std::erase_if(exported.warnings, IsOfRounding);
   if (exported.error > kMostError)
     exported.warnings.push_back(exporter.WarnOf(exported.error, options.target, precision));
+  LEADLAG_RETURN_IF_ERROR(WorkBudget::Status());
 
   ExportOptions settled = options;
   settled.precision = precision;

@@ -167,6 +167,10 @@ v1::FilterInfo ToProto(const session::Tuning& tuning) {
   proto.set_dc_gain(filter.dc_gain);
   proto.set_delay_seconds(filter.delay_seconds);
   proto.set_longest_state_bytes(static_cast<uint32_t>(tuning.LongestStateBytes()));
+  if (tuning.has_frames_in_flight) {
+    proto.set_fixed_state_bytes(static_cast<uint32_t>(tuning.LongestStateBytes(0)));
+    proto.set_state_bytes_per_frame(static_cast<uint32_t>(tuning.StateBytesPerFrame()));
+  }
   proto.set_poles_at_zero(static_cast<uint32_t>(filter.poles_at_zero));
   proto.set_order(static_cast<uint32_t>(filter.plan.order));
   proto.set_api_level(kApiLevel);

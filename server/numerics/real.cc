@@ -34,6 +34,7 @@ ScopedPrecision::~ScopedPrecision() { working_bits = saved_; }
 
 int64_t WorkingBits() { return working_bits; }
 uint64_t WorkDone() { return work_done; }
+void CountWork(uint64_t amount) { work_done += amount; }
 
 Real::Real(Unset /*tag*/, int64_t bits) {
   const auto limbs = static_cast<size_t>((bits + GMP_NUMB_BITS - 1) / GMP_NUMB_BITS);

@@ -6,7 +6,7 @@
 namespace leadlag::rpc {
 namespace {
 
-template <typename Request, size_t kFirstPool = 0>
+template <typename Request>
 Outcome Answer(const Caller& caller, const Request& request) {
   Backend& backend = caller.backend;
   LEADLAG_ASSIGN_OR_RETURN(design::Spec spec, SpecOf(request));
@@ -26,7 +26,7 @@ Outcome Answer(const Caller& caller, const Request& request) {
     backend.responses.Put(key, bytes, bytes->size());
     return Response{Bytes::Of(bytes)};
   };
-  return Designing<std::string>(caller, work, answer, kFirstPool);
+  return Designing<std::string>(caller, work, answer);
 }
 
 }  // namespace
@@ -39,9 +39,8 @@ std::unique_ptr<Handler> MakeAnalyzeHandler(Caller caller) {
   return MakePlainHandler(std::move(caller), &Answer<v1::AnalyzeRequest>);
 }
 
-// Measuring an export takes time that the work budget does not count.
 std::unique_ptr<Handler> MakeExportHandler(Caller caller) {
-  return MakePlainHandler(std::move(caller), &Answer<v1::ExportRequest, kLastPool>);
+  return MakePlainHandler(std::move(caller), &Answer<v1::ExportRequest>);
 }
 
 }  // namespace leadlag::rpc

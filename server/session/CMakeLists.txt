@@ -1,1 +1,1 @@
-leadlag_folder(session SUBFOLDERS state USES leadlag_compile absl::node_hash_map absl::btree absl::flat_hash_map)
+leadlag_folder(session SUBFOLDERS state table USES leadlag_compile absl::node_hash_map absl::btree absl::flat_hash_map)

@@ -26,8 +26,16 @@ struct Block {
   const char* list = "blocks";
 };
 
+// Where a batch stopped for want of room, as in proto/leadlag/v1/filter.proto.
+struct Remainder {
+  size_t block = 0;
+  size_t frame = 0;
+  uint64_t points = 0;
+};
+
 struct BlockResult {
   size_t index;
+  std::string_view key;
   // Before the block.
   uint64_t offset;
   const engine::Marks& marks;
@@ -38,19 +46,26 @@ struct BlockResult {
   std::optional<double> idle_seconds;
   // Null if there are none.
   engine::Points* points = nullptr;
+  // Set if the room ran out within this block.
+  std::optional<Remainder> remainder;
 };
 
-// Where a batch stopped for want of room, as in proto/leadlag/v1/filter.proto.
-struct Remainder {
-  size_t block = 0;
-  size_t frame = 0;
-  uint64_t points = 0;
+// The frames of a block that are about to be taken. A long block on a grid has several stretches.
+struct Stretch {
+  const Block& block;
+  size_t frames;
+  // The size of the series' saved state after them, at most.
+  size_t state_bytes;
+  // These two are from the block's earlier stretches. The marks are null for its first.
+  const engine::Marks* earlier_marks;
+  size_t earlier_points;
 };
 
 // The room in an answer.
 struct Room {
-  // Is asked before each block for how many points it may give. With nothing, it is not begun.
-  absl::FunctionRef<std::optional<size_t>(const Block&)> points_for;
+  // Is asked before each stretch for how many points the whole block may give. With nothing, the
+  // stretch is not begun.
+  absl::FunctionRef<std::optional<size_t>(const Stretch&)> points_for;
   std::optional<Remainder> remainder;
 };
 

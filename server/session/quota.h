@@ -1,6 +1,7 @@
 // Limits that all of a server's sessions share, and each owner's part of them.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstdint>
 #include <functional>
@@ -30,9 +31,34 @@ class Quota {
         limit_(ShareOf(whole.limit_, percent)),
         whole_(&whole) {}
 
-  absl::Status Take(int64_t amount) {
-    const bool fits_whole = whole_ == nullptr || whole_->AddWithin(amount);
-    if ((AddWithin(amount) && fits_whole) || amount <= 0) return absl::OkStatus();
+  // `held` is what the taker has already. If the two pass the limit, waiting cannot help.
+  absl::Status Take(int64_t amount, int64_t held = 0) { return Take(amount, held, 0); }
+
+  // The same for memory that is soon given back, which may pass the limit by a little. Without
+  // that, a session near the limit could do nothing that needs a savepoint.
+  absl::Status Borrow(int64_t amount, int64_t held) {
+    return Take(amount, held, std::max<int64_t>(limit_ / 8, 16 << 20));
+  }
+
+  // For what must not be refused: giving back, and what was already saved.
+  void Add(int64_t amount) {
+    used_ += amount;
+    if (whole_ != nullptr) whole_->used_ += amount;
+  }
+
+  int64_t used() const { return used_; }
+
+ private:
+  absl::Status Take(int64_t amount, int64_t held, int64_t leeway) {
+    if (amount > 0 && amount + held - leeway > limit_) {
+      const bool is_share = whole_ != nullptr && limit_ < whole_->limit_;
+      return Exhausted(
+          "this needs {} {} in all, but the limit is {} ({}{}); send fewer series or drop some, or "
+          "raise the limit",
+          amount + held, what_, limit_, is_share ? "--client-percent of " : "", flag_);
+    }
+    const bool fits_whole = whole_ == nullptr || whole_->AddWithin(amount, leeway);
+    if ((AddWithin(amount, leeway) && fits_whole) || amount <= 0) return absl::OkStatus();
     Add(-amount);
     if (whole_ != nullptr && fits_whole) {
       return Because(kAtLimit, Exhausted("this token or certificate is at its limit of {} {} "
@@ -46,16 +72,9 @@ class Quota {
                   whole_ == nullptr ? limit_ : whole_->limit_, what_, flag_));
   }
 
-  // For what must not be refused: giving back, and what was already saved.
-  void Add(int64_t amount) {
-    used_ += amount;
-    if (whole_ != nullptr) whole_->used_ += amount;
+  bool AddWithin(int64_t amount, int64_t leeway) {
+    return used_.fetch_add(amount) + amount - leeway <= limit_;
   }
-
-  int64_t used() const { return used_; }
-
- private:
-  bool AddWithin(int64_t amount) { return used_.fetch_add(amount) + amount <= limit_; }
 
   std::string_view what_;
   std::string_view flag_;
@@ -93,9 +112,16 @@ class Reservation {
   Reservation(const Reservation&) = delete;
   Reservation& operator=(const Reservation&) = delete;
 
-  absl::Status Resize(int64_t amount) {
-    LEADLAG_RETURN_IF_ERROR(quota_.Take(amount - amount_));
+  // `beside` is what its owner holds of the same quota in other reservations.
+  absl::Status Resize(int64_t amount, int64_t beside = 0) {
+    LEADLAG_RETURN_IF_ERROR(quota_.Take(amount - amount_, amount_ + beside));
     amount_ = amount;
+    return absl::OkStatus();
+  }
+
+  absl::Status BorrowMore(int64_t more, int64_t beside) {
+    LEADLAG_RETURN_IF_ERROR(quota_.Borrow(more, amount_ + beside));
+    amount_ += more;
     return absl::OkStatus();
   }
 

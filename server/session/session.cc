@@ -6,7 +6,8 @@
 
 #include "leadlag/engine/engine.h"
 #include "server/design/cures.h"
-#include "server/session/stage_bytes.h"
+#include "server/session/session_costs.h"
+#include "server/session/table/stage_bytes.h"
 
 namespace leadlag::session {
 namespace {
@@ -39,8 +40,14 @@ absl::StatusOr<std::unique_ptr<Session>> Session::Create(SharedFilter filter, Op
                                                          Budget& budget) {
   LEADLAG_ASSIGN_OR_RETURN(Tuning tuning, Tuning::Make(std::move(filter), std::move(options)));
   std::unique_ptr<Session> session(new Session(std::move(tuning), budget));
-  LEADLAG_RETURN_IF_ERROR(session->tuning_bytes_.Resize(session->tuning_.Bytes()));
+  LEADLAG_RETURN_IF_ERROR(session->ReserveTuning(session->tuning_));
   return session;
+}
+
+absl::Status Session::ReserveTuning(const Tuning& tuning) {
+  LEADLAG_RETURN_IF_ERROR(tuning_bytes_.Resize(tuning.Bytes()));
+  table_->set_tuning_bytes(tuning.Bytes());
+  return absl::OkStatus();
 }
 
 void Session::Adopt(std::shared_ptr<SeriesTable> table) {
@@ -73,7 +80,8 @@ absl::Status Session::Retune(SharedFilter filter) {
       !was_tied)
     return absl::OkStatus();
   LEADLAG_ASSIGN_OR_RETURN(Tuning tuning, tuning_.WithFilter(std::move(filter)));
-  LEADLAG_RETURN_IF_ERROR(tuning_bytes_.Resize(tuning.Bytes()));
+  LEADLAG_RETURN_IF_ERROR(table_->ReserveCopies(table_->size(), table_->stage_bytes()));
+  LEADLAG_RETURN_IF_ERROR(ReserveTuning(tuning));
   if (absl::Status room = table_->Reshape(
           tuning.own.shape, tuning.stage_bytes - std::min(tuning.stage_bytes, tuning_.stage_bytes));
       !room.ok()) {
@@ -91,6 +99,8 @@ absl::Status Session::Retune(SharedFilter filter) {
   });
   step_watch_ = {};
   has_run_other_ = has_told_of_other_ = has_restarted_ = has_told_of_restart_ = false;
+  silence_cursor_.reset();
+  if (table_->HasSavepoint() && !earlier_tuning_) earlier_tuning_ = std::move(tuning_);
   tuning_ = std::move(tuning);
   return absl::OkStatus();
 }
@@ -100,10 +110,8 @@ void Session::ResetOne(std::string_view key, Series& series, bool drop) {
     table_->Erase(key);
     return;
   }
-  table_->Touch(key, series);
-  const size_t stage_bytes = StageBytes(series.state);
+  table_->TouchAndDropStages(key, series);
   engine::Restart(series.state);
-  table_->NoteStages(stage_bytes, series);
   series.other_fingerprint = 0;
 }
 
@@ -135,7 +143,8 @@ absl::Status Session::Atomically(absl::FunctionRef<absl::Status()> work) {
 }
 
 void Session::Begin() {
-  earlier_tuning_ = tuning_;
+  earlier_silence_cursor_ = silence_cursor_;
+  earlier_sweep_ns_ = last_sweep_ns_;
   table_->Begin();
 }
 
@@ -144,11 +153,27 @@ void Session::End(bool keep) {
     table_->Commit();
   } else {
     table_->RollBack();
-    tuning_ = *std::move(earlier_tuning_);
+    if (earlier_tuning_) tuning_ = *std::move(earlier_tuning_);
+    silence_cursor_ = earlier_silence_cursor_;
     tuning_bytes_.ForceResize(tuning_.Bytes());
-    last_sweep_ns_.reset();
+    last_sweep_ns_ = earlier_sweep_ns_;
   }
   earlier_tuning_.reset();
+}
+
+uint64_t Session::InputCost(size_t series, size_t samples, size_t state_bytes,
+                            int64_t now_ns) const {
+  // A state is checked and then decoded, and each takes a few passes.
+  return series * SeriesCost(tuning_) + samples * SampleCost(tuning_) + 2 * state_bytes +
+         (IsSweepDue(now_ns) ? table_->size() * (kVisitCost + SeriesCost(tuning_)) : 0);
+}
+
+uint64_t Session::EverySeriesCost() const {
+  // A retune may have to take every frame in flight, and moves each channel by up to 64 taps.
+  const uint64_t per_channel = 1000 + 100 * shape().order * shape().order;
+  const uint64_t in_flight = table_->stage_bytes() / FrameInFlightBytes(shape().channels);
+  return table_->size() * shape().channels * per_channel + table_->stage_bytes() +
+         (tuning_.has_frames_in_flight ? in_flight * shape().channels * SampleCost(tuning_) : 0);
 }
 
 bool Session::IsSweepDue(int64_t now_ns) const {

@@ -12,10 +12,10 @@
 
 #include "absl/functional/function_ref.h"
 #include "server/session/block.h"
-#include "server/session/key_table.h"
 #include "server/session/rows.h"
-#include "server/session/series_table.h"
 #include "server/session/step_watch.h"
+#include "server/session/table/key_table.h"
+#include "server/session/table/series_table.h"
 
 namespace leadlag::session {
 
@@ -41,6 +41,10 @@ class Session {
   absl::Status Process(std::span<const Block> blocks, int64_t now_ns, Answer answer,
                        Room* room = nullptr);
 
+  // The same with a block of `until_ns` for each series that has points due, in order of key. If
+  // the room runs out, the next call with that time goes on from there.
+  absl::Status ProcessSilence(int64_t until_ns, int64_t now_ns, Answer answer, Room& room);
+
   // The same for rows, whose marks and points are added to `result`.
   absl::Status ProcessRows(KeyTable& keys, const Rows& rows, int64_t now_ns, RowsResult& result);
   // Gives the state of each series in the lists once, until `visit` returns false.
@@ -50,8 +54,6 @@ class Session {
   // About how many points these would give.
   double CountPoints(std::span<const Block> blocks) const;
   double CountPoints(const KeyTable& keys, const Rows& rows) const;
-  // In order.
-  std::vector<std::string> KeysWithPointsDue(int64_t until_ns) const;
 
   // Of a blank series, if the key is unknown.
   absl::StatusOr<std::string> StateOf(std::string_view key) const;
@@ -70,8 +72,10 @@ class Session {
   void Begin();
   void End(bool keep);
 
-  // Whether the next Process will visit every series, to drop the idle ones.
-  bool IsSweepDue(int64_t now_ns) const;
+  // These return what a WorkMeter should be charged before the work, since the work does not count
+  // it. The first is for Process and ProcessRows, and the second for Retune and ResetAll.
+  uint64_t InputCost(size_t series, size_t samples, size_t state_bytes, int64_t now_ns) const;
+  uint64_t EverySeriesCost() const;
 
   // These two tell of what batches have shown. The first gives each warning once: of a state from a
   // former default, and of a total that a gap has wiped. The second gives a step for
@@ -87,6 +91,7 @@ class Session {
 
  private:
   Session(Tuning tuning, Budget& budget);
+  absl::Status ReserveTuning(const Tuning& tuning);
 
   // What a batch will do to the series.
   struct Targets {
@@ -96,6 +101,14 @@ class Session {
     std::vector<size_t> creators;
     // At most.
     size_t more_stage_bytes = 0;
+    // What a savepoint will copy of their stages, at most.
+    size_t copied_stage_bytes = 0;
+  };
+
+  // No series before this key has points due by this time.
+  struct SilenceCursor {
+    int64_t until_ns;
+    std::string next_key;
   };
 
   // Finds or makes each block's series.
@@ -105,19 +118,25 @@ class Session {
   absl::Status RunBlocks(std::span<const Block> blocks, const Targets& targets, int64_t now_ns,
                          Answer answer, Room* room);
   const Variant& Prepare(const Block& block, Series& series, int64_t now_ns);
+  std::vector<std::string> NextKeysWithPointsDue(const SilenceCursor& cursor) const;
   bool MayPassLimitInFlight(std::span<const Block> blocks) const;
   absl::Status ProcessAsBlocks(const KeyTable& keys, const Rows& rows, int64_t now_ns,
                                RowsResult& result);
   absl::Status FindRowTargets(KeyTable& keys, std::span<const uint32_t> numbers);
   void RunRows(KeyTable& keys, const Rows& rows, int64_t now_ns, engine::Marks& marks);
   void ResetOne(std::string_view key, Series& series, bool drop);
+  bool IsSweepDue(int64_t now_ns) const;
   void ExpireIdleSeries(int64_t now_ns);
 
   Tuning tuning_;
   Reservation tuning_bytes_;
   std::shared_ptr<SeriesTable> table_;
-  // Between Begin and End.
+  // These three are as of Begin. The tuning is there only if it has been replaced since.
   std::optional<Tuning> earlier_tuning_;
+  std::optional<SilenceCursor> earlier_silence_cursor_;
+  std::optional<int64_t> earlier_sweep_ns_;
+
+  std::optional<SilenceCursor> silence_cursor_;
   std::optional<int64_t> last_sweep_ns_;
   StepWatch step_watch_;
   bool has_run_other_ = false;

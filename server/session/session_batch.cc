@@ -3,38 +3,18 @@
 #include <limits>
 
 #include "base/limits.h"
+#include "base/work_meter.h"
 #include "leadlag/engine/engine.h"
 #include "server/engine/flush_to_zero.h"
+#include "server/session/block_runner.h"
 #include "server/session/session.h"
-#include "server/session/stage_bytes.h"
+#include "server/session/table/stage_bytes.h"
 
 namespace leadlag::session {
 namespace {
 
 // A century, which keeps differences of times within an int64.
 constexpr double kLongestIdleSeconds = 3.2e9;
-
-// Returns where it stopped, but for the block's index.
-std::optional<Remainder> RunBlock(const Variant& variant, const Block& block, size_t most_points,
-                                  engine::SeriesState& state, engine::Marks& marks,
-                                  engine::Points& points) {
-  const engine::Plan& plan = variant.filter->plan;
-  if (variant.rules.every_ns == 0) {
-    engine::Filter(plan, variant.rules, state, block.samples, block.times_ns, marks);
-  } else {
-    const engine::Progress progress = engine::FilterToGrid(
-        plan, variant.rules, state, block.samples, block.times_ns, most_points, marks, points);
-    if (progress.points_left > 0) return Remainder{0, progress.frames, progress.points_left};
-  }
-  if (!block.until_ns) return std::nullopt;
-  const uint64_t left =
-      engine::Extrapolate(plan, variant.rules, state, *block.until_ns, most_points, points);
-  return left == 0 ? std::nullopt : std::optional(Remainder{0, block.times_ns.size(), left});
-}
-
-size_t FramesInFlight(const engine::SeriesState& state) {
-  return state.stages ? state.stages->frames.size() : 0;
-}
 
 absl::Status CheckInFlight(const engine::SeriesState& state) {
   const size_t samples = FramesInFlight(state) * state.channels.size();
@@ -61,6 +41,13 @@ void Session::PlanStages(const Block& block, const Series& series, bool is_first
     targets.more_stage_bytes +=
         tuning_.stage_bytes - std::min(tuning_.stage_bytes, StageBytes(series.state));
   }
+  // A savepoint logs a long dead time, and copies one that is short beside the block.
+  const size_t channels = shape().channels;
+  const size_t frames = std::min(2 * block.samples.size() / channels + (is_first ? 16 : 0),
+                                 DeadTimeLength(series.state));
+  targets.copied_stage_bytes +=
+      (is_first ? StageBytes(channels, 0, 0) + tuning_.own.rules.most_own_state_bytes : 0) +
+      frames * (shape().timed ? FrameInFlightBytes(channels) / 2 : channels * sizeof(double));
   if (!tuning_.has_frames_in_flight) return;
   targets.more_stage_bytes +=
       block.times_ns.size() * tuning_.most_frames_per_frame * FrameInFlightBytes(shape().channels) +
@@ -86,7 +73,8 @@ absl::Status Session::FindTargets(std::span<const Block> blocks, Targets& target
     if (!block.state.empty()) {
       // Decoded again when it is used: keeping them all could take far more memory than the
       // request.
-      const auto state = DecodeState(tuning_.VariantOf(block.state).shape, block.state);
+      const Variant& variant = tuning_.VariantOf(block.state);
+      const auto state = DecodeState(variant.filter->plan, variant.shape, block.state);
       if (!state.ok()) return AtBlock(i, block, state.status());
       offset = state->offset;
     } else if (series != nullptr) {
@@ -106,21 +94,27 @@ absl::Status Session::FindTargets(std::span<const Block> blocks, Targets& target
     series->planned_offset =
         offset + (shape().timed ? block.times_ns.size() : block.samples.size() / shape().channels);
   }
-  return targets.more_stage_bytes == 0 ? absl::OkStatus()
-                                       : table_->Reserve(targets.more_stage_bytes);
+  if (targets.more_stage_bytes > 0)
+    LEADLAG_RETURN_IF_ERROR(table_->Reserve(targets.more_stage_bytes));
+  return table_->ReserveCopies(blocks.size(), targets.copied_stage_bytes);
 }
 
 const Variant& Session::Prepare(const Block& block, Series& series, int64_t now_ns) {
-  const bool is_use = !block.samples.empty() || !block.state.empty();
-  if (is_use || block.until_ns) table_->Touch(block.key, series);
-  if (is_use) series.last_used_ns = now_ns;
   const Variant& variant = block.state.empty() ? tuning_.VariantFor(series.other_fingerprint)
                                                : tuning_.VariantOf(block.state);
   has_run_other_ = has_run_other_ || &variant != &tuning_.own;
   if (!block.state.empty()) {
+    table_->TouchAndDropStages(block.key, series);
     series.state = *DecodeState(variant.shape, block.state);
+    table_->NoteStages(0, series);
     series.other_fingerprint = &variant == &tuning_.own ? 0 : variant.shape.fingerprint;
   }
+  // The state may be from a run that had stages.
+  if (series.state.stages && tuning_.stage_bytes == 0)
+    table_->TouchAndDropStages(block.key, series);
+  if (!block.samples.empty() || block.until_ns)
+    table_->TouchToRun(block.key, series, block.samples.size() / shape().channels);
+  if (!block.samples.empty() || !block.state.empty()) series.last_used_ns = now_ns;
   if (block.idle_seconds)
     series.last_used_ns -= ToNanoseconds(std::min(*block.idle_seconds, kLongestIdleSeconds));
   return variant;
@@ -129,47 +123,44 @@ const Variant& Session::Prepare(const Block& block, Series& series, int64_t now_
 absl::Status Session::RunBlocks(std::span<const Block> blocks, const Targets& targets,
                                 int64_t now_ns, Answer answer, Room* room) {
   const engine::FlushToZero once_for_the_batch;
-  engine::Marks marks;
-  engine::Points points;
+  BlockRunner runner(tuning_, room);
   const size_t watch_stride = blocks.size() / StepWatch::kBlocksPerBatch | 1;
   size_t next_watched = 0;
   for (size_t i = 0; i < blocks.size(); ++i) {
     const Block& block = blocks[i];
-    const std::optional<size_t> most_points =
-        room == nullptr ? std::numeric_limits<size_t>::max() : room->points_for(block);
-    if (!most_points) {
+    if (!runner.Begin(block,
+                      targets.series[i] == nullptr ? tuning_.blank : targets.series[i]->state)) {
       room->remainder = {i};
       break;
     }
     if (targets.series[i] == nullptr) {
-      LEADLAG_RETURN_IF_ERROR(answer({i, 0, engine::Marks(), tuning_.blank, shape()}));
+      LEADLAG_RETURN_IF_ERROR(answer({i, block.key, 0, runner.marks, tuning_.blank, shape()}));
       continue;
     }
     Series& series = *targets.series[i];
-    const size_t stage_bytes = StageBytes(series.state);
     const Variant& variant = Prepare(block, series, now_ns);
+    const size_t stage_bytes = StageBytes(series.state);
     if (i >= next_watched) {
       step_watch_.See(series.state.clock, block.times_ns);
       next_watched = i + watch_stride;
     }
-    BlockResult result = {i, series.state.offset, marks, series.state, variant.shape};
-    std::optional<Remainder> remainder =
-        RunBlock(variant, block, *most_points, series.state, marks, points);
+    BlockResult result = {
+        i, block.key, series.state.offset, runner.marks, series.state, variant.shape};
+    result.remainder = runner.Run(variant, block, series.state);
     table_->NoteStages(stage_bytes, series);
-    has_restarted_ = has_restarted_ || !marks.restarted_frames.empty();
+    if (WorkMeter::IsSpent()) return WorkMeter::Stopped();
+    has_restarted_ = has_restarted_ || !runner.marks.restarted_frames.empty();
     if (tuning_.has_frames_in_flight) {
       if (const absl::Status fits = CheckInFlight(series.state); !fits.ok())
         return AtBlock(i, block, fits);
     }
-    if (!points.times_ns.empty()) result.points = &points;
+    if (!runner.points.times_ns.empty()) result.points = &runner.points;
     if (block.samples.empty() && tuning_.options.series_idle_seconds) {
       result.idle_seconds = std::max(0.0, 1e-9 * static_cast<double>(now_ns - series.last_used_ns));
     }
     LEADLAG_RETURN_IF_ERROR(answer(result));
-    points.times_ns.clear();
-    points.samples.clear();
-    if (!remainder || room == nullptr) continue;
-    room->remainder = {i, remainder->frame, remainder->points};
+    if (!result.remainder || room == nullptr) continue;
+    room->remainder = {i, result.remainder->frame, result.remainder->points};
     break;
   }
   return absl::OkStatus();
@@ -190,6 +181,7 @@ bool Session::MayPassLimitInFlight(std::span<const Block> blocks) const {
 
 absl::Status Session::Process(std::span<const Block> blocks, int64_t now_ns, Answer answer,
                               Room* room) {
+  if (!blocks.empty()) silence_cursor_.reset();
   const auto process = [&] {
     ExpireIdleSeries(now_ns);
     Targets targets = {std::vector<Series*>(blocks.size())};
@@ -206,9 +198,10 @@ absl::Status Session::Process(std::span<const Block> blocks, int64_t now_ns, Ans
     if (tuning_.stage_bytes > 0) table_->Recount();
     return status;
   };
-  // A savepoint copies what is in flight, so there is one only if it may be needed.
-  return tuning_.has_frames_in_flight && MayPassLimitInFlight(blocks) ? Atomically(process)
-                                                                      : process();
+  // Only once a block has run is it known whether too many samples are in flight.
+  return tuning_.has_frames_in_flight && !table_->HasSavepoint() && MayPassLimitInFlight(blocks)
+             ? Atomically(process)
+             : process();
 }
 
 double Session::CountPoints(std::span<const Block> blocks) const {
@@ -220,16 +213,6 @@ double Session::CountPoints(std::span<const Block> blocks) const {
     count += engine::CountPoints(tuning_.own.rules, clock, block.times_ns, block.until_ns);
   }
   return count;
-}
-
-std::vector<std::string> Session::KeysWithPointsDue(int64_t until_ns) const {
-  std::vector<std::string> keys;
-  table_->ForEach([&](const std::string& key, Series& series) {
-    if (engine::CountPoints(tuning_.own.rules, series.state.clock, {}, until_ns) > 0)
-      keys.push_back(key);
-  });
-  std::ranges::sort(keys);
-  return keys;
 }
 
 }  // namespace leadlag::session

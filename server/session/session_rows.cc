@@ -56,7 +56,7 @@ absl::Status Session::ProcessAsBlocks(const KeyTable& keys, const Rows& rows, in
                                       RowsResult& result) {
   const size_t channels = shape().channels;
   engine::Points& all = result.points;
-  const auto points_for = [&](const Block& /*block*/) {
+  const auto points_for = [&](const Stretch& /*stretch*/) {
     return std::optional(rows.most_points - all.times_ns.size());
   };
   const auto answer = [&](const BlockResult& block) {
@@ -73,8 +73,7 @@ absl::Status Session::ProcessAsBlocks(const KeyTable& keys, const Rows& rows, in
   if (!room.remainder) return absl::OkStatus();
   return Exhausted(
       "series[{}] would pass the limit of {} points; send fewer rows or paged blocks, or leave "
-      "gaps "
-      "empty with max_gap_seconds",
+      "gaps empty with max_gap_seconds",
       room.remainder->block, rows.most_points);
 }
 
@@ -122,7 +121,9 @@ void Session::RunRows(KeyTable& keys, const Rows& rows, int64_t now_ns, engine::
       if (prefetches && row + kTileRows < count)
         Prefetch(series_at(row + kTileRows).state.channels[0].values.data(), value_bytes);
       Series& series = series_at(row);
-      table_->Touch(keys.key(rows.series[row]), series);
+      if (series.state.stages) [[unlikely]]
+        table_->TouchAndDropStages(keys.key(rows.series[row]), series);
+      table_->TouchToRun(keys.key(rows.series[row]), series, 1);
       series.last_used_ns = now_ns;
       tile[i] = &series.state;
     }
@@ -144,7 +145,9 @@ absl::Status Session::ProcessRows(KeyTable& keys, const Rows& rows, int64_t now_
   if (tuning_.stage_bytes > 0 || tuning_.other || table_->may_have_odd_series())
     return ProcessAsBlocks(keys, rows, now_ns, result);
   ExpireIdleSeries(now_ns);
+  silence_cursor_.reset();
   LEADLAG_RETURN_IF_ERROR(FindRowTargets(keys, rows.series));
+  LEADLAG_RETURN_IF_ERROR(table_->ReserveCopies(std::min(rows.series.size(), keys.size()), 0));
   RunRows(keys, rows, now_ns, result.marks);
   has_restarted_ = has_restarted_ || !result.marks.restarted_frames.empty();
   return absl::OkStatus();

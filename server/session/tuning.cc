@@ -2,13 +2,14 @@
 
 #include <xxhash.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "base/errors.h"
 #include "base/limits.h"
 #include "leadlag/engine/engine.h"
 #include "server/engine/stages/stage_list.h"
-#include "server/session/stage_bytes.h"
+#include "server/session/table/stage_bytes.h"
 
 namespace leadlag::session {
 namespace {
@@ -48,6 +49,8 @@ absl::StatusOr<Tuning> Tuning::Make(SharedFilter filter, Options options) {
         tuning.own.rules.most_own_state_bytes;
   }
   tuning.has_frames_in_flight = plan.timed() && plan.delays();
+  const bool bridges = options.bridge_missing || !options.derivative_channels.empty();
+  tuning.has_open_ended_work = plan.delays() || options.every_seconds || (bridges && !plan.timed());
   tuning.most_frames_per_frame = 1 + engine::SpikeStage::MostFramesAdded(plan, tuning.own.rules);
   tuning.options = std::move(options);
   return tuning;
@@ -69,12 +72,18 @@ int64_t Tuning::Bytes() const {
                               own.rules.channels.size() * 2 * sizeof(engine::ChannelRules));
 }
 
-size_t Tuning::LongestStateBytes() const {
+size_t Tuning::LongestStateBytes(size_t frames_in_flight) const {
   const size_t plain = session::LongestStateBytes(own.shape);
   if (stage_bytes == 0) return plain;
-  const size_t frames = has_frames_in_flight ? kMaxTimedInFlight / options.channels
-                                             : engine::DeadTimeStage::Steps(own.filter->plan);
+  const size_t frames = has_frames_in_flight
+                            ? std::min(frames_in_flight, kMaxTimedInFlight / options.channels)
+                            : engine::DeadTimeStage::Steps(own.filter->plan);
   return plain + EncodedStageBytes(own.shape, frames) + own.rules.most_own_state_bytes;
+}
+
+size_t Tuning::StateBytesPerFrame() const {
+  if (!has_frames_in_flight) return 0;
+  return most_frames_per_frame * engine::DeadTimeStage::SavedFrameBytes(options.channels);
 }
 
 }  // namespace leadlag::session

@@ -33,7 +33,10 @@ struct Tuning {
   // The same options on another filter, but for a start that is tied to this one.
   absl::StatusOr<Tuning> WithFilter(SharedFilter filter) const;
   int64_t Bytes() const;
-  size_t LongestStateBytes() const;
+  // The most that a saved state takes, with so many frames in flight or with any number.
+  size_t LongestStateBytes(size_t frames_in_flight = SIZE_MAX) const;
+  // The most that a saved state grows by for each frame that is sent.
+  size_t StateBytesPerFrame() const;
 
   Options options;
   // New series run on the first. Where a default has changed, the second is the other of the two.
@@ -44,6 +47,8 @@ struct Tuning {
   size_t stage_bytes = 0;
   // It has a dead time and timestamps, so that its series' states vary in size.
   bool has_frames_in_flight = false;
+  // The engine can do far more work than the samples that it is given would suggest.
+  bool has_open_ended_work = false;
   // A stage may put frames of its own in flight, beside each frame that is sent.
   size_t most_frames_per_frame = 1;
 };

@@ -1,6 +1,7 @@
 #include "client/driver/splitting/rows.h"
 
 #include <algorithm>
+#include <unordered_map>
 #include <unordered_set>
 #include <utility>
 
@@ -8,6 +9,39 @@
 #include "client/driver/splitting/pieces.h"
 
 namespace leadlag::client {
+namespace {
+
+// Shorter states are counted for every row, which spares a look at each row's series.
+bool AreStatesLong(const Sizes& sizes) {
+  return sizes.states.fixed_bytes > 4096 || sizes.states.bytes_per_frame > 0;
+}
+
+// Returns the row after each part's last. There is at least one part.
+std::vector<size_t> EndsOfParts(const v1::Rows& rows, std::span<const std::string> keys,
+                                const Sizes& sizes) {
+  const size_t count = rows.series_size();
+  const size_t most_rows = RowsInPart(keys.size(), sizes);
+  std::vector<size_t> ends;
+  if (!AreStatesLong(sizes)) {
+    for (size_t end = most_rows; end < count; end += most_rows) ends.push_back(end);
+    ends.push_back(count);
+    return ends;
+  }
+  // A part's states have as much room again as its rows, or more if it has only one series.
+  std::unordered_map<uint32_t, size_t> states;
+  for (size_t row = 0, first = 0, bytes = 0; row < count; ++row) {
+    const uint32_t number = rows.series(static_cast<int>(row));
+    const size_t state_bytes = sizes.StateAfter(keys[number], 1);
+    bytes += state_bytes - std::exchange(states[number], state_bytes);
+    if (row - first < most_rows && (bytes <= kPartBytes || states.size() == 1)) continue;
+    ends.push_back(first = row);
+    states = {{number, bytes = state_bytes}};
+  }
+  ends.push_back(count);
+  return ends;
+}
+
+}  // namespace
 
 absl::Status CheckRows(const v1::Rows& rows, size_t key_count, size_t channels) {
   const auto count = static_cast<size_t>(rows.series_size());
@@ -46,16 +80,18 @@ std::vector<v1::FilterRequest> KeyRequests(bool clears, std::span<const std::str
 
 size_t RowsInPart(size_t key_count, const Sizes& sizes) {
   // A series' state is returned once in a part, however many rows it has.
-  const bool are_states_few = key_count * sizes.state_bytes <= kPartBytes;
-  const size_t row_bytes =
-      4 + kSampleBytes * sizes.channels + (are_states_few ? 0 : sizes.state_bytes);
+  const size_t state_bytes = AreStatesLong(sizes) ? 0 : sizes.states.fixed_bytes;
+  const bool are_states_few = key_count * state_bytes <= kPartBytes;
+  const size_t row_bytes = 4 + kSampleBytes * sizes.channels + (are_states_few ? 0 : state_bytes);
   return std::max<size_t>(1, kPartBytes / row_bytes);
 }
 
-std::vector<Part> Split(v1::Rows rows, size_t key_count, const Sizes& sizes) {
-  const size_t part_rows = RowsInPart(key_count, sizes);
+std::vector<Part> Split(v1::Rows rows, std::span<const std::string> keys, const Sizes& sizes) {
+  for (int i = 0; i < rows.states().series_size(); ++i)
+    sizes.StateAfter(keys[rows.states().series(i)], 0, rows.states().states(i));
+  const std::vector<size_t> ends = EndsOfParts(rows, keys, sizes);
   std::vector<Part> parts;
-  if (!rows.has_states() && std::cmp_less_equal(rows.series_size(), part_rows)) {
+  if (!rows.has_states() && ends.size() == 1) {
     *parts.emplace_back().request.mutable_rows() = std::move(rows);
     return parts;
   }
@@ -71,14 +107,16 @@ std::vector<Part> Split(v1::Rows rows, size_t key_count, const Sizes& sizes) {
     states.add_series(rows.states().series(i));
     states.add_states(std::move(*rows.mutable_states()->mutable_states(i)));
   }
-  for (size_t first = 0; parts.empty() || std::cmp_less(first, rows.series_size());
-       first += part_rows) {
+  size_t first = 0;
+  for (const size_t end : ends) {
+    if (end == 0 && !parts.empty()) break;
     parts.push_back({.rows_before = first});
     v1::Rows& piece = *parts.back().request.mutable_rows();
-    CopyRange(rows.series(), first, first + part_rows, piece.mutable_series());
-    CopyRange(rows.times_ns(), first, first + part_rows, piece.mutable_times_ns());
-    CopyRange(rows.samples(), first * sizes.channels, (first + part_rows) * sizes.channels,
+    CopyRange(rows.series(), first, end, piece.mutable_series());
+    CopyRange(rows.times_ns(), first, end, piece.mutable_times_ns());
+    CopyRange(rows.samples(), first * sizes.channels, end * sizes.channels,
               piece.mutable_samples());
+    first = end;
   }
   return parts;
 }

@@ -18,9 +18,10 @@ absl::Status CheckRows(const v1::Rows& rows, size_t key_count, size_t channels);
 // Requests that have these keys and nothing else. There is at least one.
 std::vector<v1::FilterRequest> KeyRequests(bool clears, std::span<const std::string> keys);
 
+// Where states are long, Split may put fewer in a part.
 size_t RowsInPart(size_t key_count, const Sizes& sizes);
 // The rows' keys have been sent already. There is at least one part.
-std::vector<Part> Split(v1::Rows rows, size_t key_count, const Sizes& sizes);
+std::vector<Part> Split(v1::Rows rows, std::span<const std::string> keys, const Sizes& sizes);
 // `rows_before` is in the parts that `whole` has. A series' states from several parts all stay,
 // until DropEarlierStates.
 void Join(v1::RowsOutput part, size_t rows_before, size_t channels, v1::RowsOutput& whole);

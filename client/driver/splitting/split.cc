@@ -10,8 +10,9 @@ namespace {
 
 // Allows for the state of a filter of the highest order, in either direction.
 size_t BlockBytes(const v1::Block& block, const Sizes& sizes) {
+  const size_t state_bytes = sizes.StateAfter(block.key(), block.times_ns_size(), block.state());
   return 128 + block.key().size() +
-         std::max({400 * sizes.channels, sizes.state_bytes, block.state().size()});
+         std::max({400 * sizes.channels, state_bytes, block.state().size()});
 }
 
 void Extend(v1::BlockOutput& rest, size_t channels, v1::BlockOutput& block) {
@@ -46,12 +47,12 @@ std::vector<Part> Split(v1::Batch batch, const Sizes& sizes) {
   for (v1::Block& block : *batch.mutable_blocks()) {
     const size_t sample_bytes =
         kSampleBytes * std::max(block.samples_size(), block.times_ns_size());
+    const size_t bytes = sample_bytes + BlockBytes(block, sizes);
     if (sample_bytes > kPartBytes) {
       AddPieces(block, sizes.channels, parts);
       room = 0;
       continue;
     }
-    const size_t bytes = sample_bytes + BlockBytes(block, sizes);
     if (bytes > room) {
       parts.emplace_back();
       room = kPartBytes;

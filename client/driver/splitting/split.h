@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "client/driver/splitting/state_growth.h"
 #include "leadlag/v1/filter.pb.h"
 
 namespace leadlag::client {
@@ -19,9 +20,19 @@ struct Part {
 };
 
 struct Sizes {
+  bool do_states_grow() const { return growth != nullptr && states.bytes_per_frame > 0; }
+
+  // Returns the most that a series' state takes once it has been sent these frames and this state.
+  // Call it in the order of sending.
+  size_t StateAfter(const std::string& key, size_t frames, const std::string& state = "") const {
+    return states.fixed_bytes +
+           (do_states_grow() ? growth->Add(states, key, frames, state.size()) : 0);
+  }
+
   size_t channels = 1;
-  // The most that a state in an answer takes, if the server has said.
-  size_t state_bytes = 0;
+  // These are zeros if the answers have no states, or the server has not said.
+  StateLimits states;
+  StateGrowth* growth = nullptr;
 };
 
 // There is always at least one. A block with the wrong number of samples or times stays wrong, for

@@ -179,7 +179,7 @@ class LocalSession : public Session {
         }
         return absl::OkStatus();
       };
-      const auto page = [&](const session::Block&) {
+      const auto page = [&](const session::Stretch&) {
         return std::optional(kPartSamples / channels());
       };
       session::Room room = {page};

@@ -6,6 +6,7 @@
 
 #include <bit>
 
+#include "base/work_meter.h"
 #include "server/engine/outlet.h"
 #include "server/engine/timed/frame_clock.h"
 
@@ -38,6 +39,7 @@ class BridgeStage : public Stage {
   static void DrawLineTo(const Outlet& outlet, ChannelState& channel, double& input) {
     const auto& blocks = std::get<BlockPlan>(outlet.plan().motion);
     const uint32_t count = channel.missing_run;
+    if (!WorkMeter::Spend(CostOfRamp(blocks.width, count))) return;
     const bool is_rate = outlet.own().is_rate;
     const double share = (is_rate ? input : input - channel.last_input) / (count + 1.0);
     CloseBlock(blocks, channel);
@@ -104,6 +106,12 @@ class BridgeStage : public Stage {
  private:
   // No more of a gap than this is stepped through one sample at a time.
   static constexpr uint32_t kMostRampSteps = 1024;
+
+  static uint64_t CostOfRamp(uint64_t width, uint32_t count) {
+    const uint64_t steps = std::min(count, kMostRampSteps);
+    const uint64_t doublings = count > kMostRampSteps ? std::bit_width(count) : 0;
+    return (steps + doublings * width) * (20 + width * width);
+  }
 
   // Adds matrix * from to `to`. The matrix is stored by column.
   static void AddProduct(const std::vector<double>& matrix, size_t width, const double* from,

@@ -51,6 +51,44 @@ struct DeadTimeStage : Stage {
     }
   }
 
+  // Refuses a saved state whose dead time is not the plan's, since it would change the delay.
+  static absl::Status CheckState(const Plan& plan, const SeriesState& series) {
+    if (plan.timed()) {
+      if (plan.delays() || !series.stages || series.stages->frames.size() == 0)
+        return absl::OkStatus();
+      return Invalid("it has frames in flight, but the filter has no dead time");
+    }
+    for (size_t i = 0; i < series.channels.size(); ++i) {
+      const size_t length = series.stages ? series.stages->lines[i].outputs.size() : 0;
+      if (length == Steps(plan) || (length == 0 && !series.channels[i].started)) continue;
+      return Invalid("it has {} delayed outputs, but the dead time is {} steps", length,
+                     Steps(plan));
+    }
+    return absl::OkStatus();
+  }
+
+  // Erases the frames that have been taken. It waits until they are half of the lists, so that a
+  // frame costs the same however many are in flight.
+  static void EraseTaken(FramesInFlight& frames, size_t channels) {
+    if (frames.is_pinned || frames.oldest < frames.size()) return;
+    const size_t taken = std::exchange(frames.oldest, 0);
+    frames.erased += taken;
+    frames.steps_ns.erase(frames.steps_ns.begin(), frames.steps_ns.begin() + taken);
+    frames.times_ns.erase(frames.times_ns.begin(), frames.times_ns.begin() + taken);
+    frames.arrivals.erase(frames.arrivals.begin(), frames.arrivals.begin() + taken * channels);
+    if (frames.steps_ns.capacity() <= 4 * frames.size() + 4) return;
+    frames.steps_ns.shrink_to_fit();
+    frames.times_ns.shrink_to_fit();
+    frames.arrivals.shrink_to_fit();
+  }
+
+  // Erases the frames from index `end` on. The caller corrects `behind_ns`.
+  static void Truncate(FramesInFlight& frames, size_t end, size_t channels) {
+    frames.steps_ns.resize(end);
+    frames.times_ns.resize(end);
+    frames.arrivals.resize(end * channels);
+  }
+
   // With a fixed step: passes the run's outputs through the channel's ring, from values[first] on.
   static void Delay(const SampleRun& run, size_t first) {
     DelayLine& line = run.stages.lines[run.channel];

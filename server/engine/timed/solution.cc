@@ -5,9 +5,12 @@
 #include <cmath>
 #include <utility>
 
+#include "base/work_meter.h"
 #include "server/engine/sample.h"
 #include "server/engine/stages/bridge.h"
+#include "server/engine/stages/dead_time.h"
 #include "server/engine/timed/frame_clock.h"
+#include "server/engine/work_costs.h"
 
 namespace leadlag::engine {
 namespace {
@@ -149,7 +152,9 @@ void Solution::Begin(double* earlier_outputs) {
 }
 
 void Solution::CatchUp(Nanoseconds ago_ns) {
-  while (Next(0) != nullptr && behind_ns_ - NextStep() >= ago_ns) TakeNextFrame(nullptr);
+  while (Next(0) != nullptr && behind_ns_ - NextStep() >= ago_ns &&
+         WorkMeter::Spend(FrameCost(plan_, channels_.size())))
+    TakeNextFrame(nullptr);
 }
 
 double Solution::OutputAfter(size_t index, uint64_t elapsed_ns) const {
@@ -206,17 +211,7 @@ void Solution::HoldFor(uint64_t elapsed_ns) {
 void Solution::Commit(FramesInFlight& frames) const {
   frames.oldest = next_;
   frames.behind_ns = behind_ns_;
-  // Only once half are done with, so that a frame costs the same however many are in flight.
-  if (frames.oldest < frames.size()) return;
-  frames.steps_ns.erase(frames.steps_ns.begin(), frames.steps_ns.begin() + next_);
-  frames.times_ns.erase(frames.times_ns.begin(), frames.times_ns.begin() + next_);
-  frames.arrivals.erase(frames.arrivals.begin(),
-                        frames.arrivals.begin() + next_ * channels_.size());
-  frames.oldest = 0;
-  if (frames.steps_ns.capacity() <= 4 * frames.size() + 4) return;
-  frames.steps_ns.shrink_to_fit();
-  frames.times_ns.shrink_to_fit();
-  frames.arrivals.shrink_to_fit();
+  DeadTimeStage::EraseTaken(frames, channels_.size());
 }
 
 void Solution::CommitAt(Nanoseconds ago_ns, FramesInFlight& frames) {

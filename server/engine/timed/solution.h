@@ -24,7 +24,14 @@ class Solution {
   // The same, with the frames in flight and the earlier outputs of `stages`, which may be null.
   Solution(const Plan& plan, const Rules& rules, SeriesState& series, const Stages* stages);
 
-  // Takes every frame up to that instant into the state.
+  // Starts from a state that has taken the frames before index `next`.
+  void SkipTo(size_t next, Nanoseconds behind_ns) {
+    next_ = next;
+    behind_ns_ = behind_ns;
+  }
+  size_t next() const { return next_; }
+
+  // Takes every frame up to that instant into the state, unless the WorkMeter stops it.
   void CatchUp(Nanoseconds ago_ns);
   // The same, and then gives a frame of outputs. No instant is before the last one asked for.
   void OutputsAt(Nanoseconds ago_ns, double* outputs);

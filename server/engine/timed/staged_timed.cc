@@ -3,14 +3,17 @@
 #include <cmath>
 #include <utility>
 
+#include "base/work_meter.h"
 #include "leadlag/engine/engine.h"
 #include "server/engine/flush_to_zero.h"
 #include "server/engine/sample.h"
 #include "server/engine/stages/intake.h"
+#include "server/engine/timed/forecast.h"
 #include "server/engine/timed/frame_clock.h"
 #include "server/engine/timed/solution.h"
 #include "server/engine/timed/timed.h"
 #include "server/engine/timed/timed_intake.h"
+#include "server/engine/work_costs.h"
 
 namespace leadlag::engine {
 namespace {
@@ -64,12 +67,20 @@ uint64_t AddPoints(const Plan& plan, const Rules& rules, Solution& solution, int
   const size_t channels = series.channels.size();
   for (Nanoseconds at_ns = due.first_ns; due.count > 0 && points.times_ns.size() < most_points;
        --due.count, at_ns += rules.every_ns) {
+    if (!WorkMeter::Spend(FrameCost(plan, channels))) break;
     series.clock.given_until_ns = points.times_ns.emplace_back(static_cast<int64_t>(at_ns));
     points.samples.resize(points.samples.size() + channels);
     solution.OutputsAt(now_ns - at_ns + DelayOf(plan),
                        &points.samples[points.samples.size() - channels]);
   }
   return due.count;
+}
+
+// The same, from a state that does not move.
+uint64_t AddForecastPoints(const Plan& plan, const Rules& rules, Forecast& forecast, int64_t now_ns,
+                           Due due, size_t most_points, SeriesState& series, Points& points) {
+  Solution solution = forecast.SolutionFrom(Nanoseconds{now_ns} - due.first_ns + DelayOf(plan));
+  return AddPoints(plan, rules, solution, now_ns, due, most_points, series, points);
 }
 
 class StagedRun {
@@ -108,13 +119,21 @@ class StagedRun {
     if (IsNextFrame(rules_, series_.clock, time_ns) &&
         intake_.LeaveOutIfAllBridged(frame, samples, marks_))
       return 0;
-    const Due due = DueByFrame(rules_, series_.clock, time_ns);
     const size_t room = most_points - std::min(most_points, points.times_ns.size());
+    const bool starts_over = GivesUpAwaitedFrame(time_ns);
+    Clock clock = series_.clock;
+    if (starts_over) clock.given_until_ns = clock.last_time_ns;
+    const Due due = DueByFrame(rules_, clock, time_ns);
     if (due.count > room) {
       if (room > 0) GiveSome(frame, time_ns, samples, due, most_points, points);
       return due.count - room;
     }
     if (!PutInFlight(frame, time_ns, samples)) return 0;
+    stages_.awaits_frame = false;
+    if (starts_over) {
+      series_.clock.given_until_ns = clock.given_until_ns;
+      marks_.clock_reset_frames.push_back(static_cast<uint32_t>(frame));
+    }
     Solution solution(plan_, rules_, series_);
     AddPoints(plan_, rules_, solution, time_ns, due, most_points, series_, points);
     solution.CatchUp(DelayOf(plan_));
@@ -125,6 +144,13 @@ class StagedRun {
 
  private:
   uint32_t Position(size_t frame, size_t index) const { return frame * channels_ + index; }
+
+  // Whether this frame comes in place of one whose gap had only some of its pages taken. Those
+  // points may reach years ahead, so the grid goes back to the last frame that was taken.
+  bool GivesUpAwaitedFrame(int64_t time_ns) const {
+    return stages_.awaits_frame && time_ns <= series_.clock.given_until_ns &&
+           IsNextFrame(rules_, series_.clock, time_ns);
+  }
 
   // Returns false if the frame is late.
   bool PutInFlight(size_t frame, int64_t time_ns, const double* samples) {
@@ -139,7 +165,8 @@ class StagedRun {
     if (kind == OddFrame::kLate) return false;
     const bool starts = kind == OddFrame::kFirst || kind == OddFrame::kAfterGap;
     if (starts) {
-      stages_.frames = {};
+      stages_.frames.oldest = stages_.frames.steps_ns.size();
+      stages_.frames.behind_ns = 0;
       std::ranges::fill(stages_.intakes, Intake());
     }
     intake_.Push(frame, 0, samples, marks_);
@@ -154,30 +181,11 @@ class StagedRun {
   // input, so it is put in flight and then withdrawn.
   void GiveSome(size_t frame, int64_t time_ns, const double* samples, Due due, size_t most_points,
                 Points& points) {
-    const uint64_t step_ns = Elapsed(series_.clock.last_time_ns, time_ns);
+    Forecast forecast(plan_, rules_, series_);
     Marks unwanted;
-    const auto give = [&](SeriesState& series) {
-      TimedIntake(plan_, rules_, series).Push(frame, step_ns, samples, unwanted);
-      Solution solution(plan_, rules_, series);
-      AddPoints(plan_, rules_, solution, time_ns, due, most_points, series_, points);
-      solution.Commit(series.stages->frames);
-    };
-    if (TimedIntake::HasStandingSpike(plan_, series_, step_ns)) {
-      // The points may pass the instant at which a spike is accepted, which cannot be undone.
-      SeriesState copy = series_;
-      give(copy);
-      return;
-    }
-    std::vector<Intake> intakes = stages_.intakes;
-    std::any own_states = stages_.own_states;
-    give(series_);
-    stages_.intakes = std::move(intakes);
-    stages_.own_states = std::move(own_states);
-    FramesInFlight& frames = stages_.frames;
-    frames.steps_ns.pop_back();
-    frames.times_ns.pop_back();
-    frames.arrivals.resize(frames.arrivals.size() - channels_);
-    frames.behind_ns -= step_ns;
+    forecast.Suppose().Push(frame, Elapsed(series_.clock.last_time_ns, time_ns), samples, unwanted);
+    AddForecastPoints(plan_, rules_, forecast, time_ns, due, most_points, series_, points);
+    stages_.awaits_frame = true;
   }
 
   void Commit(const Solution& solution, size_t frame) {
@@ -218,7 +226,7 @@ Progress FilterToGrid(const Plan& plan, const Rules& rules, SeriesState& series,
   for (size_t& frame = progress.frames; frame < times_ns.size(); ++frame) {
     progress.points_left = run.FilterFrameToGrid(
         frame, times_ns[frame], &samples[frame * series.channels.size()], most_points, points);
-    if (progress.points_left > 0) break;
+    if (progress.points_left > 0 || WorkMeter::IsSpent()) break;
   }
   series.offset += progress.frames;
   return progress;
@@ -244,18 +252,12 @@ uint64_t Extrapolate(const Plan& plan, const Rules& rules, SeriesState& series, 
   const FlushToZero flush;
   const int64_t last_ns = series.clock.last_time_ns;
   const uint64_t within_ns = SaturatingSum(Elapsed(last_ns, until_ns), 1);
-  if (TimedIntake::HasStandingSpike(plan, series, within_ns)) {
-    SeriesState copy = series;
-    const Nanoseconds stood_ns = TimedIntake(plan, rules, copy).PushStandingSpikes(within_ns);
-    Solution solution(plan, rules, copy);
-    return AddPoints(plan, rules, solution, static_cast<int64_t>(last_ns + stood_ns), due,
-                     most_points, series, points);
-  }
-  // Only what the solution moves is copied, since the frames in flight may be many.
-  SeriesState copy = {.clock = series.clock, .channels = series.channels};
-  if (series.stages) copy.stages.Emplace().bridges = series.stages->bridges;
-  Solution solution(plan, rules, copy, series.stages ? &*series.stages : nullptr);
-  return AddPoints(plan, rules, solution, last_ns, due, most_points, series, points);
+  Forecast forecast(plan, rules, series);
+  const Nanoseconds stood_ns = TimedIntake::HasStandingSpike(plan, series, within_ns)
+                                   ? forecast.Suppose().PushStandingSpikes(within_ns)
+                                   : 0;
+  return AddForecastPoints(plan, rules, forecast, static_cast<int64_t>(last_ns + stood_ns), due,
+                           most_points, series, points);
 }
 
 void CatchUpWithSilence(const Plan& plan, const Rules& rules, SeriesState& series) {
@@ -266,6 +268,7 @@ void CatchUpWithSilence(const Plan& plan, const Rules& rules, SeriesState& serie
   if (rules.max_gap_ns != Rules().max_gap_ns)
     clock.silent_ns = SaturatingSum(clock.silent_ns, silence_ns);
   clock.last_time_ns = clock.given_until_ns;
+  if (series.stages) series.stages->awaits_frame = false;
   if (series.stages) silence_ns = TimedIntake(plan, rules, series).PassSilence(silence_ns);
 
   const auto in_flight_ns = static_cast<uint64_t>(std::min<Nanoseconds>(silence_ns, DelayOf(plan)));

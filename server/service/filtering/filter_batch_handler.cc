@@ -3,6 +3,7 @@
 #include "server/service/compiling.h"
 #include "server/service/filtering/batch.h"
 #include "server/service/filtering/long_blocks.h"
+#include "server/service/filtering/metering.h"
 #include "server/service/filtering/outputs.h"
 #include "server/service/filtering/rows.h"
 #include "server/service/filtering/step_judging.h"
@@ -63,7 +64,7 @@ class FilterBatchHandler : public Handler {
         session_,
         session::Session::Create(*std::move(filter), OptionsOf(exchange_->request.config()),
                                  caller_.allowance->budget));
-    if (!exchange_->request.has_retune_from()) return Schedule();
+    if (!exchange_->request.has_retune_from()) return RunBlocks();
     FilterNeeds needs = NeedsOfRetune(session_->tuning().options);
     needs.may_lack_system = true;
     needs.is_slow = !session_->tuning().options.limits.empty();
@@ -79,37 +80,37 @@ class FilterBatchHandler : public Handler {
     return Deferred{
         &caller_.backend.bulk_workers, [this, retuner = *std::move(retuner)]() -> Outcome {
           LEADLAG_RETURN_IF_ERROR(InRetuneFrom(RetuneStates(retuner, exchange_->request)));
-          return Schedule();
+          return RunBlocks();
         }};
   }
 
-  Outcome Schedule() {
-    Blocks& blocks = *exchange_->request.mutable_blocks();
-    size_t cost_ns = CostNs(blocks, session_->tuning());
-    const bool has_grid = exchange_->request.config().has_every_seconds();
-    if (has_grid) cost_ns += PointsCostNs(blocks, *session_);
-    if (exchange_->request.has_rows()) {
-      cost_ns += CostNs(exchange_->request.rows(), session_->tuning());
-      if (has_grid) cost_ns += PointsCostNs(HUGE_VAL, session_->tuning());
-    }
-    return RunOrDefer(caller_.backend, cost_ns, /*may_wait=*/false, [this] { return Run(); });
-  }
-
-  Outcome Run() {
+  Outcome RunBlocks() {
     auto& batch = *google::protobuf::Arena::CreateMessage<v1::Batch>(&exchange_->arena);
     auto& output = *google::protobuf::Arena::CreateMessage<v1::BatchOutput>(&exchange_->arena);
     batch.mutable_blocks()->Swap(exchange_->request.mutable_blocks());
-    LEADLAG_RETURN_IF_ERROR(
-        FilterBatch(*session_, batch, /*with_states=*/true, output, caller_.backend.counters));
-    exchange_->response.mutable_blocks()->Swap(output.mutable_blocks());
-    if (exchange_->request.has_rows()) {
-      session::KeyTable keys(caller_.allowance->budget);
-      v1::Rows& rows = *exchange_->request.mutable_rows();
-      LEADLAG_RETURN_IF_ERROR(AddKeys(rows, keys));
-      LEADLAG_RETURN_IF_ERROR(FilterRows(*session_, keys, rows, /*with_states=*/true,
-                                         *exchange_->response.mutable_rows(),
-                                         caller_.backend.counters));
-    }
+    const auto filter = [this, &batch, &output] {
+      return FilterBatch(*session_, batch, /*with_states=*/true, output, caller_.backend.counters);
+    };
+    return Metered(caller_.backend, /*may_wait=*/false, filter,
+                   [this, &output](const absl::Status& status) -> Outcome {
+                     LEADLAG_RETURN_IF_ERROR(status);
+                     exchange_->response.mutable_blocks()->Swap(output.mutable_blocks());
+                     return exchange_->request.has_rows() ? RunRows() : Conclude();
+                   });
+  }
+
+  Outcome RunRows() {
+    LEADLAG_RETURN_IF_ERROR(AddKeys(exchange_->request.rows(), keys_));
+    const auto filter = [this] {
+      return FilterRows(*session_, keys_, *exchange_->request.mutable_rows(), /*with_states=*/true,
+                        *exchange_->response.mutable_rows(), caller_.backend.counters);
+    };
+    return Metered(caller_.backend, /*may_wait=*/false, filter, [this](const absl::Status& status) {
+      return status.ok() ? Conclude() : status;
+    });
+  }
+
+  Outcome Conclude() {
     *exchange_->response.mutable_filter() = ToProto(session_->tuning());
     Warnings& warnings = *exchange_->response.mutable_filter()->mutable_warnings();
     for (const design::Warning& warning : session_->TakeWarnings())
@@ -127,6 +128,7 @@ class FilterBatchHandler : public Handler {
   Caller caller_;
   std::shared_ptr<BatchExchange> exchange_;
   std::unique_ptr<session::Session> session_;
+  session::KeyTable keys_{caller_.allowance->budget};
 };
 
 }  // namespace

@@ -1,8 +1,8 @@
 // The Filter stream: which thread each request runs on, and how it is answered.
 #include "proto/complaints.h"
 #include "server/service/compiling.h"
-#include "server/service/filtering/batch.h"
 #include "server/service/filtering/long_blocks.h"
+#include "server/service/filtering/metering.h"
 #include "server/service/filtering/rows.h"
 #include "server/service/filtering/step_judging.h"
 #include "server/service/filtering/stream_session.h"
@@ -23,9 +23,8 @@ class FilterHandler : public Handler {
     if (session_ == nullptr) return Open();
     switch (request().request_case()) {
       case v1::FilterRequest::kBatch:
-        return Schedule(session_->CostNs(request().batch()));
       case v1::FilterRequest::kRows:
-        return Schedule(session_->CostNs(request().rows()));
+        return Filter();
       case v1::FilterRequest::kRetune:
         return Retune();
       case v1::FilterRequest::kReset:
@@ -64,8 +63,8 @@ class FilterHandler : public Handler {
   v1::FilterRequest& request() { return exchange_->request; }
   v1::FilterResponse& response() { return exchange_->response; }
 
-  Outcome OnWorker(std::function<Outcome()> job, size_t cost_ns = 0) const {
-    return RunOrDefer(caller_.backend, cost_ns, /*may_wait=*/true, std::move(job));
+  Outcome OnWorker(std::function<Outcome()> job) const {
+    return Deferred{&caller_.backend.quick_workers, std::move(job)};
   }
 
   Outcome Open() {
@@ -101,24 +100,22 @@ class FilterHandler : public Handler {
     return SendOnceSaved([](const absl::Status& failure) { return failure; });
   }
 
-  Outcome Schedule(size_t cost_ns) {
-    return RunOrDefer(caller_.backend, cost_ns, session_->MayWait(), [this] {
-      if (request().has_rows()) {
-        const absl::Status added = AddKeys(request().rows(), session_->keys());
-        if (!added.ok()) return Refuse(added);
-        has_added_keys_ = true;
-      }
-      if (!session_->session().tuning().options.every_seconds) return Filter();
-      return RunOrDefer(caller_.backend, session_->PointsCostNs(request()), /*may_wait=*/false,
-                        [this] { return Filter(); });
-    });
+  Outcome Filter() {
+    if (request().has_rows()) {
+      const absl::Status added = AddKeys(request().rows(), session_->keys());
+      if (!added.ok()) return Refuse(added);
+      has_added_keys_ = true;
+    }
+    const auto filter = [this] {
+      return request().has_rows()
+                 ? session_->Filter(*request().mutable_rows(), *response().mutable_rows())
+                 : session_->Filter(*request().mutable_batch(), *response().mutable_batch());
+    };
+    return Metered(caller_.backend, session_->MayWait(), filter,
+                   [this](const absl::Status& status) { return JudgeAndAnswer(status); });
   }
 
-  Outcome Filter() {
-    const absl::Status status =
-        request().has_rows()
-            ? session_->Filter(*request().mutable_rows(), *response().mutable_rows())
-            : session_->Filter(*request().mutable_batch(), *response().mutable_batch());
+  Outcome JudgeAndAnswer(const absl::Status& status) {
     const std::optional<double> step_seconds =
         status.ok() ? session_->session().step_watch().TakeNewStep() : std::nullopt;
     if (!step_seconds) return Answer(status);
@@ -134,23 +131,23 @@ class FilterHandler : public Handler {
 
   Outcome Retune() {
     const v1::FilterSpec& spec = request().retune().filter();
-    return WithFilter(
-        caller_, spec, NeedsOfRetune(session_->session().tuning().options),
-        [this, &spec](const MaybeFilter& filter) {
-          if (!filter.ok()) return Refuse(filter.status());
-          return OnWorker(
-              [this, &spec, filter] {
-                return Answer(session_->Retune(spec, *filter, *response().mutable_retuned()));
-              },
-              session_->EverySeriesCostNs());
-        });
+    return WithFilter(caller_, spec, NeedsOfRetune(session_->session().tuning().options),
+                      [this, &spec](const MaybeFilter& filter) {
+                        if (!filter.ok()) return Refuse(filter.status());
+                        return ChangeSession([this, &spec, filter] {
+                          return session_->Retune(spec, *filter, *response().mutable_retuned());
+                        });
+                      });
   }
 
   Outcome Reset() {
-    const v1::Reset& reset = request().reset();
-    return OnWorker(
-        [this, &reset] { return Answer(session_->Reset(reset, *response().mutable_reset())); },
-        reset.all() ? session_->EverySeriesCostNs() : size_t{1000} * reset.keys_size());
+    return ChangeSession(
+        [this] { return session_->Reset(request().reset(), *response().mutable_reset()); });
+  }
+
+  Outcome ChangeSession(std::function<absl::Status()> change) {
+    return Metered(caller_.backend, /*may_wait=*/true, std::move(change),
+                   [this](const absl::Status& status) { return Answer(status); });
   }
 
   Outcome Answer(const absl::Status& status) {

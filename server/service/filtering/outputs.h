@@ -1,7 +1,6 @@
-// What answers to blocks and to rows have in common: their marks and points, sizes and costs.
+// What answers to blocks and to rows have in common: their marks, points and sizes.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 
 #include "base/limits.h"
@@ -24,24 +23,13 @@ inline size_t LongestOutputBytes(const session::Tuning& tuning) {
   return sizeof(double) + (tuning.stage_bytes == 0 ? 9 : 12);
 }
 
-// These are about how long things take, at most.
-inline size_t SampleCostNs(const session::Tuning& tuning) {
-  const size_t order = tuning.own.shape.order;
-  const size_t stages = tuning.stage_bytes == 0 ? 0 : 30;
-  if (tuning.own.shape.timed)
-    return tuning.most_frames_per_frame * (stages + 10 + 4 * order * (order + 4));
-  return stages + (tuning.options.limits.empty() ? 2 + order / 2 : order * order);
-}
-
-// A dead time's state may have to be made, copied or encoded.
-inline size_t SeriesCostNs(const session::Tuning& tuning) {
-  return 100 + 50 * tuning.own.shape.channels + tuning.stage_bytes / 8;
-}
-
-inline size_t PointsCostNs(double points, const session::Tuning& tuning) {
-  const size_t most = kRoomForOutputs / PointBytes(tuning.own.shape);
-  return static_cast<size_t>(std::min(points, static_cast<double>(most))) *
-         tuning.own.shape.channels * SampleCostNs(tuning);
+inline size_t MarkBytes(const engine::Marks& marks) {
+  // An index within a message takes three bytes, and so does a list's length.
+  size_t bytes = 0;
+#define LEADLAG_ADD(list, unit, noun) bytes += marks.list.empty() ? 0 : 5 + 3 * marks.list.size();
+  LEADLAG_FOR_EACH_MARK(LEADLAG_ADD)
+#undef LEADLAG_ADD
+  return bytes;
 }
 
 // `output` is a BlockOutput or a RowsOutput.

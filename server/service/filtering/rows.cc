@@ -4,6 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "server/engine/work_costs.h"
+#include "server/service/filtering/metering.h"
 #include "server/service/filtering/outputs.h"
 #include "server/session/clock.h"
 
@@ -51,37 +53,19 @@ absl::Status TooLong() {
 absl::Status AddStates(session::Session& session, session::KeyTable& keys, const v1::Rows& rows,
                        v1::States& states) {
   size_t bytes = 0;
-  session.VisitStates(keys, {NumbersOf(rows.states()), NumbersOf(rows)},
-                      [&](uint32_t number, std::string state) {
-                        bytes += state.size();
-                        states.add_series(number);
-                        states.add_states(std::move(state));
-                        return bytes <= kRoomForOutputs;
-                      });
+  const auto add = [&](uint32_t number, std::string state) {
+    const bool may_go_on = WorkMeter::Spend(engine::CopyCost(state.size()));
+    bytes += state.size();
+    states.add_series(number);
+    states.add_states(std::move(state));
+    return may_go_on && bytes <= kRoomForOutputs;
+  };
+  session.VisitStates(keys, {NumbersOf(rows.states()), NumbersOf(rows)}, add);
+  if (WorkMeter::IsSpent()) return WorkMeter::Stopped();
   return bytes <= kRoomForOutputs ? absl::OkStatus() : TooLong();
 }
 
-}  // namespace
-
-size_t CostNs(const v1::Rows& rows, const session::Tuning& tuning) {
-  const size_t series = rows.series_size() + rows.new_keys_size() + rows.states().series_size();
-  return series * SeriesCostNs(tuning) + rows.samples_size() * SampleCostNs(tuning);
-}
-
-size_t PointsCostNs(v1::Rows& rows, const session::KeyTable& keys,
-                    const session::Session& session) {
-  return PointsCostNs(
-      rows.has_states() ? HUGE_VAL : session.CountPoints(keys, ViewOf(rows, session.shape())),
-      session.tuning());
-}
-
-absl::Status AddKeys(const v1::Rows& rows, session::KeyTable& keys) {
-  return keys.Add(rows.clear_keys(),
-                  rows.has_key_count() ? std::optional<size_t>(rows.key_count()) : std::nullopt,
-                  std::vector<std::string_view>(rows.new_keys().begin(), rows.new_keys().end()));
-}
-
-absl::Status FilterRows(session::Session& session, session::KeyTable& keys, v1::Rows& rows,
+absl::Status AnswerRows(session::Session& session, session::KeyTable& keys, v1::Rows& rows,
                         bool with_states, v1::RowsOutput& output, Counters& counters) {
   const session::Tuning& tuning = session.tuning();
   const bool has_grid = tuning.options.every_seconds.has_value();
@@ -117,6 +101,27 @@ absl::Status FilterRows(session::Session& session, session::KeyTable& keys, v1::
   tally.Add(rows.series_size(), session.shape().channels, result.marks);
   tally.CountIn(counters);
   return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status AddKeys(const v1::Rows& rows, session::KeyTable& keys) {
+  return keys.Add(rows.clear_keys(),
+                  rows.has_key_count() ? std::optional<size_t>(rows.key_count()) : std::nullopt,
+                  std::vector<std::string_view>(rows.new_keys().begin(), rows.new_keys().end()));
+}
+
+absl::Status FilterRows(session::Session& session, session::KeyTable& keys, v1::Rows& rows,
+                        bool with_states, v1::RowsOutput& output, Counters& counters) {
+  size_t state_bytes = 0;
+  for (const std::string& state : rows.states().states()) state_bytes += state.size();
+  const uint64_t cost =
+      session.InputCost(rows.series_size() + rows.states().series_size(), rows.samples_size(),
+                        state_bytes, session::SteadyClockNs());
+  return RunRequest(session, cost, session.tuning().has_open_ended_work, rows, output,
+                    [&](v1::Rows& request) {
+                      return AnswerRows(session, keys, request, with_states, output, counters);
+                    });
 }
 
 }  // namespace leadlag::rpc

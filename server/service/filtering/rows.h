@@ -9,11 +9,6 @@
 
 namespace leadlag::rpc {
 
-// About how long they will take, at most. That of a grid's points is apart, since counting them
-// takes a look at the series.
-size_t CostNs(const v1::Rows& rows, const session::Tuning& tuning);
-size_t PointsCostNs(v1::Rows& rows, const session::KeyTable& keys, const session::Session& session);
-
 // `keys` can take it back.
 absl::Status AddKeys(const v1::Rows& rows, session::KeyTable& keys);
 

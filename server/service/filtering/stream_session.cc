@@ -9,9 +9,9 @@
 #include "server/messages/from_proto.h"
 #include "server/messages/to_proto.h"
 #include "server/service/filtering/batch.h"
+#include "server/service/filtering/metering.h"
 #include "server/service/filtering/rows.h"
 #include "server/service/summaries.h"
-#include "server/session/clock.h"
 
 namespace leadlag::rpc {
 namespace {
@@ -111,7 +111,6 @@ absl::Status StreamSession::Attach(const v1::Open& open, v1::Opened& opened) {
   if (lease_->resumed()) {
     LEADLAG_ASSIGN_OR_RETURN(const session::SessionSummary summary,
                              registry.Get(claim, {.size = kSeriesListedOnOpen}));
-    series_count_ = summary.series_count;
     *opened.mutable_config() = open.config();
     opened.set_series_count(summary.series_count);
     for (const session::SeriesSummary& series : summary.series)
@@ -124,48 +123,14 @@ absl::Status StreamSession::Attach(const v1::Open& open, v1::Opened& opened) {
   return absl::OkStatus();
 }
 
-size_t StreamSession::CostNs(const v1::Batch& batch) const {
-  const bool sweeps = session_->IsSweepDue(session::SteadyClockNs());
-  // There may be a page of points for each series.
-  constexpr size_t kAnyNumberNs = 1'000'000'000;
-  if (batch.has_until_ns() && session_->tuning().options.every_seconds) return kAnyNumberNs;
-  return rpc::CostNs(batch.blocks(), session_->tuning()) +
-         (sweeps || batch.has_until_ns() ? EverySeriesCostNs() : 0);
-}
-
-size_t StreamSession::CostNs(const v1::Rows& rows) const {
-  const bool sweeps = session_->IsSweepDue(session::SteadyClockNs());
-  return rpc::CostNs(rows, session_->tuning()) + (sweeps ? EverySeriesCostNs() : 0);
-}
-
-size_t StreamSession::PointsCostNs(v1::FilterRequest& request) {
-  size_t cost_ns = 0;
-  const auto count = [&](std::string& /*config*/) {
-    cost_ns = request.has_rows()
-                  ? rpc::PointsCostNs(*request.mutable_rows(), keys_, *session_)
-                  : rpc::PointsCostNs(*request.mutable_batch()->mutable_blocks(), *session_);
-    return absl::OkStatus();
-  };
-  // If the session has been lost, the batch will find that out.
-  std::string no_config;
-  (lease_ == nullptr ? count(no_config) : lease_->Run(count)).IgnoreError();
-  return cost_ns;
-}
-
 absl::Status StreamSession::Run(session::Lease::Work work) {
-  const auto work_and_count = [&](std::string& config) {
-    absl::Status status = work(config);
-    series_count_ = session_->table()->size();
-    stage_bytes_ = session_->table()->stage_bytes();
-    return status;
-  };
   if (durable_answers_) {
-    LEADLAG_ASSIGN_OR_RETURN(receipt_, lease_->RunDurably(*session_, work_and_count));
+    LEADLAG_ASSIGN_OR_RETURN(receipt_, lease_->RunDurably(*session_, work));
     return absl::OkStatus();
   }
-  if (lease_ != nullptr) return lease_->Run(work_and_count);
+  if (lease_ != nullptr) return lease_->Run(work);
   std::string no_config;
-  return work_and_count(no_config);
+  return work(no_config);
 }
 
 absl::Status StreamSession::Filter(v1::Batch& batch, v1::BatchOutput& output) {
@@ -191,7 +156,8 @@ absl::Status StreamSession::Filter(v1::Rows& rows, v1::RowsOutput& output) {
 absl::Status StreamSession::Retune(const v1::FilterSpec& spec, session::SharedFilter filter,
                                    v1::FilterInfo& info) {
   return Run([&](std::string& config) -> absl::Status {
-    LEADLAG_RETURN_IF_ERROR(session_->Retune(std::move(filter)));
+    LEADLAG_RETURN_IF_ERROR(RunAfterPaying(session_->EverySeriesCost(),
+                                           [&] { return session_->Retune(std::move(filter)); }));
     config = RetunedConfig(config, spec);
     info = ToProto(session_->tuning());
     return absl::OkStatus();
@@ -202,9 +168,14 @@ absl::Status StreamSession::Reset(const v1::Reset& reset, v1::ResetDone& done) {
   if (reset.all() != reset.keys().empty()) return Invalid("a reset needs either keys or all");
   const std::vector<std::string_view> keys(reset.keys().begin(), reset.keys().end());
   return Run([&](std::string& /*config*/) {
-    done.set_series_count(reset.all() ? session_->ResetAll(reset.drop())
-                                      : session_->Reset(keys, reset.drop()));
-    return absl::OkStatus();
+    constexpr uint64_t kDropCost = 1000;
+    const uint64_t cost =
+        reset.all() ? session_->EverySeriesCost() : keys.size() * shape().channels * kDropCost;
+    return RunAfterPaying(cost, [&] {
+      done.set_series_count(reset.all() ? session_->ResetAll(reset.drop())
+                                        : session_->Reset(keys, reset.drop()));
+      return absl::OkStatus();
+    });
   });
 }
 

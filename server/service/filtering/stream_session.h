@@ -19,7 +19,7 @@ class StreamSession {
                                                              session::SharedFilter filter,
                                                              v1::Opened& opened);
 
-  // Each may wait if MayWait says so.
+  // Each may wait if MayWait says so, and changes nothing if the WorkMeter stops it.
   absl::Status Filter(v1::Batch& batch, v1::BatchOutput& output);
   absl::Status Filter(v1::Rows& rows, v1::RowsOutput& output);
   absl::Status Retune(const v1::FilterSpec& spec, session::SharedFilter filter,
@@ -30,15 +30,6 @@ class StreamSession {
   std::shared_ptr<session::Receipt> TakeReceipt() { return std::move(receipt_); }
 
   bool MayWait() const { return lease_ != nullptr && lease_->IsBusy(); }
-  // About how long these take, at most.
-  size_t CostNs(const v1::Batch& batch) const;
-  size_t CostNs(const v1::Rows& rows) const;
-  size_t EverySeriesCostNs() const {
-    return series_count_ * shape().channels * 1000 + stage_bytes_;
-  }
-  // May wait if MayWait says so.
-  size_t PointsCostNs(v1::FilterRequest& request);
-
   // For rows, whose keys are added before they are filtered, and taken back if they are refused.
   session::KeyTable& keys() { return keys_; }
   // For what does not touch its series.
@@ -58,9 +49,6 @@ class StreamSession {
   session::KeyTable keys_;
   std::unique_ptr<session::Lease> lease_;
   std::shared_ptr<session::Receipt> receipt_;
-  // As of the last request, since the table may be read only under the lease.
-  size_t series_count_ = 0;
-  size_t stage_bytes_ = 0;
 };
 
 }  // namespace leadlag::rpc

@@ -23,7 +23,7 @@ size_t MostRecentInputs(const StateShape& shape) {
   return shape.timed ? engine::kTimedHistory : engine::kBlockLength - 1;
 }
 
-absl::Status Damaged(std::string_view how) {
+absl::Status Damaged(const auto& how) {
   return Invalid("the state is damaged ({}); send it exactly as it was received", how);
 }
 
@@ -61,14 +61,17 @@ bool TransferFilter(auto& codec, const StateShape& shape, auto& series) {
 template <typename Codec>
 void TransferStages(Codec& codec, const StateShape& shape, auto& series) {
   int64_t given_until_ns = std::max(series.clock.given_until_ns, series.clock.last_time_ns);
-  bool has_stages = static_cast<bool>(series.stages);
+  // Older releases read any value but 0 as true, so they take a state that awaits a frame.
+  enum : uint8_t { kNone, kPresent, kAwaitsFrame };
+  uint8_t presence = !series.stages ? kNone : series.stages->awaits_frame ? kAwaitsFrame : kPresent;
   if (shape.timed) codec(given_until_ns);
-  codec(has_stages);
+  codec(presence);
   if constexpr (Codec::kReads) {
     if (series.clock.started) series.clock.given_until_ns = given_until_ns;
-    if (has_stages) engine::AddStages(shape.timed, series);
+    if (presence != kNone)
+      engine::AddStages(shape.timed, series).awaits_frame = presence == kAwaitsFrame;
   }
-  if (!has_stages) return;
+  if (presence == kNone) return;
   engine::Stages& stages = *series.stages;
   for (size_t i = 0; i < shape.channels; ++i) {
     engine::IntakeStage::Transfer(codec, stages.intakes[i]);
@@ -170,8 +173,17 @@ size_t EncodedStageBytes(const StateShape& shape, size_t frames_in_flight) {
   return 4 + shape.channels * (kChannelStageBytes + kRecordBytes) + frames_in_flight * frame_bytes;
 }
 
+size_t DeadTimeLength(const engine::SeriesState& series) {
+  if (!series.stages) return 0;
+  size_t length = series.stages->frames.size();
+  for (const engine::DelayLine& line : series.stages->lines)
+    length = std::max(length, line.outputs.size());
+  return length;
+}
+
 std::string EncodeState(const StateShape& shape, const engine::SeriesState& series) {
-  StateWriter writer(LongestStateBytes(shape));
+  StateWriter writer(LongestStateBytes(shape) +
+                     (series.stages ? EncodedStageBytes(shape, DeadTimeLength(series)) : 0));
   const uint8_t format = FormatOf(series);
   writer(std::span(kMagic), format, shape.timed, static_cast<uint8_t>(shape.order),
          static_cast<uint16_t>(shape.channels), shape.fingerprint);
@@ -198,6 +210,14 @@ absl::StatusOr<engine::SeriesState> DecodeState(const StateShape& shape, std::st
   if (format >= 2) TransferStages(reader, shape, series);
   if (format >= 3 && !ReadRecords(reader, series)) return Damaged("it has an unknown record");
   if (!reader.EndedExactly()) return Damaged("it has the wrong length");
+  return series;
+}
+
+absl::StatusOr<engine::SeriesState> DecodeState(const engine::Plan& plan, const StateShape& shape,
+                                                std::string_view bytes) {
+  LEADLAG_ASSIGN_OR_RETURN(engine::SeriesState series, DecodeState(shape, bytes));
+  const absl::Status fits = engine::DeadTimeStage::CheckState(plan, series);
+  if (!fits.ok()) return Damaged(fits);
   return series;
 }
 

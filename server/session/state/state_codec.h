@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
+#include "leadlag/engine/plan.h"
 #include "leadlag/engine/state.h"
 
 namespace leadlag::session {
@@ -26,10 +27,17 @@ struct StateShape {
 size_t LongestStateBytes(const StateShape& shape);
 size_t EncodedStageBytes(const StateShape& shape, size_t frames_in_flight);
 
+// Returns how many frames wait in the series' dead time.
+size_t DeadTimeLength(const engine::SeriesState& series);
+
 std::string EncodeState(const StateShape& shape, const engine::SeriesState& series);
 
 // Refuses bytes that are damaged, from a newer format or from another filter, and says which.
 absl::StatusOr<engine::SeriesState> DecodeState(const StateShape& shape, std::string_view bytes);
+
+// The same for bytes from a caller, whose dead time must also be the plan's.
+absl::StatusOr<engine::SeriesState> DecodeState(const engine::Plan& plan, const StateShape& shape,
+                                                std::string_view bytes);
 
 // What the bytes say they were made by, unchecked.
 StateShape ClaimedShape(std::string_view bytes);

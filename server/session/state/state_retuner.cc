@@ -16,7 +16,8 @@ absl::Status StateRetuner::Retune(std::string& state) const {
   const Variant& to = to_->own;
   if (state.empty() || ClaimedShape(state) == to.shape) return absl::OkStatus();
   const Variant& from = from_.VariantOf(state);
-  LEADLAG_ASSIGN_OR_RETURN(engine::SeriesState series, DecodeState(from.shape, state));
+  LEADLAG_ASSIGN_OR_RETURN(engine::SeriesState series,
+                           DecodeState(from.filter->plan, from.shape, state));
   engine::Retune(from.filter->plan, from.rules, to.filter->plan, to.rules, series);
   state = EncodeState(to.shape, series);
   return absl::OkStatus();

@@ -80,7 +80,8 @@ absl::Status Registry::Load() {
     Budget& budget = budget_of_(row.record.owner);
     const auto named = std::make_shared<NamedSession>(
         row.record, std::make_shared<SeriesTable>(row.record.shape, budget), budget);
-    named->table->KeepInOrder(/*tracks_changes=*/true);
+    named->table->KeepInOrder();
+    named->table->TrackChanges();
     named->config_bytes.ForceResize(static_cast<int64_t>(row.record.config.size()));
     named->progress.series_id = std::move(row.series_id);
     named->last_used_ns = row.last_used_ns;
@@ -88,8 +89,8 @@ absl::Status Registry::Load() {
     budget.sessions.Add(1);
     sessions_[row.record.name] = named;
   };
-  const auto on_series = [&](const std::string& session, SeriesChange series) -> absl::Status {
-    return sessions_.at(session)->table->Load(std::move(series));
+  const auto on_series = [&](const std::string& session, const SeriesChange& series) {
+    return sessions_.at(session)->table->Load(series);
   };
   LEADLAG_ASSIGN_OR_RETURN(std::vector<std::string> unused_ids, store->Load(on_session, on_series));
   saver_ = std::make_unique<Saver>(std::move(store), std::move(unused_ids), options_.on_write);
@@ -190,7 +191,8 @@ absl::StatusOr<std::unique_ptr<Lease>> Registry::Create(const Claim& claim,
       session.table(), budget);
   LEADLAG_RETURN_IF_ERROR(
       named->config_bytes.Resize(static_cast<int64_t>(attachment.config.size())));
-  named->table->KeepInOrder(/*tracks_changes=*/durable());
+  named->table->KeepInOrder();
+  if (durable()) named->table->TrackChanges();
   named->progress.series_id = NewSeriesId();
   named->MarkUsed();
   Lineage lineage = returning ? *returning : Lineage(Writers());

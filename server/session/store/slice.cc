@@ -12,9 +12,16 @@ using enum Waiter::Wants;
 // A limit counts series of about this size.
 constexpr size_t kUsualStateBytes = 256;
 
-// A request that changes this much of a large table dirties all its pages anyway.
+// A request that changes this much of a large table dirties all its pages anyway. A rewrite goes in
+// slices, and so does not hold up other sessions.
 bool IsBetterRewritten(const SeriesTable& table) {
-  return table.change_count() > std::max<size_t>(8192, table.size() / 4);
+  constexpr size_t kLargeBytes = 2 << 20;
+  const size_t plain = std::max(kUsualStateBytes, LongestStateBytes(table.shape()));
+  const size_t stages = table.stage_bytes() / std::max<size_t>(1, table.size());
+  // Of a long dead time, only a piece is written.
+  const size_t changed =
+      table.change_count() * (plain + std::min(stages, StoredPieces::kLeastBytes));
+  return changed > std::max(kLargeBytes, table.size() * (plain + stages) / 4);
 }
 
 }  // namespace
@@ -35,11 +42,7 @@ Slice::Slice(std::shared_ptr<NamedSession> named, size_t limit)
     is_all_ = true;
     return;
   }
-  const SeriesTable& table = *named_->table;
-  const size_t state_bytes =
-      LongestStateBytes(table.shape()) + table.stage_bytes() / std::max<size_t>(1, table.size());
-  CutSeries(
-      std::max<size_t>(1, limit * kUsualStateBytes / std::max(kUsualStateBytes, state_bytes)));
+  CutSeries(limit * kUsualStateBytes);
   if (progress.draft_id && progress.next_key) return;
   if (progress.draft_id) {
     update_.unused_ids.push_back(std::exchange(progress.series_id, *progress.draft_id));
@@ -58,7 +61,7 @@ void Slice::BeginPass() {
   named_->progress.next_key = "";
 }
 
-void Slice::CutSeries(size_t limit) {
+void Slice::CutSeries(size_t bytes) {
   SaveProgress& progress = named_->progress;
   SeriesTable& table = *named_->table;
   table.PutBack(std::exchange(named_->unwritten, {}));
@@ -73,12 +76,13 @@ void Slice::CutSeries(size_t limit) {
   if (rewrites || is_new_request || !progress.next_key) BeginPass();
   SeriesSlice slice =
       progress.draft_id
-          ? table.TakeAll(*progress.next_key, limit)
+          ? table.TakeAll(*progress.next_key, bytes)
           : table.TakeChanges(*progress.next_key,
-                              is_new_request ? std::numeric_limits<size_t>::max() : limit);
+                              is_new_request ? std::numeric_limits<size_t>::max() : bytes);
   progress.next_key = std::move(slice.next_key);
   update_.series_id = progress.draft_id.value_or(progress.series_id);
   update_.changes = std::move(slice.changes);
+  update_.may_have_pieces = table.has_stored_pieces();
 }
 
 void Slice::Undo(std::vector<std::string>& unused) {
@@ -93,6 +97,8 @@ void Slice::Undo(std::vector<std::string>& unused) {
   // Once the request is taken back, the series are again as the disk has them.
   if (progress.draft_id) unused.push_back(*progress.draft_id);
   progress = {.series_id = earlier_.series_id, .rewrites = rewrites};
+  const NamedSession::Lock lock(named_->mutex);
+  named_->table->ForgetPieces();
 }
 
 bool Slice::Conclude(const absl::Status& status, std::vector<std::string>& unused) {

@@ -29,7 +29,7 @@ class Slice {
 
  private:
   void BeginPass();
-  void CutSeries(size_t limit);
+  void CutSeries(size_t bytes);
   void Undo(std::vector<std::string>& unused);
 
   std::shared_ptr<NamedSession> named_;

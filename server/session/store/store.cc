@@ -15,7 +15,7 @@
 namespace leadlag::session {
 namespace {
 
-constexpr int kFormat = 2;
+constexpr int kFormat = 3;
 // "LLAG".
 constexpr int kApplicationId = 1280065863;
 
@@ -44,6 +44,25 @@ constexpr std::string_view kFormat1To2 = R"sql(
   CREATE TABLE server (uptime_ns INTEGER NOT NULL);
   INSERT INTO server VALUES (0);
 )sql";
+
+// A database stays at format 2 until it has a piece, so that 0.2 can still open it. The table has
+// row ids, since a table without them reads a long row whole each time that it compares its key.
+constexpr char kFormat2To3[] = R"sql(
+  PRAGMA user_version = 3;
+  CREATE TABLE pieces (
+    id INTEGER PRIMARY KEY,
+    session BLOB NOT NULL,
+    key BLOB NOT NULL,
+    last_used_ns INTEGER NOT NULL,
+    length INTEGER NOT NULL,
+    added INTEGER NOT NULL,
+    is_first INTEGER NOT NULL,
+    state BLOB NOT NULL);
+  CREATE INDEX pieces_by_series ON pieces (session, key);
+)sql";
+
+// One round of purging deletes about this much of pieces.
+constexpr int64_t kPurgedPieceBytes = 2 << 20;
 
 constexpr char kDropUnused[] = "DELETE FROM unused WHERE series_id = ?";
 
@@ -110,7 +129,9 @@ absl::Status Store::Prepare() {
         "upgrade the server",
         path_, format_, kFormat);
   }
-  database_->exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL");
+  // Debian's default would write zeros over every freed page of a long state.
+  database_->exec(
+      "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = FAST");
   if (is_new) format_ = 0;
   return absl::OkStatus();
 }
@@ -147,6 +168,30 @@ absl::StatusOr<std::map<std::string, std::string>> Store::ReadSessions(
   return names;
 }
 
+absl::Status Store::ReadSeries(const char* query, const std::map<std::string, std::string>& names,
+                               const std::set<std::string>& unused, const SeriesVisitor& visit) {
+  const int64_t wall_offset_ns = WallClockNs() - SteadyClockNs();
+  SQLite::Statement series(*database_, query);
+  const auto bytes = [&](int column) { return series.getColumn(column).getString(); };
+  const auto count = [&](int column) {
+    return static_cast<size_t>(series.getColumn(column).getInt64());
+  };
+  while (series.executeStep()) {
+    const std::string id = bytes(0);
+    if (unused.contains(id)) continue;
+    const auto name = names.find(id);
+    if (name == names.end())
+      return Damaged(fmt::format("series {} has no session", Quoted(bytes(1))));
+    SeriesChange saved = {bytes(1), bytes(2), TimeIn(series.getColumn(3)) - wall_offset_ns};
+    if (series.getColumnCount() > 4) saved.piece = {count(4), count(5), count(6) != 0};
+    const absl::Status status = visit(name->second, saved);
+    if (status.ok()) continue;
+    return Damaged(fmt::format("series {} of session {}: {}", Quoted(saved.key),
+                               Quoted(name->second), MessageOf(status)));
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<std::vector<std::string>> Store::Load(const SessionVisitor& on_session,
                                                      const SeriesVisitor& on_series) {
   std::set<std::string> unused;
@@ -166,25 +211,45 @@ absl::StatusOr<std::vector<std::string>> Store::Load(const SessionVisitor& on_se
         unused.insert(ids.getColumn(0).getString());
     }
 
-    const int64_t wall_offset_ns = WallClockNs() - SteadyClockNs();
-    SQLite::Statement series(*database_, "SELECT session, key, state, last_used_ns FROM series");
-    const auto bytes = [&](int column) { return series.getColumn(column).getString(); };
-    while (series.executeStep()) {
-      const std::string id = bytes(0);
-      if (unused.contains(id)) continue;
-      const auto name = names.find(id);
-      if (name == names.end())
-        return Damaged(fmt::format("series {} has no session", Quoted(bytes(1))));
-      const absl::Status status = on_series(
-          name->second, {bytes(1), bytes(2), TimeIn(series.getColumn(3)) - wall_offset_ns});
-      if (status.ok()) continue;
-      return Damaged(fmt::format("series {} of session {}: {}", Quoted(bytes(1)),
-                                 Quoted(name->second), MessageOf(status)));
+    LEADLAG_RETURN_IF_ERROR(ReadSeries("SELECT session, key, state, last_used_ns FROM series",
+                                       names, unused, on_series));
+    if (format_ >= 3) {
+      LEADLAG_RETURN_IF_ERROR(
+          ReadSeries("SELECT session, key, state, last_used_ns, length, added, is_first FROM "
+                     "pieces ORDER BY id",
+                     names, unused, on_series));
     }
     transaction.commit();
     return absl::OkStatus();
   }));
   return std::vector(unused.begin(), unused.end());
+}
+
+void Store::WriteSeries(const SessionUpdate& update) {
+  const std::string& id = update.series_id;
+  SQLite::Statement put_series(*database_, "REPLACE INTO series VALUES (?, ?, ?, ?)");
+  SQLite::Statement drop_series(*database_, "DELETE FROM series WHERE session = ? AND key = ?");
+  std::optional<SQLite::Statement> put_piece;
+  std::optional<SQLite::Statement> drop_pieces;
+  if (update.may_have_pieces) {
+    if (!database_->tableExists("pieces")) database_->exec(kFormat2To3);
+    put_piece.emplace(*database_, "INSERT INTO pieces VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)");
+    drop_pieces.emplace(*database_, "DELETE FROM pieces WHERE session = ? AND key = ?");
+  }
+  const int64_t wall_offset_ns = WallClockNs() - SteadyClockNs();
+  for (const auto& [key, state, last_used_ns, piece] : update.changes) {
+    const bool replaces_all = !piece || piece->is_first;
+    if (replaces_all && drop_pieces) Run(*drop_pieces, id, key);
+    if (piece && put_piece) {
+      Run(*put_piece, id, key, last_used_ns + wall_offset_ns, piece->length, piece->added,
+          piece->is_first, state);
+    }
+    if (!piece && !state.empty()) {
+      Run(put_series, id, key, state, last_used_ns + wall_offset_ns);
+    } else if (replaces_all) {
+      Run(drop_series, id, key);
+    }
+  }
 }
 
 absl::Status Store::Write(std::span<const SessionUpdate* const> updates) {
@@ -193,12 +258,9 @@ absl::Status Store::Write(std::span<const SessionUpdate* const> updates) {
     SQLite::Statement put_session(
         *database_, "REPLACE INTO sessions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)");
     SQLite::Statement drop_session(*database_, "DELETE FROM sessions WHERE name = ?");
-    SQLite::Statement put_series(*database_, "REPLACE INTO series VALUES (?, ?, ?, ?)");
-    SQLite::Statement drop_series(*database_, "DELETE FROM series WHERE session = ? AND key = ?");
     SQLite::Statement put_unused(*database_, "INSERT OR IGNORE INTO unused VALUES (?)");
     SQLite::Statement drop_unused(*database_, kDropUnused);
     Run(put_uptime, SteadyClockNs() + uptime_offset_ns_);
-    const int64_t wall_offset_ns = WallClockNs() - SteadyClockNs();
     for (const SessionUpdate* const update : updates) {
       if (update->deleted_name) {
         Run(drop_session, *update->deleted_name);
@@ -214,16 +276,24 @@ absl::Status Store::Write(std::span<const SessionUpdate* const> updates) {
         Run(put_unused, update->series_id);
       }
       for (const std::string& id : update->unused_ids) Run(put_unused, id);
-      for (const SeriesChange& change : update->changes) {
-        if (change.state.empty()) {
-          Run(drop_series, update->series_id, change.key);
-        } else {
-          Run(put_series, update->series_id, change.key, change.state,
-              change.last_used_ns + wall_offset_ns);
-        }
-      }
+      if (!update->changes.empty()) WriteSeries(*update);
     }
   });
+}
+
+bool Store::PurgePieces(const std::string& series_id, int64_t& bytes_left) {
+  if (!database_->tableExists("pieces")) return false;
+  constexpr int64_t kBytesBesidePiece = 1024;
+  SQLite::Statement find(*database_, "SELECT id, length(state) FROM pieces WHERE session = ?");
+  SQLite::Statement drop(*database_, "DELETE FROM pieces WHERE id = ?");
+  Bind(find, 1, series_id);
+  std::vector<int64_t> ids;
+  for (; bytes_left > 0 && find.executeStep();
+       bytes_left -= kBytesBesidePiece + find.getColumn(1).getInt64())
+    ids.push_back(find.getColumn(0).getInt64());
+  find.reset();
+  for (const int64_t id : ids) Run(drop, id);
+  return bytes_left <= 0;
 }
 
 absl::Status Store::Purge(std::vector<std::string>& unused_ids, size_t limit) {
@@ -233,7 +303,9 @@ absl::Status Store::Purge(std::vector<std::string>& unused_ids, size_t limit) {
                                   "DELETE FROM series WHERE session = ?1 AND key IN (SELECT key "
                                   "FROM series WHERE session = ?1 LIMIT ?2)");
     SQLite::Statement drop_unused(*database_, kDropUnused);
+    int64_t piece_bytes = kPurgedPieceBytes;
     for (; left > 0 && limit > 0; --left, --limit) {
+      if (PurgePieces(unused_ids[left - 1], piece_bytes)) break;
       limit -= Run(drop_series, unused_ids[left - 1], limit);
       if (limit == 0) break;
       Run(drop_unused, unused_ids[left - 1]);

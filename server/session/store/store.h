@@ -6,6 +6,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -13,8 +14,8 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "server/session/series_table.h"
 #include "server/session/store/writers.h"
+#include "server/session/table/series_table.h"
 
 namespace SQLite {
 class Database;
@@ -47,6 +48,8 @@ struct SessionUpdate {
   std::optional<SessionRow> row;
   std::string series_id;
   std::vector<SeriesChange> changes;
+  // Some of the series may have pieces in the database.
+  bool may_have_pieces = false;
   // Set in place of all those.
   std::optional<std::string> deleted_name;
   // Their series are left for Purge.
@@ -68,13 +71,15 @@ class Store {
   // Comes first. Gives every session, and then every series, and returns the unused ids. An older
   // format is brought up to date, if all that succeeds.
   using SessionVisitor = std::function<void(SessionRow)>;
-  using SeriesVisitor = std::function<absl::Status(const std::string& session, SeriesChange)>;
+  using SeriesVisitor =
+      std::function<absl::Status(const std::string& session, const SeriesChange&)>;
   absl::StatusOr<std::vector<std::string>> Load(const SessionVisitor& on_session,
                                                 const SeriesVisitor& on_series);
 
   // One transaction, on disk when it returns.
   absl::Status Write(std::span<const SessionUpdate* const> updates);
-  // Deletes up to `limit` series, and takes each id that has none left off the end of the list.
+  // Deletes up to about `limit` series, and takes each id that has none left off the end of the
+  // list.
   absl::Status Purge(std::vector<std::string>& unused_ids, size_t limit);
 
  private:
@@ -82,6 +87,11 @@ class Store {
 
   absl::Status Prepare();
   void Upgrade();
+  absl::Status ReadSeries(const char* query, const std::map<std::string, std::string>& names,
+                          const std::set<std::string>& unused, const SeriesVisitor& visit);
+  void WriteSeries(const SessionUpdate& update);
+  // Returns whether any of the id's pieces are left.
+  bool PurgePieces(const std::string& series_id, int64_t& bytes_left);
   // Gives each session's name, by the id of its series.
   absl::StatusOr<std::map<std::string, std::string>> ReadSessions(const SessionVisitor& visit);
   // Gives SQLiteCpp's exceptions as statuses.

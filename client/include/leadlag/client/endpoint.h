@@ -37,6 +37,9 @@ struct Options {
   double timeout_seconds = 60;
   // Polled between tries, which stop once it returns true. May be empty.
   std::function<bool()> cancelled;
+  // A stream that waits this long for an answer counts its server as lost. By default it waits for
+  // as long as the connection answers pings.
+  std::optional<double> answer_timeout_seconds;
 };
 
 struct Endpoint {

@@ -63,7 +63,7 @@ size_t RunPiece(const session::SharedFilter& filter, const session::Options& opt
   const std::string state = record.state;
   const session::Block block = {
       .samples = piece.samples, .times_ns = piece.times_ns, .state = state};
-  const auto points_for = [&](const session::Block& /*block*/) {
+  const auto points_for = [&](const session::Stretch& /*stretch*/) {
     return std::optional(most_points);
   };
   session::Room room = {points_for};

@@ -1,4 +1,4 @@
-#include "server/session/key_table.h"
+#include "server/session/table/key_table.h"
 
 #include <utility>
 

@@ -13,39 +13,13 @@
 #include "absl/container/btree_set.h"
 #include "absl/container/node_hash_map.h"
 #include "absl/functional/function_ref.h"
-#include "leadlag/engine/state.h"
 #include "server/session/quota.h"
 #include "server/session/state/state_codec.h"
+#include "server/session/table/savepoint.h"
+#include "server/session/table/series.h"
+#include "server/session/table/stored_pieces.h"
 
 namespace leadlag::session {
-
-struct Series {
-  engine::SeriesState state;
-  // If it runs on another filter than the table's, as after a change of default: that one's.
-  uint64_t other_fingerprint = 0;
-  // By the clock that Session::Process is given.
-  int64_t last_used_ns = 0;
-  // While a batch is being checked, the offset that the series' next block will have.
-  uint64_t planned_offset = 0;
-  uint64_t planned_in_batch = 0;
-  // The savepoint that has a copy of the series.
-  uint64_t saved_in = 0;
-  bool changed = false;
-};
-
-struct SeriesChange {
-  std::string key;
-  // Empty if the series is gone.
-  std::string state;
-  int64_t last_used_ns = 0;
-};
-
-// Some series, in order of key.
-struct SeriesSlice {
-  std::vector<SeriesChange> changes;
-  // Where the next slice starts, unless this is the last.
-  std::optional<std::string> next_key;
-};
 
 // Not thread-safe. A Series stays where it is until it is erased.
 class SeriesTable {
@@ -68,15 +42,18 @@ class SeriesTable {
 
   // `key` is new.
   absl::StatusOr<Series*> Insert(std::string_view key, const engine::SeriesState& state);
-  // The same for a saved series, which no limit may turn away and which has not changed.
-  absl::Status Load(SeriesChange saved);
+  // The same for a saved series or its next piece, which no limit may turn away.
+  absl::Status Load(const SeriesChange& saved);
   void Erase(std::string_view key);
 
-  // Call before changing a series' state.
-  void Touch(const auto& key, Series& series) {
-    ++touches_;
-    if (savepoint_ || (tracks_changes_ && !series.changed)) Record(key, series);
+  // One of these three comes before any change to a series' state. This one is for running frames.
+  void TouchToRun(const auto& key, Series& series, size_t frames) {
+    if (savepoint_) savepoint_->BeforeRun(key, series, frames);
+    NoteChange(key, series);
   }
+  void Touch(std::string_view key, Series& series);
+  // This one also leaves the series with no stages, which spares a savepoint from copying them.
+  void TouchAndDropStages(std::string_view key, Series& series);
 
   // `visit` may change or erase the series that it is given, and no other.
   void ForEach(const std::function<void(const std::string&, Series&)>& visit);
@@ -91,11 +68,13 @@ class SeriesTable {
   // Stages grow and shrink. Room is reserved for the most that they may, each change is noted, and
   // what is left over is given back by Recount, as it is by Rewrite.
   absl::Status Reserve(size_t bytes) {
-    return bytes_.Resize(bytes_.amount() + static_cast<int64_t>(bytes));
+    return bytes_.Resize(bytes_.amount() + static_cast<int64_t>(bytes), tuning_bytes_);
   }
   void NoteStages(size_t bytes_before, const Series& series);
   void Recount();
   size_t stage_bytes() const { return stage_bytes_; }
+  // The session's filter counts against the same limit, and so towards what could never fit.
+  void set_tuning_bytes(int64_t bytes) { tuning_bytes_ = bytes; }
 
   // Changes whenever a series goes, after which no pointer to one may be trusted.
   uint64_t generation() const { return generation_; }
@@ -108,22 +87,31 @@ class SeriesTable {
   uint64_t touches() const { return touches_; }
   uint64_t rewrites() const { return rewrites_; }
 
-  // For a named session, while it has no series. All below needs it.
-  void KeepInOrder(bool tracks_changes);
+  // VisitFrom and TakeAll need the first of these. The second is for a session that is saved, and
+  // comes while it has no series.
+  void KeepInOrder();
+  void TrackChanges() { tracks_changes_ = true; }
+  bool is_in_order() const { return in_order_.has_value(); }
   // Visits the series from `from` on, in order of key, until `visit` returns false.
   void VisitFrom(const std::string& from,
                  absl::FunctionRef<bool(const std::string&, const Series&)> visit) const;
 
   size_t change_count() const { return changed_keys_.size(); }
-  // Up to `limit` of the changed series, or of all of them, from `from` on. They count as saved.
-  SeriesSlice TakeChanges(const std::string& from, size_t limit);
-  SeriesSlice TakeAll(const std::string& from, size_t limit);
+  // Returns about `bytes` of the changed series, or of all of them, from `from` on. They count as
+  // saved.
+  SeriesSlice TakeChanges(const std::string& from, size_t bytes);
+  SeriesSlice TakeAll(const std::string& from, size_t bytes);
   // For changes that could not be written after all.
   void PutBack(const std::vector<SeriesChange>& changes);
+  // For writes that have been abandoned: each series' next piece will be a first one.
+  void ForgetPieces() { pieces_.ForgetAll(); }
+  bool has_stored_pieces() const { return pieces_.has_any(); }
 
   // Savepoints do not nest.
   bool HasSavepoint() const { return savepoint_.has_value(); }
   void Begin();
+  // Makes room, if there is a savepoint, for its copies of so many series and for `more_bytes`.
+  absl::Status ReserveCopies(size_t count, size_t more_bytes);
   void Commit();
   void RollBack();
 
@@ -141,18 +129,17 @@ class SeriesTable {
     }
   };
 
-  struct Savepoint {
-    uint64_t number;
-    StateShape shape;
-    // In order. No state means that the series did not exist.
-    std::vector<std::pair<std::string, std::optional<Series>>> earlier;
-  };
-
-  void Record(std::string_view key, Series& series);
+  void NoteChange(const auto& key, Series& series) {
+    ++touches_;
+    if (tracks_changes_ && !std::exchange(series.changed, true)) changed_keys_.emplace(key);
+  }
   void Remove(const std::string& key);
   void Put(std::string key, Series series);
   int64_t BytesOf(const StateShape& shape, size_t count, size_t key_bytes) const;
-  SeriesChange Take(const std::string& key, Series* series) const;
+  void Replace(const std::string& key, std::optional<Series> series);
+  // Adds the series to the slice, and returns what that counts for in the slice's size.
+  size_t Take(const std::string& key, Series* series, SeriesSlice& slice);
+  void EndSavepoint();
 
   StateShape shape_;
   Budget& budget_;
@@ -162,6 +149,7 @@ class SeriesTable {
   size_t stage_bytes_ = 0;
   Reservation count_;
   Reservation bytes_;
+  int64_t tuning_bytes_ = 0;
   uint64_t generation_ = 1;
   bool may_have_odd_series_ = false;
   uint64_t batches_ = 0;
@@ -169,7 +157,10 @@ class SeriesTable {
   uint64_t rewrites_ = 0;
   bool tracks_changes_ = false;
   absl::btree_set<std::string> changed_keys_;
+  StoredPieces pieces_;
   std::optional<Savepoint> savepoint_;
+  StateShape shape_at_savepoint_;
+  Reservation savepoint_bytes_;
 };
 
 }  // namespace leadlag::session

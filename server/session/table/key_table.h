@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "server/session/series_table.h"
+#include "server/session/table/series_table.h"
 
 namespace leadlag::session {
 
