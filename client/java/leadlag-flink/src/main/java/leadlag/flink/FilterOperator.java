@@ -18,6 +18,7 @@ import org.apache.flink.runtime.state.VoidNamespace;
 import org.apache.flink.runtime.state.VoidNamespaceSerializer;
 import org.apache.flink.streaming.api.operators.AbstractStreamOperator;
 import org.apache.flink.streaming.api.operators.InternalTimeServiceManager;
+import org.apache.flink.streaming.api.operators.InternalTimeServiceManager.ShouldStopAdvancingFn;
 import org.apache.flink.streaming.api.operators.InternalTimer;
 import org.apache.flink.streaming.api.operators.InternalTimerService;
 import org.apache.flink.streaming.api.operators.OneInputStreamOperator;
@@ -30,6 +31,9 @@ import org.apache.flink.streaming.runtime.watermarkstatus.WatermarkStatus;
 /**
  * Holds readings until the watermark passes them, and then gathers them into calls. Calls are made
  * on the task's own thread, so none is ever under way at a checkpoint.
+ *
+ * <p>A jump of the watermark is worked off in slices, and the task takes input and checkpoints
+ * between them. Flink's interruptible timers would do that only for unaligned checkpoints.
  */
 final class FilterOperator extends AbstractStreamOperator<Reading>
     implements OneInputStreamOperator<Reading, Reading>, Triggerable<String, VoidNamespace> {
@@ -55,6 +59,13 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
   private transient long storedUntilMillis;
 
   private transient ListState<Long> savedStoredUntil;
+
+  private transient WatermarkProgress progress;
+  private transient long firedTimers;
+  private transient boolean isSliceScheduled;
+
+  /** Flink drops an idle stream's watermarks, so idleness goes on only after a jump's outputs. */
+  private transient boolean isIdlenessHeld;
 
   /** The watermark that goes on after the next flush. */
   private transient long heldWatermark;
@@ -94,6 +105,7 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
     savedStoredUntil
         .get()
         .forEach(millis -> storedUntilMillis = Math.max(storedUntilMillis, millis));
+    progress = new WatermarkProgress(context.getOperatorStateStore());
   }
 
   @Override
@@ -115,6 +127,7 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
     timeline = new Timeline(cache, gathering, results, timers, grid, filter.timeToLive);
     heldWatermark = NONE;
     lastFlushMillis = NONE;
+    scheduleSlice();
     watchForStall();
   }
 
@@ -138,8 +151,8 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
           reading,
           Rejected.Reason.REFUSED,
           "it has " + reading.values().length + " values, but channels is " + channels);
-    } else if (reading.timeMillis() <= timers.currentWatermark()) {
-      long behind = timers.currentWatermark() - reading.timeMillis();
+    } else if (reading.timeMillis() <= progress.watermark()) {
+      long behind = progress.watermark() - reading.timeMillis();
       results.reject(reading, Rejected.Reason.LATE, "it is " + behind + " ms behind the watermark");
     } else if (reading.timeMillis() <= storedUntilMillis) {
       store(reading);
@@ -148,6 +161,9 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
       if (fresh.isFull()) {
         storeFreshReadings();
       }
+    }
+    if (progress.isBehind()) {
+      runSlice(progress.chargeReading());
     }
   }
 
@@ -170,6 +186,8 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
   @Override
   public void onEventTime(InternalTimer<String, VoidNamespace> timer) throws Exception {
     long now = timer.getTimestamp();
+    firedTimers++;
+    progress.reach(now - 1);
     List<Reading> readings = stored.take(timer.getKey(), now);
     timeline.onTimer(
         timer.getKey(),
@@ -191,33 +209,86 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
     throw new AssertionError("no such timer is set");
   }
 
-  private void advanceTo(long millis) throws Exception {
+  @Override
+  public void processWatermark(Watermark mark) throws Exception {
+    readingsSinceWatermark = 0;
+    if (mark.getTimestamp() < Long.MAX_VALUE) {
+      progress.raiseWatermark(mark.getTimestamp());
+      runSlice(WatermarkProgress.SLICE);
+      return;
+    }
+    // The input has ended, so no barrier can come until all the work is done.
+    advanceUntil(() -> false);
+    if (grid != null) {
+      // A series' points end with its last reading, which the stored ones can tell.
+      storeFreshReadings();
+    }
+    progress.raiseWatermark(Long.MAX_VALUE);
+    advanceUntil(() -> false);
+    heldWatermark = Long.MAX_VALUE;
+    flush();
+  }
+
+  /** Handles readings and timers in order of time, up to the watermark or until told to stop. */
+  private void advanceUntil(ShouldStopAdvancingFn shouldStop) throws Exception {
     InternalTimeServiceManager<?> time = getTimeServiceManager().orElseThrow();
-    for (List<Reading> next; !(next = fresh.takeEarliest(millis)).isEmpty(); ) {
-      time.advanceWatermark(new Watermark(next.get(0).timeMillis() - 1));
-      for (Reading reading : next) {
+    while (progress.isBehind() && !shouldStop.test()) {
+      long next = fresh.earliestMillis();
+      boolean isFreshDue = next != Long.MAX_VALUE && next <= progress.watermark();
+      long until = isFreshDue ? next - 1 : progress.watermark();
+      if (!time.tryAdvanceWatermark(new Watermark(until), shouldStop)) {
+        return;
+      }
+      progress.reach(until);
+      for (Reading reading : fresh.takeEarliest(progress.watermark())) {
         setCurrentKey(reading.key());
         timeline.onReading(reading);
         keepCacheSmall();
       }
     }
-    time.advanceWatermark(new Watermark(millis));
   }
 
-  @Override
-  public void processWatermark(Watermark mark) throws Exception {
-    readingsSinceWatermark = 0;
-    boolean isLast = mark.getTimestamp() == Long.MAX_VALUE;
-    if (isLast && grid != null) {
-      // A series' points end with its last reading, which the stored ones can tell.
-      storeFreshReadings();
-    }
-    advanceTo(mark.getTimestamp());
+  private long workDone() {
+    return firedTimers + gathering.stepsEverAdded();
+  }
+
+  private void runSlice(int work) throws Exception {
+    long limit = workDone() + work;
+    advanceUntil(() -> workDone() >= limit);
     // Points that are still waiting must not be late downstream.
-    long wait = grid == null || isLast ? 0 : grid.waitMillis();
-    heldWatermark = Math.max(mark.getTimestamp(), NONE + wait) - wait;
+    long wait = grid == null ? 0 : grid.waitMillis();
+    heldWatermark = Math.max(progress.reached(), NONE + wait) - wait;
+    flushWhenDue();
+    scheduleSlice();
+    if (isIdlenessHeld && !progress.isBehind()) {
+      processWatermarkStatus(WatermarkStatus.IDLE);
+    }
+  }
+
+  /** Keeps a jump going while no input comes. Flink stops such timers when it stops the task. */
+  private void scheduleSlice() {
+    if (isSliceScheduled || !progress.isBehind()) {
+      return;
+    }
+    isSliceScheduled = true;
+    long workBefore = workDone();
+    getProcessingTimeService()
+        .registerTimer(
+            nowMillis(),
+            time -> {
+              isSliceScheduled = false;
+              // Input that is driving the jump may have a barrier behind it, so it goes first.
+              if (workDone() == workBefore && progress.isBehind()) {
+                runSlice(WatermarkProgress.SLICE);
+              } else {
+                scheduleSlice();
+              }
+            });
+  }
+
+  private void flushWhenDue() throws Exception {
     long dueMillis = lastFlushMillis + filter.maxDelay.toMillis();
-    if (isLast || gathering.isEmpty() || nowMillis() >= dueMillis) {
+    if (gathering.isEmpty() || nowMillis() >= dueMillis) {
       flush();
     } else if (!isFlushScheduled) {
       isFlushScheduled = true;
@@ -233,8 +304,11 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
 
   @Override
   public void processWatermarkStatus(WatermarkStatus status) throws Exception {
-    flush();
-    super.processWatermarkStatus(status);
+    isIdlenessHeld = status.isIdle() && progress.isBehind();
+    if (!isIdlenessHeld) {
+      flush();
+      super.processWatermarkStatus(status);
+    }
   }
 
   @Override
@@ -243,10 +317,12 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
     cache.writeBack();
     storeFreshReadings();
     savedStoredUntil.update(List.of(storedUntilMillis));
+    progress.save();
   }
 
   @Override
   public void finish() throws Exception {
+    advanceUntil(() -> false);
     flush();
   }
 
@@ -275,13 +351,13 @@ final class FilterOperator extends AbstractStreamOperator<Reading>
 
   /** A stream with no watermarks would seem to run well, and give nothing. */
   private void watchForStall() {
-    long watermark = timers.currentWatermark();
+    long watermark = progress.watermark();
     long readings = readingsSinceWatermark;
     getProcessingTimeService()
         .registerTimer(
             nowMillis() + STALL_MILLIS,
             time -> {
-              boolean isStuck = timers.currentWatermark() == watermark;
+              boolean isStuck = progress.watermark() == watermark;
               if (isStuck && readings > 0 && readingsSinceWatermark > readings) {
                 LOG.warn(
                     "{} readings have come since the watermark last moved, and none is filtered"

@@ -28,6 +28,11 @@ final class FreshReadings {
     return bytes >= MOST_BYTES;
   }
 
+  /** Returns the earliest reading's millisecond, or the highest long if there is no reading. */
+  long earliestMillis() {
+    return byMillisecond.isEmpty() ? Long.MAX_VALUE : byMillisecond.firstKey();
+  }
+
   /** Gives those of the earliest millisecond in order, or none if that is after the one given. */
   List<Reading> takeEarliest(long untilMillis) {
     Map.Entry<Long, List<Reading>> first = byMillisecond.firstEntry();

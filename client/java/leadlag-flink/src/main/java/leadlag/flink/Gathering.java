@@ -15,6 +15,7 @@ final class Gathering {
   private final List<Series> gathered = new ArrayList<>();
   private final List<Step> steps = new ArrayList<>();
   private long bytes;
+  private long stepsEverAdded;
 
   Gathering(Calls calls, SeriesCache cache, int channels, int leastStateBytes) {
     this.calls = calls;
@@ -31,10 +32,15 @@ final class Gathering {
       bytes += Math.max(leastStateBytes, series.state.size());
     }
     steps.add(step);
+    stepsEverAdded++;
     bytes += 16 + 20L * channels;
     if (bytes >= FULL_BYTES) {
       flush();
     }
+  }
+
+  long stepsEverAdded() {
+    return stepsEverAdded;
   }
 
   boolean isEmpty() {
