@@ -61,6 +61,12 @@ final class Arguments {
       description = "With no savepoint: earliest (on a first run, the default) or latest")
   Topics.End startFrom;
 
+  @Option(
+      names = "--transaction-ids",
+      paramLabel = "KIND",
+      description = "pooling (the default, if the brokers allow it) or incrementing")
+  TransactionIds transactionIds;
+
   @Option(names = "--key", paramLabel = "FIELD", description = "Default the Kafka record's key")
   private String key;
 
@@ -92,13 +98,25 @@ final class Arguments {
       names = "--out-of-order",
       paramLabel = "TIME",
       description = "How far behind its partition a reading may be, and not be late (5s)")
-  Duration outOfOrder = Duration.ofSeconds(5);
+  private Duration outOfOrder = Duration.ofSeconds(5);
 
   @Option(
       names = "--partition-idle",
       paramLabel = "TIME",
-      description = "How long an empty partition holds the others back (1min)")
-  Duration partitionIdle = Duration.ofMinutes(1);
+      description = "How long a partition that makes no progress holds the others back (1min)")
+  private Duration partitionIdle = Duration.ofMinutes(1);
+
+  @Option(
+      names = "--max-drift",
+      paramLabel = "TIME",
+      description = "How far a partition is read ahead of the slowest, in event time (1min)")
+  private Duration maxDrift = Duration.ofMinutes(1);
+
+  @Option(
+      names = "--max-behind",
+      paramLabel = "TIME",
+      description = "How far behind Kafka's timestamps a partition is still waited for (1h)")
+  private Duration maxBehind = Duration.ofHours(1);
 
   @Option(
       names = "--max-ahead",
@@ -199,6 +217,12 @@ final class Arguments {
     names.addAll(List.of(fields.keyInOutput(), fields.timeInOutput()));
     require(Set.copyOf(names).size() == names.size(), "--key, --time and --values must differ");
     return new JsonReader(fields, maxAhead == null ? outOfOrder : maxAhead);
+  }
+
+  PartitionWatermarks.Limits watermarkLimits() {
+    require(partitionIdle.toMillis() > 0, "--partition-idle must be at least 1ms");
+    require(maxDrift.toMillis() > 0, "--max-drift must be at least 1ms");
+    return new PartitionWatermarks.Limits(outOfOrder, partitionIdle, maxBehind, maxDrift);
   }
 
   LeadlagFilter filter() {

@@ -2,23 +2,25 @@ package leadlag.flink.job;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.time.Duration;
 import java.util.function.Function;
 import leadlag.flink.LeadlagFilter;
 import leadlag.flink.Reading;
 import org.apache.flink.api.common.eventtime.WatermarkStrategy;
 import org.apache.flink.api.common.functions.OpenContext;
 import org.apache.flink.api.common.typeinfo.TypeInformation;
-import org.apache.flink.connector.kafka.sink.KafkaRecordSerializationSchema;
+import org.apache.flink.configuration.CheckpointingOptions;
+import org.apache.flink.configuration.ReadableConfig;
 import org.apache.flink.core.execution.CheckpointingMode;
 import org.apache.flink.metrics.Counter;
 import org.apache.flink.streaming.api.datastream.KeyedStream;
 import org.apache.flink.streaming.api.datastream.SingleOutputStreamOperator;
+import org.apache.flink.streaming.api.environment.CheckpointConfig;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 import org.apache.flink.streaming.api.functions.ProcessFunction;
 import org.apache.flink.types.Either;
 import org.apache.flink.util.Collector;
 import org.apache.flink.util.OutputTag;
-import org.apache.kafka.clients.producer.ProducerRecord;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -26,6 +28,7 @@ import org.slf4j.LoggerFactory;
 public final class KafkaJob {
   private static final Logger LOG = LoggerFactory.getLogger(KafkaJob.class);
   private static final long CHECKPOINT_MILLIS = 10_000;
+  private static final Duration ALIGNED_CHECKPOINT_TIMEOUT = Duration.ofSeconds(10);
   private static final OutputTag<byte[]> UNREADABLE =
       new OutputTag<>("unreadable", TypeInformation.of(byte[].class));
 
@@ -49,33 +52,33 @@ public final class KafkaJob {
     Topics topics = new Topics(arguments);
     JsonReader reader = arguments.reader();
     JsonWriter writer = new JsonWriter(reader.fields());
+    WatermarkStrategy<Either<byte[], Reading>> watermarks =
+        PartitionWatermarks.strategy(arguments.watermarkLimits());
     String output = arguments.output;
     String rejected = arguments.rejected();
 
     SingleOutputStreamOperator<Reading> readings =
         environment
-            .fromSource(topics.source(reader), watermarks(arguments), arguments.input)
+            .fromSource(topics.source(reader), watermarks, arguments.input)
             .uid("input")
             .process(new SetUnreadableAside())
             .name("readings");
     SingleOutputStreamOperator<Reading> filtered =
         filter.apply(readings.keyBy(Reading::key)).uid("leadlag");
-    // Records get the time of their writing: a broker would refuse or expire some event times.
-    KafkaRecordSerializationSchema<Reading> toOutput =
-        (reading, context, time) ->
-            new ProducerRecord<>(output, reading.key().getBytes(UTF_8), writer.write(reading));
-    KafkaRecordSerializationSchema<byte[]> toRejected =
-        (report, context, time) -> new ProducerRecord<>(rejected, report);
-    filtered.sinkTo(topics.sink(output, toOutput)).name(output).uid("output");
+    TransactionIds ids = topics.prepare();
+    TopicRecords<Reading> toOutput =
+        new TopicRecords<>(output, reading -> reading.key().getBytes(UTF_8), writer::write);
+    TopicRecords<byte[]> toRejected =
+        new TopicRecords<>(rejected, report -> null, report -> report);
+    filtered.sinkTo(topics.sink(toOutput, ids)).name(output).uid("output");
     filtered
         .getSideOutput(LeadlagFilter.REJECTED)
         .map(writer::report)
         .union(readings.getSideOutput(UNREADABLE))
-        .sinkTo(topics.sink(rejected, toRejected))
+        .sinkTo(topics.sink(toRejected, ids))
         .name(rejected)
         .uid("rejected");
 
-    topics.prepare();
     environment.execute("leadlag: " + arguments.input + " to " + output);
   }
 
@@ -89,14 +92,23 @@ public final class KafkaJob {
     environment
         .getCheckpointConfig()
         .setCheckpointingConsistencyMode(CheckpointingMode.EXACTLY_ONCE);
+    letSlowBarriersOvertake(environment);
     return environment;
   }
 
-  private static WatermarkStrategy<Either<byte[], Reading>> watermarks(Arguments arguments) {
-    return WatermarkStrategy.<Either<byte[], Reading>>forBoundedOutOfOrderness(arguments.outOfOrder)
-        .withTimestampAssigner(
-            (record, kafkas) -> record.isRight() ? record.right().timeMillis() : Long.MIN_VALUE)
-        .withIdleness(arguments.partitionIdle);
+  /** A long jump of the watermark holds back the input, and with it any aligned barrier. */
+  private static void letSlowBarriersOvertake(StreamExecutionEnvironment environment) {
+    ReadableConfig given = environment.getConfiguration();
+    CheckpointConfig checkpoints = environment.getCheckpointConfig();
+    // Flink refuses unaligned checkpoints that may overlap.
+    if (given.getOptional(CheckpointingOptions.ENABLE_UNALIGNED).isEmpty()
+        && checkpoints.getMaxConcurrentCheckpoints() == 1) {
+      checkpoints.enableUnalignedCheckpoints();
+      checkpoints.setAlignedCheckpointTimeout(
+          given
+              .getOptional(CheckpointingOptions.ALIGNED_CHECKPOINT_TIMEOUT)
+              .orElse(ALIGNED_CHECKPOINT_TIMEOUT));
+    }
   }
 
   private static final class SetUnreadableAside

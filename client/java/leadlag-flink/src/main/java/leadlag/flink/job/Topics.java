@@ -10,13 +10,13 @@ import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.stream.Stream;
 import org.apache.flink.connector.base.DeliveryGuarantee;
-import org.apache.flink.connector.kafka.sink.KafkaRecordSerializationSchema;
 import org.apache.flink.connector.kafka.sink.KafkaSink;
 import org.apache.flink.connector.kafka.source.KafkaSource;
 import org.apache.flink.connector.kafka.source.enumerator.initializer.OffsetsInitializer;
 import org.apache.flink.connector.kafka.source.reader.deserializer.KafkaRecordDeserializationSchema;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.common.TopicPartition;
 
 /** The job's ends in Kafka. */
 final class Topics {
@@ -43,8 +43,11 @@ final class Topics {
     properties.setProperty("bootstrap.servers", arguments.brokers);
   }
 
-  /** Otherwise a missing topic of rejects would stop the job at its first bad reading. */
-  void prepare() throws InterruptedException {
+  /**
+   * Makes the missing topics, and returns the naming of transactions that the sinks can use. A
+   * missing topic of rejects would stop the job at its first bad reading.
+   */
+  TransactionIds prepare() throws InterruptedException {
     try (Admin admin = Admin.create(with("default.api.timeout.ms", "30000"))) {
       Set<String> names = admin.listTopics().names().get();
       Arguments.require(names.contains(arguments.input), "there is no topic " + arguments.input);
@@ -54,6 +57,14 @@ final class Topics {
               .map(name -> new NewTopic(name, Optional.empty(), Optional.empty()))
               .toList();
       admin.createTopics(missing).all().get();
+      if (arguments.transactionIds == TransactionIds.INCREMENTING) {
+        return TransactionIds.INCREMENTING;
+      }
+      List<TopicPartition> outputs =
+          List.of(
+              new TopicPartition(arguments.output, 0), new TopicPartition(arguments.rejected(), 0));
+      return TransactionIds.allowedBy(
+          admin.describeProducers(outputs).all(), arguments.transactionIds != null);
     } catch (ExecutionException e) {
       throw new IllegalArgumentException(
           "cannot find or make the topics at " + arguments.brokers + ": " + e.getCause(), e);
@@ -71,13 +82,14 @@ final class Topics {
   }
 
   /** A transaction may last as long as brokers allow by default; Flink's own hour is refused. */
-  <T> KafkaSink<T> sink(String topic, KafkaRecordSerializationSchema<T> writer) {
+  <T> KafkaSink<T> sink(TopicRecords<T> records, TransactionIds ids) {
+    String prefix = String.join("/", "leadlag", arguments.input, arguments.output, records.topic());
     return KafkaSink.<T>builder()
         .setKafkaProducerConfig(with("transaction.timeout.ms", "900000"))
         .setDeliveryGuarantee(DeliveryGuarantee.EXACTLY_ONCE)
-        .setTransactionalIdPrefix(
-            "leadlag/" + arguments.input + "/" + arguments.output + "/" + topic)
-        .setRecordSerializer(writer)
+        .setTransactionalIdPrefix(prefix + ids.prefixEnding)
+        .setTransactionNamingStrategy(ids.strategy)
+        .setRecordSerializer(records)
         .build();
   }
 
