@@ -5,6 +5,7 @@ import json
 import re
 import socket
 import subprocess
+import threading
 import time
 import urllib.request
 from pathlib import Path
@@ -179,6 +180,16 @@ class Cluster(contextlib.ExitStack):
         self.rest(f"jobs/{job}?mode=cancel", method="PATCH")
         self.await_true(lambda: self.rest(f"jobs/{job}")["state"] == "CANCELED", "cancelling")
 
+    def await_checkpoints(self, job, count):
+        """Waits for that many more to complete."""
+
+        def completed():
+            return self.rest(f"jobs/{job}/checkpoints")["counts"]["completed"]
+
+        self.await_true(lambda: self.rest(f"jobs/{job}")["state"] == "RUNNING", "running job")
+        goal = completed() + count
+        self.await_true(lambda: completed() >= goal, "checkpoints")
+
     def metric(self, job, name):
         """Its sum over the tasks."""
         total = 0
@@ -200,6 +211,39 @@ class Cluster(contextlib.ExitStack):
             if count % 50_000 == 0:
                 producer.flush()
         assert producer.flush(120) == 0
+
+    @contextlib.contextmanager
+    def producing(self, topic, records_at):
+        """Ten times a second, sends the partitions and values that `records_at` gives for the time in ms."""
+        producer = Producer({"bootstrap.servers": self.brokers, "enable.idempotence": True, "log_level": 3})
+        stop = threading.Event()
+
+        def send():
+            while not stop.wait(0.1):
+                now_ms = time.time_ns() // 10**6
+                for partition, value in records_at(now_ms):
+                    producer.produce(topic, value, partition=partition, timestamp=now_ms)
+
+        sender = threading.Thread(target=send)
+        sender.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            sender.join()
+            producer.flush(120)
+
+    def transactional_ids(self):
+        """Every id that the broker has had. In its log, a key is a version, a length and the id."""
+        reader, ids = self.reader("__transaction_state"), set()
+        end = reader.get_watermark_offsets(reader.assignment()[0])[1]
+
+        def has_read_all():
+            ids.update(message.key()[4:].decode() for message in reader.consume(100_000, 0.2))
+            return reader.position(reader.assignment())[0].offset >= end
+
+        self.await_true(has_read_all, "transactional ids")
+        return ids
 
     def reader(self, topic, isolation="read_committed"):
         """From the start of a topic of one partition."""
