@@ -32,10 +32,6 @@ absl::Status StatusOfCall(int code, const std::string& message, const std::strin
   return StatusOf(refusal);
 }
 
-absl::Status NoAnswerWithin(double seconds) {
-  return Error(absl::StatusCode::kUnavailable, "no answer came within {} s", seconds);
-}
-
 v1::Refusal RefusalOf(const absl::Status& status) { return ToRefusal(status); }
 
 absl::Status Retries::Wait(const Transport& transport, const absl::Status& failure,

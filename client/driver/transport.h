@@ -63,9 +63,6 @@ class Transport {
 absl::Status StatusOfCall(int code, const std::string& message, const std::string& details);
 absl::Status StatusOf(const v1::Refusal& refusal);
 
-// The failure of a stream whose answer has not come in time. It counts as a lost connection.
-absl::Status NoAnswerWithin(double seconds);
-
 // Paces the tries at one call.
 struct Retries {
   static constexpr double kFirstContactSeconds = 3;

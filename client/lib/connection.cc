@@ -7,6 +7,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/errors.h"
+
 namespace leadlag::client {
 
 GrpcConnection::GrpcConnection(const Endpoint& endpoint, const std::string& session_name)
@@ -91,7 +93,9 @@ void GrpcConnection::Write(const RequestBytes& request) {
 
 absl::StatusOr<v1::FilterResponse> GrpcConnection::Read() {
   for (const gpr_timespec deadline = AnswerDeadline(); inbox_.empty() && !finished_;) {
-    if (!HandleEvent(deadline)) return NoAnswerWithin(timeout_seconds_.value_or(0));
+    if (!HandleEvent(deadline))
+      return Error(absl::StatusCode::kUnavailable, "no answer came within {} s",
+                   timeout_seconds_.value_or(0));
   }
   if (inbox_.empty()) {
     return status_.ok() ? absl::UnavailableError("the stream ended with no answer")

@@ -8,7 +8,7 @@ foreach(program capacity echo_server load_client mqtt_peer)
   target_link_libraries(${program} PRIVATE leadlag_allocator leadlag_test_server absl::synchronization)
 endforeach()
 
-target_sources(capacity PRIVATE capacity_neighbours.cc)
+target_sources(capacity PRIVATE capacity_dead_times.cc capacity_neighbours.cc capacity_search.cc)
 target_link_libraries(mqtt_peer PRIVATE PkgConfig::MOSQUITTO)
 target_link_libraries(echo_server PRIVATE leadlag_transport)
 

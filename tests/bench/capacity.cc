@@ -1,5 +1,5 @@
-// What one server can hold and bear: capacity SECONDS [PART...], with the length of the long run.
-// Answers are checked against closed forms.
+// What one server can hold and bear: capacity SECONDS [PART...], with the length of the two long
+// runs. Answers are checked against closed forms.
 #include "tests/bench/capacity.h"
 
 #include <atomic>
@@ -21,7 +21,7 @@ namespace {
 int misses = 0;
 
 void ManyStreams(int count) {
-  const TestServer server;
+  const TestServer server({"--max-streams", "100000"});
   const int64_t before = server.process().Memory();
   const std::vector<client::Client> clients = {server.Client(), server.Client(), server.Client(),
                                                server.Client()};
@@ -165,7 +165,7 @@ void Run(double seconds, const Words& wanted) {
   const std::vector<std::pair<std::string, std::function<void()>>> parts = {
       {"streams",
        [] {
-         for (const int streams : {1000, 10'000}) ManyStreams(streams);
+         for (const int streams : {1000, 10'000, 100'000}) ManyStreams(streams);
        }},
       {"series",
        [] {
@@ -178,6 +178,8 @@ void Run(double seconds, const Words& wanted) {
       {"opening", &CheapBesideCostly},
       {"requests", &SmallRequests},
       {"memory", &LargeSessionsMemory},
+      {"dead-times", &DeadTimesAndGrids},
+      {"search", [=] { SearchForCostlyRequests(std::max(8, static_cast<int>(seconds / 3))); }},
       {"churn", [=] { Churn(seconds); }},
   };
   for (const std::string& name : wanted) {

@@ -20,5 +20,7 @@ void SavingBesideSmallSessions();
 void CheapBesideCostly();
 void SmallRequests();
 void LargeSessionsMemory();
+void DeadTimesAndGrids();
+void SearchForCostlyRequests(int cases);
 
 }  // namespace leadlag::testing

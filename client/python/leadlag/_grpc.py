@@ -1,7 +1,10 @@
 """Carries the C++ driver's bytes through grpcio. The driver does all the rest: splitting, resuming and retrying."""
 
+import math
+import os
 import queue
-from threading import Event
+import time
+from threading import TIMEOUT_MAX, Event, Thread
 from typing import Any
 
 import grpc
@@ -9,6 +12,13 @@ import grpc
 Headers = list[tuple[str, str]]
 # A response, or a failure's code, message and details.
 Answer = bytes | tuple[int, str, bytes]
+
+# A forked child shares these with its parent. Freeing them would end the parent's calls.
+_inherited: list[object] = []
+
+
+def _lost(message: str) -> Answer:
+    return grpc.StatusCode.UNAVAILABLE.value[0], message, b""
 
 
 class Server:
@@ -29,8 +39,8 @@ class Server:
             call = channel.unary_unary(method).future(request, timeout, headers)
             return self.wait(call, call.result)
 
-    def start(self, method: str, headers: Headers) -> "Call":
-        return Call(self, method, headers)
+    def start(self, method: str, headers: Headers, timeout: float) -> "Call":
+        return Call(self, method, headers, timeout)
 
     def wait(self, call: Any, take: Any) -> Answer:
         """Returns what `take` gives, unless `cancel` ends the call first."""
@@ -39,7 +49,7 @@ class Server:
             self.pause(0)
             response = bytes(take())
         except StopIteration:
-            return grpc.StatusCode.UNAVAILABLE.value[0], "the stream ended with no answer", b""
+            return _lost("the stream ended with no answer")
         except grpc.FutureCancelledError:
             raise InterruptedError from None
         except grpc.RpcError:
@@ -58,17 +68,51 @@ class Server:
             self._awaited.cancel()
 
 
+class Alarm:
+    """Cancels a stream whose answer is late. grpcio has deadlines only for whole calls."""
+
+    def __init__(self, responses: Any, seconds: float) -> None:
+        self.seconds, self.deadline, self.has_rung = seconds, math.inf, False
+        self.ended = Event()
+        if seconds < TIMEOUT_MAX:
+            Thread(target=self._watch, args=[responses], name="leadlag-timeout", daemon=True).start()
+
+    def _watch(self, responses: Any) -> None:
+        # A wait that begins during this sleep ends after it, so nothing needs to wake this thread.
+        while not self.ended.wait(min(self.deadline - time.monotonic(), self.seconds)):
+            if time.monotonic() >= self.deadline:
+                self.has_rung = True
+                responses.cancel()
+                return
+
+
 class Call:
-    def __init__(self, server: Server, method: str, headers: Headers) -> None:
+    def __init__(self, server: Server, method: str, headers: Headers, timeout: float) -> None:
         self._requests: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
-        self._server, self._channel = server, server.dial()
+        self._server, self._process = server, os.getpid()
+        self._channel = server.dial()
         self._responses = self._channel.stream_stream(method)(iter(self._requests.get, None), metadata=headers)
+        self._alarm = Alarm(self._responses, timeout)
+
+    def _is_inherited(self) -> bool:
+        return os.getpid() != self._process
 
     def write(self, request: bytes) -> None:
         self._requests.put(request)
 
     def read(self) -> Answer:
-        return self._server.wait(self._responses, self._responses.__next__)
+        if self._is_inherited():
+            # The driver then opens a stream of this process's own, and puts the states back.
+            return _lost("the stream belongs to the process that this one was forked from")
+        alarm = self._alarm
+        alarm.deadline = time.monotonic() + alarm.seconds
+        try:
+            answer = self._server.wait(self._responses, self._responses.__next__)
+        finally:
+            alarm.deadline = math.inf
+        if alarm.has_rung and not isinstance(answer, bytes):
+            return _lost(f"no answer came within {alarm.seconds:g} s")
+        return answer
 
     def close(self) -> None:
         """Waits for the server to let go of the session."""
@@ -76,10 +120,15 @@ class Call:
         self.read()
 
     def cancel(self) -> None:
-        self._requests.put(None)
-        self._responses.cancel()
-        self._channel.close()
+        if not self._is_inherited():
+            self._requests.put(None)
+            self._responses.cancel()
+            self._channel.close()
 
     def __del__(self) -> None:
-        # gRPC's thread would otherwise wait for another request for good, and keep the call open.
-        self._requests.put(None)
+        if self._is_inherited():
+            _inherited.extend([self._channel, self._responses])
+        elif hasattr(self, "_alarm"):
+            # These two threads would otherwise wait for good, and keep the call open.
+            self._requests.put(None)
+            self._alarm.ended.set()

@@ -1,5 +1,6 @@
 """What `Filter` and its asyncio form share. Whatever a method does stands only once `commit` is called."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -205,6 +206,11 @@ class Runner:
     def _session(self, channels: list[str] | None) -> Session:
         now = self._now
         if now.session is not None:
+            if "session" in now.texts and now.session.process != os.getpid():
+                raise RuntimeError(
+                    "this filter's named session belongs to the process that this one was forked from; "
+                    "make the Filter after the fork, with a name for each process"
+                )
             now.session.native.begin()
             return now.session
         if channels is None:

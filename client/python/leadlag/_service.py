@@ -1,6 +1,7 @@
 """What does the work: the core in this process, or a server. Both are behind the same native classes."""
 
 import functools
+import os
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -43,7 +44,7 @@ class Session:
     """All that `native` does between its ``begin`` and ``end`` is kept or taken back as one."""
 
     def __init__(self, native: _core.Session, has_grid: bool) -> None:
-        self.native, self._has_grid = native, has_grid
+        self.native, self._has_grid, self.process = native, has_grid, os.getpid()
 
     @property
     def info(self) -> filter_pb2.FilterInfo:

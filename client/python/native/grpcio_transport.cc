@@ -1,6 +1,7 @@
 // The driver's transport over grpcio. Only bytes cross; leadlag/_grpc.py is the other half.
 #include <nanobind/stl/pair.h>
 
+#include <cmath>
 #include <utility>
 
 #include "client/driver/dialing.h"
@@ -61,7 +62,8 @@ class GrpcioTransport : public client::Transport {
 
   std::unique_ptr<client::Connection> Connect(const std::string& session_name) const override {
     return std::make_unique<GrpcioConnection>(
-        server_.attr("start")(+client::kFilterMethod, client::HeadersFor(options, session_name)));
+        server_.attr("start")(+client::kFilterMethod, client::HeadersFor(options, session_name),
+                              options.answer_timeout_seconds.value_or(HUGE_VAL)));
   }
 
   void Pause(Seconds pause) const override { server_.attr("pause")(pause.count()); }

@@ -1,4 +1,6 @@
+import multiprocessing
 import pickle
+import signal
 import subprocess
 import threading
 
@@ -140,3 +142,50 @@ def test_tls_and_tokens(serve, tmp_path, monkeypatch):
     assert token.encode() not in saved
     monkeypatch.setenv("LEADLAG_TOKEN", token)
     assert pickle.loads(saved)(3) == 5
+
+
+def in_forked_child(work):
+    """Returns what the child's `work` gives or raises."""
+    context = multiprocessing.get_context("fork")
+    results = context.SimpleQueue()
+
+    def run():
+        try:
+            results.put(work())
+        except Exception as error:
+            results.put(repr(error))
+
+    child = context.Process(target=run)
+    child.start()
+    child.join(60)
+    child.kill()
+    assert not results.empty(), "the child hung"
+    return results.get()
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_child_carries_on_by_itself(address):
+    f = leadlag.Filter(**SUM, server=address)
+    assert f(1) == 1
+    assert in_forked_child(lambda: [f(10), f(10), f.close()]) == [11, 21, None]
+    assert f(2) == 3
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_child_leaves_a_named_session_to_its_parent(address):
+    with leadlag.Filter(**SUM, server=address, session="forked") as f:
+        assert f(1) == 1
+        assert "make the Filter after the fork" in in_forked_child(lambda: f(10))
+        assert in_forked_child(f.close) is None
+        assert f(2) == 3
+
+
+def test_a_frozen_server_is_given_up_and_the_call_changes_nothing(serve):
+    server = serve()
+    f = leadlag.Filter(**SUM, server=server.address, timeout=1, retry=0.1)
+    assert f(1) == 1
+    server.process.send_signal(signal.SIGSTOP)
+    with pytest.raises(ConnectionError, match="no answer came within 1 s"):
+        f(10)
+    server.process.send_signal(signal.SIGCONT)
+    assert f(2) == 3
