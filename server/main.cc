@@ -17,8 +17,10 @@
 #include "server/service/log.h"
 #include "server/transport/server.h"
 
-// Otherwise jemalloc returns freed memory to the system only while the server is busy.
-const char* malloc_conf = "background_thread:true,dirty_decay_ms:3000";
+// Without the background thread, jemalloc returns freed memory only while the server is busy. The
+// last two settings let any thread reuse any freed memory, or the peak could double.
+const char* malloc_conf =
+    "background_thread:true,dirty_decay_ms:3000,narenas:1,lg_extent_max_active_fit:64";
 
 namespace leadlag::rpc {
 namespace {

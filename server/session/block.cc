@@ -14,6 +14,8 @@ namespace {
 
 constexpr char kWrongOffsetPayload[] = "leadlag/wrong-offset";
 
+}  // namespace
+
 absl::Status CheckNoneMissing(const engine::Rules& rules, std::span<const double> samples) {
   for (size_t i = 0; i < samples.size(); ++i) {
     const bool is_valid =
@@ -24,8 +26,6 @@ absl::Status CheckNoneMissing(const engine::Rules& rules, std::span<const double
   }
   return absl::OkStatus();
 }
-
-}  // namespace
 
 absl::Status AtBlock(size_t index, const Block& block, const absl::Status& status) {
   // A caller with no blocks of its own leaves out the aside, and the key too if it has none.

@@ -66,6 +66,8 @@ struct Room {
   // Is asked before each stretch for how many points the whole block may give. With nothing, the
   // stretch is not begun.
   absl::FunctionRef<std::optional<size_t>(const Stretch&)> points_for;
+  // If false, a remainder makes the caller refuse the batch, so its points need not be worked out.
+  bool is_paged = true;
   std::optional<Remainder> remainder;
 };
 
@@ -79,6 +81,8 @@ std::optional<WrongOffset> WrongOffsetOf(const absl::Status& status);
 
 // A refusal of a batch of one block, for a caller who knows nothing of blocks.
 absl::Status WithoutBlockIndex(const absl::Status& status);
+
+absl::Status CheckNoneMissing(const engine::Rules& rules, std::span<const double> samples);
 
 // All that can be checked without its series.
 absl::Status CheckBlock(const Tuning& tuning, const Block& block);

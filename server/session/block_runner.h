@@ -33,6 +33,8 @@ class BlockRunner {
   std::optional<Remainder> Run(const Variant& variant, const Block& block,
                                engine::SeriesState& state) {
     const engine::Plan& plan = variant.filter->plan;
+    if (const uint64_t too_many = PointsSureNotToFit(variant.rules, block, state))
+      return Remainder{0, 0, too_many};
     if (variant.rules.every_ns == 0) {
       engine::Filter(plan, variant.rules, state, block.samples, block.times_ns, marks);
     } else if (const std::optional<Remainder> remainder = RunToGrid(variant, block, state)) {
@@ -51,6 +53,18 @@ class BlockRunner {
   // Room is kept only for the marks and the state that one stretch could add. Keeping it for a
   // whole long block would leave none for its points.
   static constexpr size_t kStretchSamples = 1 << 14;
+
+  // Counting a grid's points is far quicker than working them out, only to refuse them.
+  uint64_t PointsSureNotToFit(const engine::Rules& rules, const Block& block,
+                              const engine::SeriesState& state) const {
+    if (room_ == nullptr || room_->is_paged || rules.every_ns == 0) return 0;
+    engine::Clock clock = state.clock;
+    const double beyond = engine::CountPoints(rules, clock, block.times_ns, block.until_ns) -
+                          static_cast<double>(most_points_);
+    // A frame of missing samples may be left out, and then brings no points.
+    if (beyond <= 0 || !CheckNoneMissing(rules, block.samples).ok()) return 0;
+    return static_cast<uint64_t>(std::min(beyond, 1e19));
+  }
 
   size_t FramesOfStretch(const Block& block, size_t first) const {
     const size_t channels = tuning_.options.channels;

@@ -6,6 +6,7 @@
 #include "base/work_meter.h"
 #include "leadlag/engine/engine.h"
 #include "server/engine/flush_to_zero.h"
+#include "server/engine/work_costs.h"
 #include "server/session/block_runner.h"
 #include "server/session/session.h"
 #include "server/session/table/stage_bytes.h"
@@ -94,8 +95,11 @@ absl::Status Session::FindTargets(std::span<const Block> blocks, Targets& target
     series->planned_offset =
         offset + (shape().timed ? block.times_ns.size() : block.samples.size() / shape().channels);
   }
-  if (targets.more_stage_bytes > 0)
+  if (targets.more_stage_bytes > 0) {
     LEADLAG_RETURN_IF_ERROR(table_->Reserve(targets.more_stage_bytes));
+    // New delay lines are filled at their first sample.
+    LEADLAG_RETURN_IF_ERROR(WorkMeter::Require(engine::CopyCost(targets.more_stage_bytes)));
+  }
   return table_->ReserveCopies(blocks.size(), targets.copied_stage_bytes);
 }
 

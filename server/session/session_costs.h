@@ -1,5 +1,5 @@
 // What a session's steps count as on a WorkMeter. Each is about the most that the step takes. The
-// engine counts whatever these leave out: points, frames in flight, new delay lines and bridges.
+// rest is counted where it is done: points, frames in flight, new delay lines and bridges.
 #pragma once
 
 #include <cstdint>

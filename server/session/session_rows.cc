@@ -7,6 +7,7 @@
 #include "leadlag/engine/engine.h"
 #include "server/engine/flush_to_zero.h"
 #include "server/session/session.h"
+#include "server/session/table/prefetch.h"
 
 namespace leadlag::session {
 namespace {
@@ -43,13 +44,6 @@ std::vector<Block> AsBlocks(const KeyTable& keys, const Rows& rows, size_t chann
   return blocks;
 }
 
-void Prefetch(const void* start, size_t bytes) {
-  constexpr size_t kCacheLine = 64;
-  const auto* const first = static_cast<const char*>(start);
-  for (size_t at = 0; at < bytes; at += kCacheLine) __builtin_prefetch(first + at, 1);
-  __builtin_prefetch(first + bytes - 1, 1);
-}
-
 }  // namespace
 
 absl::Status Session::ProcessAsBlocks(const KeyTable& keys, const Rows& rows, int64_t now_ns,
@@ -68,7 +62,7 @@ absl::Status Session::ProcessAsBlocks(const KeyTable& keys, const Rows& rows, in
     }
     return absl::OkStatus();
   };
-  Room room = {points_for};
+  Room room = {points_for, /*is_paged=*/false};
   LEADLAG_RETURN_IF_ERROR(Process(AsBlocks(keys, rows, channels), now_ns, answer, &room));
   if (!room.remainder) return absl::OkStatus();
   return Exhausted(

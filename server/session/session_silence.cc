@@ -5,6 +5,7 @@
 #include "leadlag/engine/engine.h"
 #include "server/session/session.h"
 #include "server/session/session_costs.h"
+#include "server/session/table/prefetch.h"
 
 namespace leadlag::session {
 namespace {
@@ -15,11 +16,19 @@ constexpr size_t kSeriesAtOnce = 256;
 
 std::vector<std::string> Session::NextKeysWithPointsDue(const SilenceCursor& cursor) const {
   std::vector<std::string> keys;
+  std::vector<const engine::Stages*> stages;
   table_->VisitFrom(cursor.next_key, [&](const std::string& key, const Series& series) {
     engine::Clock clock = series.state.clock;
-    if (engine::CountPoints(tuning_.own.rules, clock, {}, cursor.until_ns) > 0) keys.push_back(key);
+    if (engine::CountPoints(tuning_.own.rules, clock, {}, cursor.until_ns) > 0) {
+      keys.push_back(key);
+      Prefetch(series.state.channels[0].values.data(), sizeof(double));
+      if (series.state.stages)
+        Prefetch(stages.emplace_back(&*series.state.stages), sizeof(engine::Stages));
+    }
     return WorkMeter::Spend(kVisitCost) && keys.size() < kSeriesAtOnce;
   });
+  for (const engine::Stages* const each : stages)
+    Prefetch(each->bridges.data(), sizeof(engine::BridgedGap));
   return keys;
 }
 

@@ -44,9 +44,8 @@ absl::StatusOr<Tuning> Tuning::Make(SharedFilter filter, Options options) {
   const engine::Plan& plan = tuning.own.filter->plan;
   tuning.blank = engine::NewSeries(plan, options.channels);
   if (engine::HasStages(plan, tuning.own.rules)) {
-    tuning.stage_bytes =
-        StageBytes(options.channels, options.channels * engine::DeadTimeStage::Steps(plan), 0) +
-        tuning.own.rules.most_own_state_bytes;
+    tuning.stage_bytes = StageBytes(options.channels, engine::DeadTimeStage::Steps(plan), 0) +
+                         tuning.own.rules.most_own_state_bytes;
   }
   tuning.has_frames_in_flight = plan.timed() && plan.delays();
   const bool bridges = options.bridge_missing || !options.derivative_channels.empty();

@@ -1,6 +1,7 @@
 // Small requests that meet long dead times, long gaps or many series. Each runs at two sizes.
 #include <iostream>
 
+#include "absl/strings/match.h"
 #include "tests/bench/capacity_trial.h"
 
 namespace leadlag::testing {
@@ -54,7 +55,7 @@ double PagesAfterAGap(Trial& trial, int64_t tenths) {
   const Clock::time_point start = Clock::now();
   Must(call.Ask(Ramp(0, 1)));
   double points = 0;
-  for (int64_t first = 36'000 * tenths, left = 25'000 * tenths; left > 0;) {
+  for (int64_t first = 360 * tenths, left = 25'000 * tenths; left > 0;) {
     v1::FilterRequest request = Ramp(first, left);
     request.mutable_batch()->set_paged(true);
     const v1::BatchOutput page = Must(call.Ask(request)).batch();
@@ -111,7 +112,7 @@ double SamplesOnAnUnpagedGrid(Trial& trial, int64_t tenths) {
 }
 
 double PagesOfASilence(Trial& trial, int64_t tenths) {
-  const int64_t count = 50'000 * tenths;
+  const int64_t count = 100'000 * tenths;
   RawCall call(trial.server());
   Must(call.Open("every_seconds: 1"));
   for (int first = 0; first < count; first += 10'000) {
@@ -131,13 +132,13 @@ double PagesOfASilence(Trial& trial, int64_t tenths) {
   return SecondsSince(start);
 }
 
-void Measure(std::string_view name, Load load) {
+void Measure(std::string_view name, Load load, int64_t max_state_bytes = Trial::kUsualLimit) {
   // The least of three runs is the one that the machine disturbed least.
   std::array<double, 2> seconds = {HUGE_VAL, HUGE_VAL};
   double longest_wait = 0;
   double peak = 0;
   for (int run = 0; run < 6; ++run) {
-    Trial trial;
+    Trial trial(max_state_bytes);
     seconds[run % 2] = std::min(seconds[run % 2], load(trial, run % 2 == 0 ? 1 : 10));
     longest_wait = std::max(longest_wait, trial.LongestWait());
     peak = std::max(peak, trial.PeakOverLimit());
@@ -145,6 +146,23 @@ void Measure(std::string_view name, Load load) {
   std::cout << fmt::format("{}: {:.3g} s\n", name, seconds[1]);
   Report("  against a tenth of the size", seconds[1] / seconds[0], 13, "times");
   ReportWaitAndPeak(longest_wait, peak);
+}
+
+// Each round adds series with so many frames, until the server refuses them.
+void FillToTheLimit(std::string_view name, const std::string& config, int64_t frames) {
+  Trial trial;
+  RawCall call(trial.server());
+  Must(call.Open(config));
+  absl::Status status;
+  for (int64_t key = 0; status.ok();) {
+    v1::FilterRequest request;
+    for (int64_t i = 0; i < 1 + 10'000 / frames; ++i)
+      request.MergeFrom(Ramp(0, frames, std::to_string(key++)));
+    status = call.Ask(request).status();
+  }
+  Check(absl::StrContains(status.message(), "--max-state-bytes"));
+  std::cout << fmt::format("filled to the limit with {}\n", name);
+  ReportWaitAndPeak(trial.LongestWait(), trial.PeakOverLimit());
 }
 
 void CheapExportBesideCostly() {
@@ -178,13 +196,16 @@ void CheapExportBesideCostly() {
 void DeadTimesAndGrids() {
   Measure("two streams, each with 500 silences behind 86,400 frames in flight",
           &SilencesBehindADeadTime);
-  Measure("pages of 250,000 frames after a gap of 360,000 points", &PagesAfterAGap);
+  Measure("pages of 250,000 frames after an hour's gap", &PagesAfterAGap);
   Measure("a file of 20,000 keys with a grid and a dead time", &ManyKeysFromAFile);
   Measure("five durable batches for 220 series with 262,144 samples in flight",
           &SamplesForLongDelayLines);
   Measure("2,000 samples on an unpaged grid, with 100,000 frames in flight",
           &SamplesOnAnUnpagedGrid);
-  Measure("pages of a silence of 500,000 series", &PagesOfASilence);
+  Measure("pages of a silence of a million series", &PagesOfASilence, int64_t{1} << 30);
+  FillToTheLimit("plain series", DelayedBy(0), 1);
+  FillToTheLimit("series on a grid", "every_seconds: 1 " + DelayedBy(0), 1);
+  FillToTheLimit("long dead times", DelayedBy(20'000), 30'000);
   CheapExportBesideCostly();
 }
 

@@ -9,7 +9,6 @@
 namespace leadlag::testing {
 namespace {
 
-constexpr int64_t kMaxStateBytes = int64_t{512} << 20;
 constexpr int64_t kStepNs = 999'983;
 constexpr int kRivals = 4;
 constexpr double kSecondsOfProbes = 0.7;
@@ -161,7 +160,7 @@ class Rival {
 enum Cost : uint8_t { kTimePerByte, kMemoryPerByte, kWait, kPeak, kCosts };
 
 std::array<double, kCosts> CostsOf(const Case& which) {
-  Trial trial(kMaxStateBytes);
+  Trial trial;
   std::deque<Rival> rivals;
   for (int i = 0; i < kRivals; ++i) rivals.emplace_back(trial, which, i);
   const double seconds_before = trial.ProcessorSeconds();
@@ -173,7 +172,7 @@ std::array<double, kCosts> CostsOf(const Case& which) {
   }
   const double bytes = std::max(kLeastBytes, static_cast<double>(trial.bytes()));
   return {1e6 * (trial.ProcessorSeconds() - seconds_before) / bytes,
-          (trial.PeakOverLimit() - peak_before) * kMaxStateBytes / bytes, trial.LongestWait(),
+          (trial.PeakOverLimit() - peak_before) * Trial::kUsualLimit / bytes, trial.LongestWait(),
           trial.PeakOverLimit()};
 }
 
@@ -191,20 +190,19 @@ void SearchForCostlyRequests(int cases) {
       which.choices[choice] = random() % kAlternatives[choice].size();
     }
     const std::array<double, kCosts> costs = CostsOf(which);
-    if (costs[kWait] >= 0.25 || costs[kPeak] >= 1.25)
-      std::cout << fmt::format("a wait of {:.2f} s and a peak of {:.2f}: {}\n", costs[kWait],
-                               costs[kPeak], which.Describe());
     for (size_t cost = 0; cost < kCosts; ++cost) {
       if (costs[cost] <= worst[cost]) continue;
       worst[cost] = costs[cost];
       worst_cases[cost] = which;
     }
   }
-  std::cout << fmt::format(
-      "the worst of {} cases, each on {} streams, for each byte sent and received:\n"
-      "  {:.3g} us of processor time: {}\n  {:.3g} bytes of memory: {}\n",
-      cases, kRivals, worst[kTimePerByte], worst_cases[kTimePerByte].Describe(),
-      worst[kMemoryPerByte], worst_cases[kMemoryPerByte].Describe());
+  std::cout << fmt::format("the worst of {} cases, each on {} streams:\n", cases, kRivals);
+  const std::array<std::string_view, kCosts> units = {
+      "us of processor time for each byte sent and received", "bytes of memory for each",
+      "s of waiting", "times --max-state-bytes"};
+  for (size_t cost = 0; cost < kCosts; ++cost)
+    std::cout << fmt::format("  {:.3g} {}: {}\n", worst[cost], units[cost],
+                             worst_cases[cost].Describe());
   ReportWaitAndPeak(worst[kWait], worst[kPeak]);
 }
 

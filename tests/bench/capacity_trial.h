@@ -22,7 +22,9 @@ inline void ReportWaitAndPeak(double longest_wait, double peak_over_limit) {
 
 class Trial {
  public:
-  explicit Trial(int64_t max_state_bytes = int64_t{512} << 20)
+  static constexpr int64_t kUsualLimit = int64_t{512} << 20;
+
+  explicit Trial(int64_t max_state_bytes = kUsualLimit)
       : max_state_bytes_(max_state_bytes),
         server_({"--state-dir", scratch_.path(), "--max-state-bytes",
                  std::to_string(max_state_bytes)}) {

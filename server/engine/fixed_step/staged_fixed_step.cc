@@ -5,10 +5,8 @@
 #include <utility>
 
 #include "base/marks.h"
-#include "base/work_meter.h"
 #include "server/engine/fixed_step/fixed_step.h"
 #include "server/engine/stages/stage_list.h"
-#include "server/engine/work_costs.h"
 
 namespace leadlag::engine {
 namespace {
@@ -57,8 +55,7 @@ class ChannelRun {
         return i + 1;
       }
       const double earlier_output = outlet_.Start(run_.values[i], channel_);
-      if (std::vector<double>& line = run_.stages.lines[run_.channel].outputs;
-          line.empty() && WorkMeter::Spend(CopyCost(blocks_.delay_steps * sizeof(double)))) {
+      if (std::vector<double>& line = run_.stages.lines[run_.channel].outputs; line.empty()) {
         line.assign(blocks_.delay_steps, earlier_output);
         first_delayed_ = i;
       }

@@ -67,16 +67,27 @@ struct DeadTimeStage : Stage {
     return absl::OkStatus();
   }
 
-  // Erases the frames that have been taken. It waits until they are half of the lists, so that a
+  // The caller adds the frame's arrivals. The lists grow by quarters, and EraseTaken trims them as
+  // often, so that they take at most twice the room of what is in flight.
+  static void AddFrame(FramesInFlight& frames, uint64_t step_ns, size_t channels) {
+    if (const size_t count = frames.steps_ns.size(); count == frames.steps_ns.capacity()) {
+      frames.steps_ns.reserve(count + count / 4 + 1);
+      frames.times_ns.reserve(frames.steps_ns.capacity());
+      frames.arrivals.reserve(frames.steps_ns.capacity() * channels);
+    }
+    frames.AddStep(step_ns);
+  }
+
+  // Erases the frames that have been taken. It waits until they are a fifth of the lists, so that a
   // frame costs the same however many are in flight.
   static void EraseTaken(FramesInFlight& frames, size_t channels) {
-    if (frames.is_pinned || frames.oldest < frames.size()) return;
+    if (frames.is_pinned || 4 * frames.oldest < frames.size()) return;
     const size_t taken = std::exchange(frames.oldest, 0);
     frames.erased += taken;
     frames.steps_ns.erase(frames.steps_ns.begin(), frames.steps_ns.begin() + taken);
     frames.times_ns.erase(frames.times_ns.begin(), frames.times_ns.begin() + taken);
     frames.arrivals.erase(frames.arrivals.begin(), frames.arrivals.begin() + taken * channels);
-    if (frames.steps_ns.capacity() <= 4 * frames.size() + 4) return;
+    if (frames.steps_ns.capacity() <= frames.size() * 8 / 5 + 4) return;
     frames.steps_ns.shrink_to_fit();
     frames.times_ns.shrink_to_fit();
     frames.arrivals.shrink_to_fit();

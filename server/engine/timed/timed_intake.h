@@ -16,7 +16,7 @@ class TimedIntake {
     const bool holds = HoldsInput(plan_);
     const auto earlier_steps_ns = holds ? NewestSteps() : std::array<uint64_t, kTimedHistory>();
     const uint64_t rest_ns = holds ? step_ns - PushStandingSpikes(step_ns) : step_ns;
-    stages_.frames.AddStep(rest_ns);
+    DeadTimeStage::AddFrame(stages_.frames, rest_ns, stages_.intakes.size());
     for (size_t index = 0, channels = stages_.intakes.size(); index < channels; ++index) {
       double value = samples[index];
       SampleStatus status;
@@ -60,7 +60,7 @@ class TimedIntake {
       const uint64_t step_ns = SpikeStage::TimeToFirstStand(plan_, stages_);
       if (step_ns >= within_ns - done_ns) return done_ns;
       done_ns += step_ns;
-      stages_.frames.AddStep(step_ns);
+      DeadTimeStage::AddFrame(stages_.frames, step_ns, stages_.intakes.size());
       Marks unwanted;
       for (size_t index = 0; index < stages_.intakes.size(); ++index) {
         double value = 0;

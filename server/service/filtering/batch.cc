@@ -85,7 +85,7 @@ class BatchRun {
   absl::Status RunAll() {
     const auto room_for = [this](const session::Stretch& stretch) { return RoomFor(stretch); };
     const auto answer = [this](const session::BlockResult& result) { return Answer(result); };
-    session::Room room = {room_for};
+    session::Room room = {room_for, batch_.paged()};
     const int64_t now_ns = session::SteadyClockNs();
     LEADLAG_RETURN_IF_ERROR(
         session_.Process(views_, now_ns, answer, watches_size_ ? &room : nullptr));

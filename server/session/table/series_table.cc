@@ -5,6 +5,7 @@
 
 #include "leadlag/engine/engine.h"
 #include "server/session/table/pieces.h"
+#include "server/session/table/prefetch.h"
 #include "server/session/table/stage_bytes.h"
 
 namespace leadlag::session {
@@ -16,10 +17,12 @@ constexpr int64_t kSlowToFreeBytes = 4 << 20;
 constexpr size_t kLeastStoredBytes = 256;
 
 size_t BytesWithoutStages(const StateShape& shape) {
-  constexpr size_t kOverhead = 32;  // The hash table's slot, and the allocator's rounding.
-  const size_t channel = engine::ValuesPerChannel(shape.order, shape.timed) * sizeof(double) +
-                         (shape.channels > 1 ? sizeof(engine::ChannelState) : 0);
-  return kOverhead + sizeof(std::string) + sizeof(Series) + shape.channels * channel;
+  constexpr size_t kSlotBytes = 32;  // This is for the hash table and the order of the keys.
+  const size_t channel =
+      AllocatedBytes(engine::ValuesPerChannel(shape.order, shape.timed) * sizeof(double)) +
+      (shape.channels > 1 ? sizeof(engine::ChannelState) : 0);
+  return kSlotBytes + AllocatedBytes(sizeof(std::string) + sizeof(Series)) +
+         shape.channels * channel;
 }
 
 template <typename T>
@@ -184,8 +187,14 @@ void SeriesTable::KeepInOrder() {
 void SeriesTable::VisitFrom(
     const std::string& from,
     absl::FunctionRef<bool(const std::string&, const Series&)> visit) const {
+  // The series lie all over memory, so each is fetched well before its visit.
+  constexpr int kFetchedAhead = 16;
   auto at = in_order_->lower_bound(from);
-  while (at != in_order_->end() && visit((*at)->first, (*at)->second)) ++at;
+  auto ahead = at;
+  for (int i = 0; i < kFetchedAhead && ahead != in_order_->end(); ++i) ++ahead;
+  for (; at != in_order_->end() && visit((*at)->first, (*at)->second); ++at) {
+    if (ahead != in_order_->end()) Prefetch(*ahead++, sizeof(Map::value_type));
+  }
 }
 
 size_t SeriesTable::Take(const std::string& key, Series* series, SeriesSlice& slice) {

@@ -271,7 +271,7 @@ TEST_F(RegistryTest, ABadDatabaseIsRefusedAndLeftAlone) {
   const std::string path = scratch_.Path("sessions.db");
   Tamper("UPDATE series SET state = substr(state, 2)");
   EXPECT_THAT(Restart(), Fails(kDataLoss, "series \"\" of session \"a\""));
-  Tamper("PRAGMA user_version = 3");
+  Tamper("PRAGMA user_version = 4");
   EXPECT_THAT(Restart(), Fails(kFailedPrecondition, "from a newer version"));
   Tamper("PRAGMA application_id = 5");
   EXPECT_THAT(Restart(), Fails(kFailedPrecondition, "another program's"));
