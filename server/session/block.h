@@ -13,6 +13,8 @@
 
 namespace leadlag::session {
 
+struct Series;
+
 struct Block {
   std::string_view key;
   // Replaced by the outputs, unless there is a grid.
@@ -24,6 +26,8 @@ struct Block {
   std::optional<int64_t> until_ns;
   // The list of the request that it came from, for a refusal to name.
   const char* list = "blocks";
+  // The session sets this where it has the key's series at hand.
+  Series* found = nullptr;
 };
 
 // Where a batch stopped for want of room, as in proto/leadlag/v1/filter.proto.

@@ -118,7 +118,7 @@ class Session {
   absl::Status RunBlocks(std::span<const Block> blocks, const Targets& targets, int64_t now_ns,
                          Answer answer, Room* room);
   const Variant& Prepare(const Block& block, Series& series, int64_t now_ns);
-  std::vector<std::string> NextKeysWithPointsDue(const SilenceCursor& cursor) const;
+  std::vector<Block> NextSeriesWithPointsDue(const SilenceCursor& cursor) const;
   bool MayPassLimitInFlight(std::span<const Block> blocks) const;
   absl::Status ProcessAsBlocks(const KeyTable& keys, const Rows& rows, int64_t now_ns,
                                RowsResult& result);

@@ -61,7 +61,7 @@ absl::Status Session::FindTargets(std::span<const Block> blocks, Targets& target
     const Block& block = blocks[i];
     if (const absl::Status checked = CheckBlock(tuning_, block); !checked.ok())
       return AtBlock(i, block, checked);
-    Series* series = table_->Find(block.key);
+    Series* series = block.found != nullptr ? block.found : table_->Find(block.key);
     if (series == nullptr && (!block.samples.empty() || !block.state.empty())) {
       const absl::StatusOr<Series*> made = MakeSeries(block.key);
       if (!made.ok()) return AtBlock(i, block, made.status());

@@ -106,7 +106,7 @@ double SamplesOnAnUnpagedGrid(Trial& trial, int64_t tenths) {
   Must(call.Open("every_seconds: 1 " + DelayedBy(frames)));
   Must(call.Ask(Ramp(0, frames)));
   const Clock::time_point start = Clock::now();
-  for (int64_t i = 0; i < 200 * tenths; ++i)
+  for (int64_t i = 0; i < 2000; ++i)
     Check(Must(call.Ask(Ramp(frames + i, 1))).batch().blocks(0).points().samples_size() == 1);
   return SecondsSince(start);
 }
@@ -132,7 +132,8 @@ double PagesOfASilence(Trial& trial, int64_t tenths) {
   return SecondsSince(start);
 }
 
-void Measure(std::string_view name, Load load, int64_t max_state_bytes = Trial::kUsualLimit) {
+void Measure(std::string_view name, Load load, double most_growth = 13,
+             int64_t max_state_bytes = Trial::kUsualLimit) {
   // The least of three runs is the one that the machine disturbed least.
   std::array<double, 2> seconds = {HUGE_VAL, HUGE_VAL};
   double longest_wait = 0;
@@ -144,7 +145,7 @@ void Measure(std::string_view name, Load load, int64_t max_state_bytes = Trial::
     peak = std::max(peak, trial.PeakOverLimit());
   }
   std::cout << fmt::format("{}: {:.3g} s\n", name, seconds[1]);
-  Report("  against a tenth of the size", seconds[1] / seconds[0], 13, "times");
+  Report("  against a tenth of the size", seconds[1] / seconds[0], most_growth, "times");
   ReportWaitAndPeak(longest_wait, peak);
 }
 
@@ -201,8 +202,8 @@ void DeadTimesAndGrids() {
   Measure("five durable batches for 220 series with 262,144 samples in flight",
           &SamplesForLongDelayLines);
   Measure("2,000 samples on an unpaged grid, with 100,000 frames in flight",
-          &SamplesOnAnUnpagedGrid);
-  Measure("pages of a silence of a million series", &PagesOfASilence, int64_t{1} << 30);
+          &SamplesOnAnUnpagedGrid, /*most_growth=*/2);
+  Measure("pages of a silence of a million series", &PagesOfASilence, 13, int64_t{1} << 30);
   FillToTheLimit("plain series", DelayedBy(0), 1);
   FillToTheLimit("series on a grid", "every_seconds: 1 " + DelayedBy(0), 1);
   FillToTheLimit("long dead times", DelayedBy(20'000), 30'000);

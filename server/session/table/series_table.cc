@@ -184,9 +184,8 @@ void SeriesTable::KeepInOrder() {
   for (const auto& [start, entry] : entries) in_order_->insert(in_order_->end(), entry);
 }
 
-void SeriesTable::VisitFrom(
-    const std::string& from,
-    absl::FunctionRef<bool(const std::string&, const Series&)> visit) const {
+void SeriesTable::VisitFrom(const std::string& from,
+                            absl::FunctionRef<bool(const std::string&, Series&)> visit) {
   // The series lie all over memory, so each is fetched well before its visit.
   constexpr int kFetchedAhead = 16;
   auto at = in_order_->lower_bound(from);

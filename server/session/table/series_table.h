@@ -94,7 +94,7 @@ class SeriesTable {
   bool is_in_order() const { return in_order_.has_value(); }
   // Visits the series from `from` on, in order of key, until `visit` returns false.
   void VisitFrom(const std::string& from,
-                 absl::FunctionRef<bool(const std::string&, const Series&)> visit) const;
+                 absl::FunctionRef<bool(const std::string&, Series&)> visit);
 
   size_t change_count() const { return changed_keys_.size(); }
   // Returns about `bytes` of the changed series, or of all of them, from `from` on. They count as

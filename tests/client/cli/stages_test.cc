@@ -130,5 +130,23 @@ TEST(StagedStateFileTest, OpensFormatThree) {
   EXPECT_EQ(run.out, "time_s,spiky,meter,holed\n3,,8204,3\n4,60,8205,1\n") << run.err;
 }
 
+// Each session was fed the ramp 1 to 705 in three runs, so its dead time is in three pieces.
+TEST(StagedStateFileTest, OpensADatabaseOfFormatThree) {
+  const Scratch scratch;
+  scratch.Write("sessions.db", ReadFile(DataPath("format3/pieces.db")));
+  const Words stored = {"--state-dir", scratch.path(), "--session"};
+  std::string zeros;
+  std::string ramp;
+  for (int i = 106; i <= 705; ++i) {
+    zeros += "0\n";
+    ramp += std::to_string(i) + "\n";
+  }
+  EXPECT_EQ(
+      FilterWith(stored + Words{"fixed", "--tf", "1", "--dt", "1", "--delay", "600"}, zeros).out,
+      ramp);
+  EXPECT_EQ(FilterWith(stored + Words{"timed", "--delay", "300"}, "time_s,v\n706,0\n1004,0\n").out,
+            "time_s,v\n706,406\n1004,704\n");
+}
+
 }  // namespace
 }  // namespace leadlag::testing
