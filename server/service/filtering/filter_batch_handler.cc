@@ -91,7 +91,7 @@ class FilterBatchHandler : public Handler {
     const auto filter = [this, &batch, &output] {
       return FilterBatch(*session_, batch, /*with_states=*/true, output, caller_.backend.counters);
     };
-    return Metered(caller_.backend, /*may_wait=*/false, filter,
+    return Metered(caller_.backend, Pool::kPolling, filter,
                    [this, &output](const absl::Status& status) -> Outcome {
                      LEADLAG_RETURN_IF_ERROR(status);
                      exchange_->response.mutable_blocks()->Swap(output.mutable_blocks());
@@ -105,7 +105,7 @@ class FilterBatchHandler : public Handler {
       return FilterRows(*session_, keys_, *exchange_->request.mutable_rows(), /*with_states=*/true,
                         *exchange_->response.mutable_rows(), caller_.backend.counters);
     };
-    return Metered(caller_.backend, /*may_wait=*/false, filter, [this](const absl::Status& status) {
+    return Metered(caller_.backend, Pool::kPolling, filter, [this](const absl::Status& status) {
       return status.ok() ? Conclude() : status;
     });
   }

@@ -111,11 +111,16 @@ class FilterHandler : public Handler {
                  ? session_->Filter(*request().mutable_rows(), *response().mutable_rows())
                  : session_->Filter(*request().mutable_batch(), *response().mutable_batch());
     };
-    return Metered(caller_.backend, session_->MayWait(), filter,
+    // The next page is likely to be as long as the last, so a small budget would only waste work.
+    const Pool first = is_paging_            ? Pool::kBulk
+                       : session_->MayWait() ? Pool::kQuick
+                                             : Pool::kPolling;
+    return Metered(caller_.backend, first, filter,
                    [this](const absl::Status& status) { return JudgeAndAnswer(status); });
   }
 
   Outcome JudgeAndAnswer(const absl::Status& status) {
+    is_paging_ = status.ok() && response().batch().has_remainder();
     const std::optional<double> step_seconds =
         status.ok() ? session_->session().step_watch().TakeNewStep() : std::nullopt;
     if (!step_seconds) return Answer(status);
@@ -146,7 +151,7 @@ class FilterHandler : public Handler {
   }
 
   Outcome ChangeSession(std::function<absl::Status()> change) {
-    return Metered(caller_.backend, /*may_wait=*/true, std::move(change),
+    return Metered(caller_.backend, Pool::kQuick, std::move(change),
                    [this](const absl::Status& status) { return Answer(status); });
   }
 
@@ -187,6 +192,7 @@ class FilterHandler : public Handler {
   std::unique_ptr<StreamSession> session_;
   // The request in hand has, and may yet be refused.
   bool has_added_keys_ = false;
+  bool is_paging_ = false;
   uint64_t number_ = 0;
   uint64_t responses_ = 0;
 };

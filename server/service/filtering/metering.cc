@@ -37,11 +37,11 @@ struct MeteredWork {
 
 }  // namespace
 
-Outcome Metered(Backend& backend, bool may_wait, std::function<absl::Status()> work,
+Outcome Metered(Backend& backend, Pool first, std::function<absl::Status()> work,
                 std::function<Outcome(const absl::Status&)> then) {
   MeteredWork metered = {backend, std::move(work), std::move(then)};
-  return may_wait ? std::move(metered).Defer(/*is_quick=*/true)
-                  : std::move(metered).Try(kPollingBudget);
+  if (first == Pool::kPolling) return std::move(metered).Try(kPollingBudget);
+  return std::move(metered).Defer(/*is_quick=*/first == Pool::kQuick);
 }
 
 }  // namespace leadlag::rpc

@@ -7,6 +7,7 @@
 
 #include <google/protobuf/arena.h>
 
+#include <cstdint>
 #include <functional>
 
 #include "base/work_meter.h"
@@ -15,9 +16,11 @@
 
 namespace leadlag::rpc {
 
+enum class Pool : uint8_t { kPolling, kQuick, kBulk };
+
 // `work` may run more than once, and changes nothing if it fails. `then` runs once, on the same
-// thread. Work that may wait for a lock does not start on a polling thread.
-Outcome Metered(Backend& backend, bool may_wait, std::function<absl::Status()> work,
+// thread. Work that may wait for a lock must not start on a polling thread.
+Outcome Metered(Backend& backend, Pool first, std::function<absl::Status()> work,
                 std::function<Outcome(const absl::Status&)> then);
 
 // For work that takes `cost` at most, and that could not be stopped part-way.
