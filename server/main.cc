@@ -14,6 +14,7 @@
 #include "base/help/cli11.h"
 #include "base/help/completion.h"
 #include "base/help/manual.h"
+#include "server/memory_trimmer.h"
 #include "server/service/log.h"
 #include "server/transport/server.h"
 
@@ -190,6 +191,7 @@ absl::Status Serve(const ServerOptions& options, const sigset_t& stop_signals) {
   RaiseDescriptorLimit();
 
   LEADLAG_ASSIGN_OR_RETURN(const std::unique_ptr<Server> server, Server::Start(options));
+  const std::jthread trimmer(&TrimMemoryUntilStopped, options.service.max_state_bytes);
   int signal = 0;
   sigwait(&stop_signals, &signal);
   LEADLAG_RETURN_IF_ERROR(server->Drain());

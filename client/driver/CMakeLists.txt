@@ -1,1 +1,1 @@
-leadlag_folder(driver SUBFOLDERS splitting zero_phase USES leadlag_proto absl::flat_hash_map)
+leadlag_folder(driver SUBFOLDERS splitting zero_phase USES leadlag_proto absl::btree absl::flat_hash_map)

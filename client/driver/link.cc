@@ -14,6 +14,7 @@ Link::Link(std::shared_ptr<const Transport> transport, v1::Open open, bool is_un
            SavedStates& saved, std::function<v1::Batch()> states)
     : transport_(std::move(transport)),
       is_undoable_(is_undoable),
+      wants_states_(open.return_state()),
       open_(std::move(open)),
       saved_(saved),
       states_(std::move(states)) {
@@ -51,6 +52,7 @@ absl::StatusOr<v1::Opened> Link::Greet(const v1::Open& open) {
   if (!answer.ok()) return ExplainRefusal(feature, answer.status());
   const v1::FilterResponse& response = *answer;
   LEADLAG_RETURN_IF_ERROR(CheckApiLevel(feature, response.opened().filter().api_level()));
+  present_api_level_ = response.opened().filter().api_level();
   // Opened as it was stored, a session may have a filter that this stream is about to replace.
   if (connections_ == 0 || open.has_config())
     AddWarnings(response.opened().filter().warnings(), warnings_);
@@ -134,17 +136,19 @@ absl::StatusOr<v1::BatchOutput> Link::Exchange(v1::Batch batch) {
   v1::BatchOutput whole;
   if (batch.blocks().empty()) return whole;
   // Only the server knows how long the states are, so it pages them.
-  for (Part& part : Split(std::move(batch), {channels()})) {
-    v1::Batch& rest = *part.request.mutable_batch();
-    rest.set_paged(true);
-    while (!rest.blocks().empty()) {
+  for (std::vector<Part> parts = Split(std::move(batch), {channels()}); !parts.empty();) {
+    for (Part& part : parts) {
+      part.request.mutable_batch()->set_paged(true);
       connection_->Write(Serialize(part.request));
+    }
+    for (Part& part : parts) {
       LEADLAG_ASSIGN_OR_RETURN(v1::FilterResponse response, connection_->Read());
       LEADLAG_RETURN_IF_ERROR(StatusOf(response.refusal()));
-      const int answered = std::clamp(response.batch().blocks_size(), 1, rest.blocks_size());
-      rest.mutable_blocks()->DeleteSubrange(0, answered);
+      auto& rest = *part.request.mutable_batch()->mutable_blocks();
+      rest.DeleteSubrange(0, std::clamp(response.batch().blocks_size(), 1, rest.size()));
       Join(std::move(*response.mutable_batch()), /*continues=*/false, channels(), whole);
     }
+    std::erase_if(parts, [](const Part& part) { return part.request.batch().blocks().empty(); });
   }
   AddWarnings(whole.warnings(), warnings_);
   return whole;

@@ -32,6 +32,8 @@ class Link {
   // there is one, and the table is then as it was.
   absl::Status ChangeKeys(bool clears, std::span<const std::string> more, v1::Refusal& refusal);
   const std::vector<std::string>& keys() const { return keys_; }
+  // This is of the replica that the stream is on now.
+  uint32_t present_api_level() const { return present_api_level_; }
   bool has_rows() const { return opened_.filter().api_level() >= 2; }
 
   // The next Run starts on a new connection.
@@ -53,6 +55,13 @@ class Link {
   // These are zeros if the answers have no states.
   StateLimits state_limits() const { return open_.return_state() ? state_limits_ : StateLimits(); }
   bool resumes() const { return is_undoable_ || transport_->options.retry_seconds > 0; }
+  // Whether it asks for states only to carry on after a break, and may go back some way to do so.
+  // A named session must never go back, and going back would renew an idle series.
+  bool may_replay() const {
+    return resumes() && !is_undoable_ && !wants_states_ && !is_named() &&
+           !config().has_series_idle_seconds() && state_limits_.bytes_per_frame == 0 &&
+           opened_.filter().api_level() >= 4;
+  }
   bool is_named() const { return open_.has_session(); }
   int reconnections() const { return connections_ - 1; }
 
@@ -69,6 +78,7 @@ class Link {
 
   std::shared_ptr<const Transport> transport_;
   bool is_undoable_;
+  bool wants_states_;
   v1::Open open_;
   SavedStates& saved_;
   std::function<v1::Batch()> states_;
@@ -76,6 +86,7 @@ class Link {
   google::protobuf::RepeatedPtrField<v1::Warning> warnings_;
   std::vector<std::string> keys_;
   StateLimits state_limits_;
+  uint32_t present_api_level_ = 0;
   int connections_ = 0;
   std::unique_ptr<Connection> connection_;
   absl::Status failure_;

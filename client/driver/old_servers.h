@@ -24,7 +24,7 @@ inline void GuessReason(const v1::Refusal& refusal, Complaint& complaint) {
   if (has("sqrt, +")) complaint = {kUnknownToServer, "expression", complaint.phrases};
 }
 
-// Nor do they say how a state grows, but they all write format 2, whose sizes are fixed for good.
+// Old servers do not say how a state grows. They all write format 2, whose sizes are known.
 inline void GuessStateGrowth(const v1::FilterConfig& config, v1::FilterInfo& info) {
   const bool is_timed = config.filter().sampling_case() == v1::FilterSpec::SAMPLING_NOT_SET;
   if (info.api_level() >= 4 || !is_timed || info.delay_seconds() == 0) return;

@@ -10,6 +10,7 @@
 #include "base/limits.h"
 #include "client/driver/api_level.h"
 #include "client/driver/driver.h"
+#include "client/driver/splitting/pieces.h"
 #include "client/driver/splitting/rows.h"
 #include "client/driver/window.h"
 
@@ -32,6 +33,10 @@ class Stream::Impl {
     LEADLAG_RETURN_IF_ERROR(
         CheckApiLevel(NewFeatureIn(batch), link_.opened().filter().api_level()));
     has_changes_ = true;
+    // Where a page ends, and which series a silence changes, are the server's to say.
+    const bool can_replay = !batch.paged() && !batch.has_until_ns();
+    if (!can_replay || IsLogFull()) LEADLAG_RETURN_IF_ERROR(window_.CatchUpStates());
+    if (can_replay && (log_.is_in_use() || AreStatesVeryLong())) log_.NoteSeries(batch);
     sent_.emplace_back();
     growth_.BeginRequest();
     return SendBlocks(std::move(batch));
@@ -39,6 +44,12 @@ class Stream::Impl {
 
   absl::Status Send(v1::Rows rows) {
     has_changes_ = true;
+    // The log names series by the numbers that clearing would take away.
+    const bool can_replay = rows.fetch_states().empty();
+    if (!can_replay || rows.clear_keys() || IsLogFull())
+      LEADLAG_RETURN_IF_ERROR(window_.CatchUpStates());
+    const bool has_new_keys = !rows.new_keys().empty();
+    rows.clear_omit_states();
     sent_.push_back({.is_rows = true});
     growth_.BeginRequest();
     const size_t known = rows.clear_keys() ? 0 : link_.keys().size();
@@ -60,6 +71,9 @@ class Stream::Impl {
       }
       LEADLAG_RETURN_IF_ERROR(LearnStates(keys));
     }
+    if (can_replay &&
+        (log_.is_in_use() || AreStatesVeryLong() || (AreStatesMany() && !has_new_keys)))
+      log_.NoteSeries(rows, link_.keys().size());
     return window_.Send(Split(std::move(rows), link_.keys(), sizes()));
   }
 
@@ -84,6 +98,7 @@ class Stream::Impl {
   // A retune or a reset counts only once the states that follow from it are in hand. Until then, a
   // new connection goes back to before it.
   absl::StatusOr<v1::FilterResponse> Control(const v1::FilterRequest& request) {
+    LEADLAG_RETURN_IF_ERROR(window_.CatchUpStates());
     LEADLAG_RETURN_IF_ERROR(window_.TakeAllAnswers());
     has_changes_ = true;
     v1::FilterResponse response;
@@ -104,8 +119,10 @@ class Stream::Impl {
     return response;
   }
 
-  absl::Status Close() {
-    window_.TakeAllAnswers().IgnoreError();  // The link remembers it.
+  absl::Status Close(bool keeps_states) {
+    // The link remembers any failure.
+    window_.TakeAllAnswers().IgnoreError();
+    if (keeps_states) window_.CatchUpStates().IgnoreError();
     return link_.Close();
   }
 
@@ -144,7 +161,13 @@ class Stream::Impl {
 
   Link& link() { return link_; }
   size_t outstanding() const { return window_.outstanding(); }
-  v1::Batch CommittedStates() { return states_.AsBlocks(/*with_states=*/true); }
+  v1::Batch CommittedStates() {
+    // After a failure the log stays, and its samples stand in for the states that could not be had.
+    window_.CatchUpStates().IgnoreError();
+    v1::Batch batch = states_.AsBlocks(/*with_states=*/true);
+    log_.AddAsBlocks(link_, batch);
+    return batch;
+  }
 
  private:
   struct Sent {
@@ -153,7 +176,23 @@ class Stream::Impl {
     std::optional<BlockNumbers> as_blocks;
   };
 
-  Sizes sizes() { return {link_.channels(), link_.state_limits(), &growth_}; }
+  // These two say when a state in every answer would cost far more than the samples.
+  bool AreStatesVeryLong() const {
+    constexpr size_t kVeryLongBytes = 64 << 10;
+    return link_.may_replay() && link_.state_limits().fixed_bytes > kVeryLongBytes;
+  }
+  bool AreStatesMany() const {
+    return link_.may_replay() &&
+           link_.keys().size() * link_.state_limits().fixed_bytes > kPartBytes;
+  }
+  bool IsLogFull() const { return log_.IsFull(link_.state_limits().fixed_bytes); }
+
+  // An older replica would return states all the same, so room is kept for them where that is
+  // cheap.
+  Sizes sizes() {
+    if (log_.is_in_use() && AreStatesVeryLong()) return {link_.channels()};
+    return {link_.channels(), link_.state_limits(), &growth_};
+  }
 
   // A named session may have series that this stream knows nothing of.
   size_t KnownStateBytes(const std::string& key) const {
@@ -223,6 +262,7 @@ class Stream::Impl {
   Window window_;
   Link& link_ = window_.link();
   client::SavedStates& states_ = window_.states();
+  ReplayLog& log_ = window_.log();
   std::deque<Sent> sent_;
   StateGrowth growth_{[this](const std::string& key) { return KnownStateBytes(key); }};
   // Whether anything that could change the session has been sent since Begin.
@@ -239,6 +279,9 @@ absl::StatusOr<std::unique_ptr<Stream>> Driver::Open(const Client& client, v1::O
   return std::unique_ptr<Stream>(new Stream(std::move(impl)));
 }
 
+absl::Status Driver::CloseWithoutStates(Stream& stream) {
+  return stream.impl_->Close(/*keeps_states=*/false);
+}
 void Driver::Begin(Stream& stream) { stream.impl_->Begin(); }
 void Driver::End(Stream& stream, bool keep) { stream.impl_->End(keep); }
 absl::StatusOr<std::vector<std::string>> Driver::StatesOf(Stream& stream,
@@ -250,7 +293,7 @@ const v1::Opened& Stream::opened() const { return impl_->link().opened(); }
 absl::Status Stream::Send(v1::Batch batch) { return impl_->Send(std::move(batch)); }
 absl::Status Stream::SendRows(v1::Rows rows) { return impl_->Send(std::move(rows)); }
 size_t Stream::outstanding() const { return impl_->outstanding(); }
-absl::Status Stream::Close() { return impl_->Close(); }
+absl::Status Stream::Close() { return impl_->Close(/*keeps_states=*/true); }
 v1::Batch Stream::SavedStates() { return impl_->CommittedStates(); }
 std::vector<v1::Warning> Stream::warnings() const {
   return {impl_->link().warnings().begin(), impl_->link().warnings().end()};

@@ -24,9 +24,17 @@ absl::Status Window::Send(std::vector<Part> parts, const std::optional<v1::Remai
       LEADLAG_RETURN_IF_ERROR(TakeAnswer());
     // This very request has been refused, so its other parts stay unsent.
     if (answers_.size() == outstanding_) break;
-    const UnansweredPart part = {Serialize(parts[i].request), parts[i].continues,
-                                 parts[i].rows_before,        i == 0,
-                                 i + 1 == parts.size(),       unsent};
+    if (v1::FilterRequest& request = parts[i].request; log_.is_in_use()) {
+      request.has_rows() ? request.mutable_rows()->set_omit_states(true)
+                         : request.mutable_batch()->set_omit_states(true);
+    }
+    const UnansweredPart part = {Serialize(parts[i].request),
+                                 parts[i].continues,
+                                 parts[i].rows_before,
+                                 i == 0,
+                                 i + 1 == parts.size(),
+                                 unsent,
+                                 log_.is_in_use()};
     parts[i] = {};
     LEADLAG_RETURN_IF_ERROR(Run([&](Connection& connection) {
       connection.Write(part.request);
@@ -54,14 +62,22 @@ absl::StatusOr<v1::FilterResponse> Window::Receive() {
 }
 
 absl::Status Window::Run(const std::function<absl::Status(Connection&)>& work) {
-  return link_.Run([&](Connection& connection, bool is_new) {
+  return link_.Run([&](Connection& connection, bool is_new) -> absl::Status {
+    if (is_new) LEADLAG_RETURN_IF_ERROR(log_.Replay(connection));
     for (size_t i = 0; is_new && i < parts_.size(); ++i) connection.Write(parts_[i].request);
     return work(connection);
   });
 }
 
+absl::Status Window::CatchUpStates() {
+  if (!log_.is_in_use()) return absl::OkStatus();
+  LEADLAG_RETURN_IF_ERROR(TakeAllAnswers());
+  return Run([&](Connection& connection) { return log_.FetchStates(connection, link_, states_); });
+}
+
 v1::Batch Window::StatesToRestore() {
   v1::Batch batch = states_.AsBlocks(/*with_states=*/true);
+  if (is_partial_logged_) return batch;
   const auto add = [&](const std::string& key, const std::string& state) {
     v1::Block& block = *batch.add_blocks();
     block.set_key(key);
@@ -104,16 +120,19 @@ void Window::Add(const UnansweredPart& part, v1::FilterResponse response) {
     Join(std::move(*response.mutable_batch()), part.continues, link_.channels(),
          *partial_.mutable_batch());
   }
+  is_partial_logged_ = part.is_logged;
+  if (part.is_logged) log_.AddPart(part.request);
   if (!part.is_last) return;
+  log_.EndRequest();
   if (partial_.has_rows()) {
     if (!part.is_first && partial_.rows().has_states())
       DropEarlierStates(*partial_.mutable_rows()->mutable_states());
-    states_.Update(partial_.rows().states(), link_.keys());
+    if (!part.is_logged) states_.Update(partial_.rows().states(), link_.keys());
     AddWarnings(partial_.rows().warnings(), link_.warnings());
   } else {
     if (part.unsent && !partial_.batch().has_remainder())
       *partial_.mutable_batch()->mutable_remainder() = *part.unsent;
-    states_.Update(partial_.batch(), link_.channels(), /*was_used=*/true);
+    if (!part.is_logged) states_.Update(partial_.batch(), link_.channels(), /*was_used=*/true);
     AddWarnings(partial_.batch().warnings(), link_.warnings());
   }
   answers_.emplace_back(std::exchange(partial_, {}));
@@ -140,6 +159,7 @@ absl::Status Window::TakeAnswer() {
 void Window::TakeBackSplitRequest() {
   while (!parts_.empty() && !parts_.front().is_first) PopPart();
   partial_.Clear();
+  log_.TakeBackRequest();
   link_.Drop();
 }
 

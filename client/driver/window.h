@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "client/driver/link.h"
+#include "client/driver/replay_log.h"
 
 namespace leadlag::client {
 
@@ -30,7 +31,11 @@ class Window {
   absl::Status Run(const std::function<absl::Status(Connection&)>& work);
 
   Link& link() { return link_; }
-  // As of the last whole answer.
+  // While this is in use, requests go in it, and their answers do not update the states.
+  ReplayLog& log() { return log_; }
+  // Takes every answer, and brings the states up to date.
+  absl::Status CatchUpStates();
+  // As of the last whole answer, unless the log is in use.
   SavedStates& states() { return states_; }
 
  private:
@@ -41,6 +46,7 @@ class Window {
     bool is_first;
     bool is_last;
     std::optional<v1::Remainder> unsent;
+    bool is_logged;
   };
 
   v1::Batch StatesToRestore();
@@ -51,10 +57,12 @@ class Window {
 
   SavedStates states_;
   Link link_;
+  ReplayLog log_;
   std::deque<UnansweredPart> parts_;
   size_t bytes_ = 0;
   // The parts of the oldest unanswered request that have had their answers.
   v1::FilterResponse partial_;
+  bool is_partial_logged_ = false;
   std::deque<absl::StatusOr<v1::FilterResponse>> answers_;
   size_t outstanding_ = 0;
 };

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "client/driver/driver.h"
 #include "client/pipeline/reverser.h"
 #include "client/pipeline/zero_phase.h"
 #include "client/plot/report.h"
@@ -121,7 +122,7 @@ absl::Status FileJob::Filter(const Client& client, Input& input, std::unique_ptr
     LEADLAG_RETURN_IF_ERROR(FilterAll(
         client, input, {filterer, tally_, SkippingHeader(write, opening_.already_written), traces},
         progress));
-    LEADLAG_RETURN_IF_ERROR(stream_->Close());
+    LEADLAG_RETURN_IF_ERROR(Driver::CloseWithoutStates(*stream_));
     return store->CheckCanSave();
   };
   absl::Status status = work();

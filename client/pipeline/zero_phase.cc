@@ -76,9 +76,13 @@ absl::Status ZeroPhase::PassOn(const Client& client, WarningPrinter& warnings, C
 v1::BatchOutput ZeroPhase::AnswerBatch(const v1::Batch& batch) {
   v1::BatchOutput answer;
   for (const v1::Block& block : batch.blocks()) {
-    recordings_.Answer(block.key(), block.samples_size(),
-                       {block.times_ns().data(), static_cast<size_t>(block.times_ns_size())},
-                       *answer.add_blocks());
+    v1::BlockOutput& output = *answer.add_blocks();
+    output.set_key(block.key());
+    if (!recordings_.has_grid()) output.mutable_samples()->Resize(block.samples_size(), 0);
+    recordings_.Answer(
+        block.key(),
+        {output.mutable_samples()->mutable_data(), static_cast<size_t>(output.samples_size())},
+        {block.times_ns().data(), static_cast<size_t>(block.times_ns_size())}, output);
   }
   return answer;
 }

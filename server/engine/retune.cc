@@ -162,7 +162,7 @@ void Retune(const Plan& from, const Rules& from_rules, const Plan& to, const Rul
             SeriesState& series) {
   const FlushToZero flush;
   const bool delays = from.delays() || to.delays();
-  if (series.stages) series.stages->look_ahead.reset();
+  if (series.stages) series.stages->forecast_cache.reset();
   if (from.timed()) CatchUpWithSilence(from, from_rules, series);
   if (delays && from.timed()) CatchUpWithOutput(from, from_rules, series);
   for (size_t index = 0; index < series.channels.size(); ++index) {

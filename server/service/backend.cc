@@ -28,6 +28,7 @@ Backend::Backend(const ServiceOptions& options)
       filters(options.cache_bytes / 2),
       quick_workers(threads + kSpareWorkers, /*niceness=*/3),
       bulk_workers(std::max(threads, 2), /*niceness=*/8),
+      long_workers(std::max(threads, 2), /*niceness=*/15),
       designers{WorkerPool(std::max(threads, 2), /*niceness=*/5),
                 WorkerPool(std::max(threads, 2), /*niceness=*/12),
                 WorkerPool(std::max(threads, 2), /*niceness=*/19)} {}

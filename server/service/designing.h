@@ -2,6 +2,7 @@
 //
 // A design's cost is not known until it is done. So each is first given a small budget, and one
 // that needs more starts again in the next pool, which allows more and has a lower priority.
+// filtering/metering.h does the same for samples, whose work must also be taken back.
 #pragma once
 
 #include <array>

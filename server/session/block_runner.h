@@ -11,7 +11,7 @@
 
 namespace leadlag::session {
 
-inline size_t FramesInFlight(const engine::SeriesState& state) {
+inline size_t CountInFlight(const engine::SeriesState& state) {
   return state.stages ? state.stages->frames.size() : 0;
 }
 
@@ -24,12 +24,12 @@ class BlockRunner {
     marks.Clear();
     points.times_ns.clear();
     points.samples.clear();
-    if (room_ == nullptr || block.state.empty()) return AskForRoom(block, 0, FramesInFlight(state));
+    if (room_ == nullptr || block.state.empty()) return AskForRoom(block, 0, CountInFlight(state));
     const size_t frame_bytes = engine::DeadTimeStage::SavedFrameBytes(tuning_.options.channels);
     return AskForRoom(block, 0, block.state.size() / frame_bytes);
   }
 
-  // Returns where it stopped for want of room, but for the block's index.
+  // Returns where it stopped, if it ran out of room. The caller fills in the block's index.
   std::optional<Remainder> Run(const Variant& variant, const Block& block,
                                engine::SeriesState& state) {
     const engine::Plan& plan = variant.filter->plan;
@@ -88,7 +88,7 @@ class BlockRunner {
                                      engine::SeriesState& state) {
     const size_t channels = tuning_.options.channels;
     for (size_t first = 0; first < block.times_ns.size();) {
-      if (first > 0 && !AskForRoom(block, first, FramesInFlight(state))) return Remainder{0, first};
+      if (first > 0 && !AskForRoom(block, first, CountInFlight(state))) return Remainder{0, first};
       const size_t frames = FramesOfStretch(block, first);
       const engine::Progress progress = engine::FilterToGrid(
           variant.filter->plan, variant.rules, state,

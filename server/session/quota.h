@@ -1,7 +1,6 @@
 // Limits that all of a server's sessions share, and each owner's part of them.
 #pragma once
 
-#include <algorithm>
 #include <atomic>
 #include <cstdint>
 #include <functional>
@@ -34,10 +33,18 @@ class Quota {
   // `held` is what the taker has already. If the two pass the limit, waiting cannot help.
   absl::Status Take(int64_t amount, int64_t held = 0) { return Take(amount, held, 0); }
 
-  // The same for memory that is soon given back, which may pass the limit by a little. Without
+  // The same for memory that is soon given back, which may pass the limit by an eighth. Without
   // that, a session near the limit could do nothing that needs a savepoint.
-  absl::Status Borrow(int64_t amount, int64_t held) {
-    return Take(amount, held, std::max<int64_t>(limit_ / 8, 16 << 20));
+  absl::Status Borrow(int64_t amount, int64_t held) { return Take(amount, held, limit_ / 8); }
+
+  // Fails if one taker could not have this much even with no others.
+  absl::Status CheckCouldFit(int64_t total, int64_t leeway = 0) const {
+    if (total - leeway <= limit_) return absl::OkStatus();
+    const bool is_share = whole_ != nullptr && limit_ < whole_->limit_;
+    return Exhausted(
+        "this needs {} {} in all, but the limit is {} ({}{}); send fewer series or drop some, or "
+        "raise the limit",
+        total, what_, limit_, is_share ? "--client-percent of " : "", flag_);
   }
 
   // For what must not be refused: giving back, and what was already saved.
@@ -50,13 +57,7 @@ class Quota {
 
  private:
   absl::Status Take(int64_t amount, int64_t held, int64_t leeway) {
-    if (amount > 0 && amount + held - leeway > limit_) {
-      const bool is_share = whole_ != nullptr && limit_ < whole_->limit_;
-      return Exhausted(
-          "this needs {} {} in all, but the limit is {} ({}{}); send fewer series or drop some, or "
-          "raise the limit",
-          amount + held, what_, limit_, is_share ? "--client-percent of " : "", flag_);
-    }
+    if (amount > 0) LEADLAG_RETURN_IF_ERROR(CheckCouldFit(amount + held, leeway));
     const bool fits_whole = whole_ == nullptr || whole_->AddWithin(amount, leeway);
     if ((AddWithin(amount, leeway) && fits_whole) || amount <= 0) return absl::OkStatus();
     Add(-amount);
@@ -120,7 +121,13 @@ class Reservation {
   }
 
   absl::Status BorrowMore(int64_t more, int64_t beside) {
-    LEADLAG_RETURN_IF_ERROR(quota_.Borrow(more, amount_ + beside));
+    // A little is never refused, so stored series go on even if the limit has been lowered.
+    constexpr int64_t kAlwaysLent = 16 << 20;
+    if (amount_ + more <= kAlwaysLent) {
+      quota_.Add(more);
+    } else {
+      LEADLAG_RETURN_IF_ERROR(quota_.Borrow(more, amount_ + beside));
+    }
     amount_ += more;
     return absl::OkStatus();
   }

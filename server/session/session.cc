@@ -50,9 +50,15 @@ absl::Status Session::ReserveTuning(const Tuning& tuning) {
   return absl::OkStatus();
 }
 
+void Session::RecountTuning() {
+  tuning_bytes_.ForceResize(tuning_.Bytes());
+  table_->set_tuning_bytes(tuning_.Bytes());
+}
+
 void Session::Adopt(std::shared_ptr<SeriesTable> table) {
   if (table->shape() != shape()) std::swap(tuning_.own, *tuning_.other);
   table_ = std::move(table);
+  RecountTuning();
 }
 
 std::vector<design::Warning> Session::TakeWarnings() {
@@ -85,7 +91,7 @@ absl::Status Session::Retune(SharedFilter filter) {
   if (absl::Status room = table_->Reshape(
           tuning.own.shape, tuning.stage_bytes - std::min(tuning.stage_bytes, tuning_.stage_bytes));
       !room.ok()) {
-    tuning_bytes_.ForceResize(tuning_.Bytes());
+    RecountTuning();
     return room;
   }
   table_->Rewrite([&](const std::string& key, Series& series) {
@@ -155,7 +161,7 @@ void Session::End(bool keep) {
     table_->RollBack();
     if (earlier_tuning_) tuning_ = *std::move(earlier_tuning_);
     silence_cursor_ = earlier_silence_cursor_;
-    tuning_bytes_.ForceResize(tuning_.Bytes());
+    RecountTuning();
     last_sweep_ns_ = earlier_sweep_ns_;
   }
   earlier_tuning_.reset();

@@ -92,6 +92,7 @@ class Session {
  private:
   Session(Tuning tuning, Budget& budget);
   absl::Status ReserveTuning(const Tuning& tuning);
+  void RecountTuning();
 
   // What a batch will do to the series.
   struct Targets {
@@ -114,6 +115,10 @@ class Session {
   // Finds or makes each block's series.
   absl::Status FindTargets(std::span<const Block> blocks, Targets& targets);
   absl::StatusOr<Series*> MakeSeries(std::string_view key);
+  // Returns `refusal`, or a final one if the request's series could never all fit. Those are the
+  // `created` ones, and any of `keys` that are missing.
+  absl::Status ExplainNoRoom(const absl::Status& refusal, size_t created,
+                             std::vector<std::string_view> keys, size_t other_bytes) const;
   void PlanStages(const Block& block, const Series& series, bool is_first, Targets& targets) const;
   absl::Status RunBlocks(std::span<const Block> blocks, const Targets& targets, int64_t now_ns,
                          Answer answer, Room* room);
@@ -123,6 +128,9 @@ class Session {
   absl::Status ProcessAsBlocks(const KeyTable& keys, const Rows& rows, int64_t now_ns,
                                RowsResult& result);
   absl::Status FindRowTargets(KeyTable& keys, std::span<const uint32_t> numbers);
+  absl::Status ReserveForRows(size_t count);
+  // Gives a series stages, or takes them away, as the session's options need.
+  void FitStages(std::string_view key, Series& series);
   void RunRows(KeyTable& keys, const Rows& rows, int64_t now_ns, engine::Marks& marks);
   void ResetOne(std::string_view key, Series& series, bool drop);
   bool IsSweepDue(int64_t now_ns) const;

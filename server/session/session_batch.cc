@@ -18,7 +18,7 @@ namespace {
 constexpr double kLongestIdleSeconds = 3.2e9;
 
 absl::Status CheckInFlight(const engine::SeriesState& state) {
-  const size_t samples = FramesInFlight(state) * state.channels.size();
+  const size_t samples = CountInFlight(state) * state.channels.size();
   if (samples <= kMaxTimedInFlight) return absl::OkStatus();
   return Exhausted(
       "the dead time would have {} samples in flight, but the limit for a series with timestamps "
@@ -36,6 +36,18 @@ absl::StatusOr<Series*> Session::MakeSeries(std::string_view key) {
       *max_series);
 }
 
+absl::Status Session::ExplainNoRoom(const absl::Status& refusal, size_t created,
+                                    std::vector<std::string_view> keys, size_t other_bytes) const {
+  if (ComplaintOf(refusal).reason != kAtLimit) return refusal;
+  std::erase_if(keys, [&](std::string_view key) { return table_->Find(key) != nullptr; });
+  std::ranges::sort(keys);
+  keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+  size_t bytes = other_bytes + (created + keys.size()) * tuning_.stage_bytes;
+  for (const std::string_view key : keys) bytes += key.size();
+  LEADLAG_RETURN_IF_ERROR(table_->CheckCouldAdd(keys.size(), bytes));
+  return refusal;
+}
+
 void Session::PlanStages(const Block& block, const Series& series, bool is_first,
                          Targets& targets) const {
   if (is_first) {
@@ -44,7 +56,7 @@ void Session::PlanStages(const Block& block, const Series& series, bool is_first
   }
   // A savepoint logs a long dead time, and copies one that is short beside the block.
   const size_t channels = shape().channels;
-  const size_t frames = std::min(2 * block.samples.size() / channels + (is_first ? 16 : 0),
+  const size_t frames = std::min(Savepoint::MostFramesKept(block.samples.size() / channels),
                                  DeadTimeLength(series.state));
   targets.copied_stage_bytes +=
       (is_first ? StageBytes(channels, 0, 0) + tuning_.own.rules.most_own_state_bytes : 0) +
@@ -64,7 +76,14 @@ absl::Status Session::FindTargets(std::span<const Block> blocks, Targets& target
     Series* series = block.found != nullptr ? block.found : table_->Find(block.key);
     if (series == nullptr && (!block.samples.empty() || !block.state.empty())) {
       const absl::StatusOr<Series*> made = MakeSeries(block.key);
-      if (!made.ok()) return AtBlock(i, block, made.status());
+      if (!made.ok()) {
+        std::vector<std::string_view> keys;
+        for (const Block& later : blocks.subspan(i)) {
+          if (!later.samples.empty() || !later.state.empty()) keys.push_back(later.key);
+        }
+        return AtBlock(i, block,
+                       ExplainNoRoom(made.status(), targets.creators.size(), std::move(keys), 0));
+      }
       series = *made;
       targets.creators.push_back(i);
     }
@@ -176,7 +195,7 @@ bool Session::MayPassLimitInFlight(std::span<const Block> blocks) const {
   for (const Block& block : blocks) {
     const Series* const series = table_->Find(block.key);
     if (series != nullptr)
-      most_before = std::max(most_before, FramesInFlight(series->state) * shape().channels);
+      most_before = std::max(most_before, CountInFlight(series->state) * shape().channels);
     most_before = std::max(most_before, block.state.size() / sizeof(double));
     added += block.samples.size() * tuning_.most_frames_per_frame;
   }

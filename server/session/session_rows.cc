@@ -6,6 +6,7 @@
 #include "absl/strings/strip.h"
 #include "leadlag/engine/engine.h"
 #include "server/engine/flush_to_zero.h"
+#include "server/engine/stages/intake.h"
 #include "server/session/session.h"
 #include "server/session/table/prefetch.h"
 
@@ -13,7 +14,9 @@ namespace leadlag::session {
 namespace {
 
 // Series are fetched two tiles ahead, and what they point to one.
-constexpr size_t kTileRows = 16;
+constexpr size_t kFetchedTileRows = 16;
+// Where nothing is fetched, a longer tile spares calls.
+constexpr size_t kLongestTile = 64;
 // Fewer series than this stay in the cache.
 constexpr size_t kSeriesBeyondCache = 4096;
 
@@ -75,6 +78,10 @@ absl::Status Session::FindRowTargets(KeyTable& keys, std::span<const uint32_t> n
   KeyTable::Place* const places = keys.places();
   const uint64_t generation = table_->generation();
   std::vector<uint32_t> created;
+  const auto refuse = [&](const absl::Status& status) {
+    for (const uint32_t number : created) table_->Erase(keys.key(number));
+    return status;
+  };
   for (size_t row = 0; row < numbers.size(); ++row) {
     KeyTable::Place& place = places[numbers[row]];
     if (place.generation == generation) [[likely]]
@@ -84,15 +91,35 @@ absl::Status Session::FindRowTargets(KeyTable& keys, std::span<const uint32_t> n
     if (series == nullptr) {
       const absl::StatusOr<Series*> made = MakeSeries(key);
       if (!made.ok()) {
-        for (const uint32_t number : created) table_->Erase(keys.key(number));
-        return AtBlock(row, {.key = key, .list = "series"}, made.status());
+        std::vector<std::string_view> later;
+        for (const uint32_t number : numbers.subspan(row)) later.emplace_back(keys.key(number));
+        return refuse(
+            AtBlock(row, {.key = key, .list = "series"},
+                    ExplainNoRoom(made.status(), created.size(), std::move(later), keys.bytes())));
       }
       series = *made;
       created.push_back(numbers[row]);
     }
     place = {series, generation};
   }
-  return absl::OkStatus();
+  const absl::Status room = ReserveForRows(std::min(numbers.size(), keys.size()));
+  return room.ok() ? room : refuse(room);
+}
+
+void Session::FitStages(std::string_view key, Series& series) {
+  table_->TouchAndDropStages(key, series);
+  if (tuning_.stage_bytes == 0) return;
+  engine::AddStages(shape().timed, series.state);
+  table_->NoteStages(0, series);
+}
+
+absl::Status Session::ReserveForRows(size_t count) {
+  // Only the series that have no stages yet can grow.
+  const size_t each = tuning_.stage_bytes;
+  const size_t most = table_->size() * each;
+  const size_t missing = most - std::min(most, table_->stage_bytes());
+  if (missing > 0) LEADLAG_RETURN_IF_ERROR(table_->Reserve(std::min(missing, count * each)));
+  return table_->ReserveCopies(count, count * each);
 }
 
 void Session::RunRows(KeyTable& keys, const Rows& rows, int64_t now_ns, engine::Marks& marks) {
@@ -101,32 +128,32 @@ void Session::RunRows(KeyTable& keys, const Rows& rows, int64_t now_ns, engine::
   const size_t channels = shape().channels;
   const size_t value_bytes = tuning_.blank.channels[0].values.size() * sizeof(double);
   const bool prefetches = keys.size() >= kSeriesBeyondCache;
+  const size_t tile_rows = prefetches ? kFetchedTileRows : kLongestTile;
+  const bool has_stages = tuning_.stage_bytes > 0;
   const auto series_at = [&](size_t row) -> Series& { return *places[rows.series[row]].series; };
   const size_t watch_stride =
-      count / StepWatch::kBlocksPerBatch / kTileRows * kTileRows + kTileRows;
+      (count / StepWatch::kBlocksPerBatch / kFetchedTileRows + 1) * kFetchedTileRows;
   const engine::FlushToZero once_for_all;
-  std::array<engine::SeriesState*, kTileRows> tile;
-  for (size_t first = 0, next_watched = 0; first < count; first += kTileRows) {
-    const size_t size = std::min(kTileRows, count - first);
+  std::array<engine::SeriesState*, kLongestTile> tile;
+  for (size_t first = 0, next_watched = 0; first < count; first += tile_rows) {
+    const size_t size = std::min(tile_rows, count - first);
     for (size_t i = 0; i < size; ++i) {
       const size_t row = first + i;
-      if (prefetches && row + 2 * kTileRows < count)
-        Prefetch(&series_at(row + 2 * kTileRows), sizeof(Series));
-      if (prefetches && row + kTileRows < count)
-        Prefetch(series_at(row + kTileRows).state.channels[0].values.data(), value_bytes);
+      if (prefetches && row + 2 * tile_rows < count)
+        Prefetch(&series_at(row + 2 * tile_rows), sizeof(Series));
+      if (prefetches && row + tile_rows < count)
+        Prefetch(series_at(row + tile_rows).state.channels[0].values.data(), value_bytes);
       Series& series = series_at(row);
-      if (series.state.stages) [[unlikely]]
-        table_->TouchAndDropStages(keys.key(rows.series[row]), series);
+      if (static_cast<bool>(series.state.stages) != has_stages) [[unlikely]]
+        FitStages(keys.key(rows.series[row]), series);
       table_->TouchToRun(keys.key(rows.series[row]), series, 1);
       series.last_used_ns = now_ns;
       tile[i] = &series.state;
     }
-    if (first >= next_watched && !rows.times_ns.empty()) {
-      // In a short request, every row is looked at.
-      for (size_t i = 0; i < (count <= kTileRows ? size : 1); ++i)
-        step_watch_.See(tile[i]->clock, rows.times_ns.subspan(first + i, 1));
-      next_watched = first + watch_stride;
-    }
+    // In a short request, every row is looked at.
+    for (const size_t stride = count <= kFetchedTileRows ? 1 : watch_stride;
+         next_watched < first + size && !rows.times_ns.empty(); next_watched += stride)
+      step_watch_.See(tile[next_watched - first]->clock, rows.times_ns.subspan(next_watched, 1));
     engine::FilterRows(filter().plan, tuning_.own.rules, {tile.data(), size},
                        &rows.samples[first * channels],
                        rows.times_ns.empty() ? nullptr : &rows.times_ns[first], first, marks);
@@ -136,13 +163,15 @@ void Session::RunRows(KeyTable& keys, const Rows& rows, int64_t now_ns, engine::
 absl::Status Session::ProcessRows(KeyTable& keys, const Rows& rows, int64_t now_ns,
                                   RowsResult& result) {
   LEADLAG_RETURN_IF_ERROR(CheckRows(tuning_, keys.size(), rows));
-  if (tuning_.stage_bytes > 0 || tuning_.other || table_->may_have_odd_series())
+  // Other stages can change their size with any sample.
+  if (tuning_.has_open_ended_work || !tuning_.own.rules.stage_settings.empty() || tuning_.other ||
+      table_->may_have_odd_series())
     return ProcessAsBlocks(keys, rows, now_ns, result);
   ExpireIdleSeries(now_ns);
   silence_cursor_.reset();
   LEADLAG_RETURN_IF_ERROR(FindRowTargets(keys, rows.series));
-  LEADLAG_RETURN_IF_ERROR(table_->ReserveCopies(std::min(rows.series.size(), keys.size()), 0));
   RunRows(keys, rows, now_ns, result.marks);
+  if (tuning_.stage_bytes > 0) table_->Recount();
   has_restarted_ = has_restarted_ || !result.marks.restarted_frames.empty();
   return absl::OkStatus();
 }

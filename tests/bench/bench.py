@@ -9,6 +9,7 @@ from pathlib import Path
 import engine_races
 import flink_races
 import mqtt_races
+import option_races
 import process_races
 import python_races
 import scipy
@@ -33,6 +34,7 @@ def main():
         process_races.stream_races,
         process_races.command_line_races,
         python_races.races,
+        option_races.races,
         mqtt_races.races,
         flink_races.races,
     )
@@ -47,6 +49,8 @@ def main():
                 missed.append(race.name)
             verdict = f"target {race.target:<5} {'MISSED' if race.name in missed else 'met'}"
         times = f"{duration(ours):>10} against {duration(theirs):>10} a {race.unit:<8}"
+        if not race.unit:
+            times = f"{ours:10.2f} against {theirs:10.2f} times     "
         print(f"{race.name:<26}{ratios[race.name]:8.2f}  {times}{verdict}", flush=True)
     (build / "bench.json").write_text(json.dumps(ratios, indent=2) + "\n")
     if not ratios:

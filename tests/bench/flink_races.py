@@ -42,15 +42,20 @@ class Jobs:
         options = "-p", "2", "-C", (TARGET / "test-classes").as_uri() + "/", "-c", f"leadlag.flink.job.{main}"
         arguments = "--input", self.topic(keys), "--output", output, "--key", "id", "--time-unit", "ms"
         job = cluster.submit(options, [*arguments, "--tf", "1/((5s+1)(9s^2+2s+1)(s+1))"])
-        # Ours holds readings back for the watermark, so both are timed from the start, not the first output.
-        began = time.perf_counter()
         reader = cluster.reader(output, "read_uncommitted")
         partition = reader.assignment()[0]
 
-        cluster.await_true(lambda: reader.get_watermark_offsets(partition)[1] >= READINGS, "outputs")
-        seconds = time.perf_counter() - began
+        def await_outputs(count):
+            def written():
+                found = reader.get_watermark_offsets(partition)[1]
+                return found >= count and (found, time.perf_counter())
+
+            return cluster.await_true(written, "outputs")
+
+        # The first fifth covers the job's start, and the compiling of its code.
+        (first, began), (last, ended) = await_outputs(READINGS // 5), await_outputs(READINGS)
         cluster.cancel(job)
-        return seconds / READINGS
+        return (ended - began) / (last - first)
 
 
 def races(_build: Path) -> Iterator[Race]:

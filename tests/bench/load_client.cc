@@ -4,6 +4,10 @@
 //   rows:SERIES, frames:SERIES     the same, with 1,000 timestamped samples of so many series, as
 //                                  rows or as blocks
 //   rows+states:SERIES             rows, with their states returned
+//   rows+checks:SERIES             rows, with a valid range and a spike check
+//   client:SERIES                  rows through the C++ client, with its default options, for
+//                                  AMOUNT rounds of all the series
+//   bare-client:SERIES             the same with no retries, and so no states
 //   unary                          the same for FilterBatch, with four calls at once
 //   idle                           prints the round trip after 1.05 s of quiet
 //
@@ -32,6 +36,8 @@ namespace {
 constexpr int kRowsInMessage = 1000;
 const std::string kBlocksConfig =
     "filter { system { classic { order: 8 lowpass_hz: 5 } } rate_hz: 100 } start { rest {} }";
+
+const std::string kTelemetryConfig = "filter { system { classic { order: 4 lowpass_hz: 0.05 } } }";
 
 // Sensors that each report about once a second, in an order that is random but repeats.
 class Telemetry {
@@ -112,8 +118,9 @@ void MeasureStream(const std::shared_ptr<grpc::Channel>& channel, const std::str
   if (const size_t colon = work.find(':'); colon != std::string::npos)
     telemetry.emplace(std::stoul(work.substr(colon + 1)), work.starts_with("rows"));
   v1::FilterRequest request;
-  *request.mutable_open() = OpenOf(
-      telemetry ? "filter { system { classic { order: 4 lowpass_hz: 0.05 } } }" : kBlocksConfig);
+  const std::string checks =
+      work.starts_with("rows+checks") ? " valid { low: -100 high: 100 } spikes { size: 20 }" : "";
+  *request.mutable_open() = OpenOf(telemetry ? kTelemetryConfig + checks : kBlocksConfig);
   request.mutable_open()->set_return_state(work.find("states") != std::string::npos);
   Response response;
   const auto exchange = [&] {
@@ -155,6 +162,33 @@ void MeasureStream(const std::shared_ptr<grpc::Channel>& channel, const std::str
   context.TryCancel();
 }
 
+// It runs for so many rounds, and not seconds, so that the fetching of states has its true share.
+void MeasureClient(const std::string& address, const std::string& work, double rounds) {
+  constexpr size_t kMessagesAhead = 16;
+  client::Options options;
+  if (work.starts_with("bare")) options.retry_seconds = 0;
+  const auto stream =
+      Must(Must(client::Client::Connect(address, options)).Open(OpenOf(kTelemetryConfig)));
+  Telemetry telemetry(std::stoul(work.substr(work.find(':') + 1)), /*as_rows=*/true);
+  double checksum = 0;
+  const auto send = [&](size_t messages) {
+    for (size_t sent = 0; sent < messages || stream->outstanding() > 0; ++sent) {
+      if (v1::FilterRequest request; sent < messages) {
+        telemetry.Next(request);
+        Must(stream->SendRows(std::move(*request.mutable_rows())));
+      }
+      if (sent >= messages || stream->outstanding() == kMessagesAhead)
+        checksum += Must(stream->ReceiveRows()).samples(0);
+    }
+  };
+  send(telemetry.messages_a_round());
+  const Clock::time_point start = Clock::now();
+  const size_t messages = static_cast<size_t>(rounds) * telemetry.messages_a_round();
+  send(messages);
+  Must(stream->Close());
+  Report(start, messages, checksum);
+}
+
 template <typename Response>
 void MeasureCalls(const std::shared_ptr<grpc::Channel>& channel, double seconds) {
   v1::FilterBatchRequest request;
@@ -184,6 +218,7 @@ void MeasureCalls(const std::shared_ptr<grpc::Channel>& channel, double seconds)
 }
 
 void Measure(const std::string& address, bool is_echo, const std::string& work, double seconds) {
+  if (work.find("client:") != std::string::npos) return MeasureClient(address, work, seconds);
   const auto channel = grpc::CreateChannel(address, grpc::InsecureChannelCredentials());
   if (work == "unary") {
     (is_echo ? &MeasureCalls<v1::FilterBatchRequest>

@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -57,22 +58,34 @@ def stream_races(build: Path) -> Iterator[Race]:
 
         assert_agree((ours, "blocks"), (python, "blocks"), tolerance=1e-11)
         assert_agree((ours, "blocks"), (ours, "states"), (ours, "unary"))
-        assert_agree((ours, "rows:100000"), (ours, "frames:100000"))
+        assert_agree((ours, "rows:100000"), (ours, "frames:100000"), (ours, "rows+checks:100000"))
         for name, target, work, peers, kind, their_work in (
             ("stream_echo", 0.85, "blocks", echoes, "echo", "blocks"),
             ("state_returned", 0.85, "states", echoes, "echo", "blocks"),
             ("batch_call", 0.7, "unary", echoes, "echo", "unary"),
-            ("stream_python", None, "blocks", [python], "filter", "blocks"),
+            ("stream_python", 2, "blocks", [python], "filter", "blocks"),
             ("small_echo", 0.8, "small", echoes, "echo", "small"),
             ("telemetry_echo", 0.5, "frames:1000", echoes, "echo", "frames:1000"),
             ("rows_thousand", 3, "rows:1000", echoes, "echo", "frames:1000"),
             ("rows_million", 1.5, "rows:1000000", echoes, "echo", "frames:1000000"),
             ("rows_million_states", None, "rows+states:1000000", echoes, "echo", "frames:1000000"),
             ("rows_ten_times_the_series", None, "rows:1000000", [ours], "filter", "rows:100000"),
+            ("checked_rows", 0.5, "rows+checks:1000", [ours], "filter", "rows:1000"),
             ("idle_latency", 0.8, "idle", [sync_echo], "echo", "idle"),
         ):
             theirs = [side(peer, kind, their_work) for peer in peers]
             yield Race(name, target, "message", side(ours, "filter", work), theirs, 7 if "00000" in work else 15)
+
+        checksums = set()
+
+        def client(work):
+            seconds, checksum = load(ours, "filter", work, "40")
+            checksums.add(checksum)
+            assert len(checksums) == 1, "the two sides disagree"
+            return seconds
+
+        sides = [partial(client, f"{kind}:1000000") for kind in ("client", "bare-client")]
+        yield Race("rows_million_client", 0.5, "message", sides[0], sides[1:], rounds=3)
 
 
 def command_line_races(build: Path) -> Iterator[Race]:

@@ -1,20 +1,18 @@
 """The Python package, as it is called, against SciPy, pandas and plain gRPC."""
 
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from ours import BLOCK, assert_same
+from plain_grpc import filter_on
 from process_races import serving
 from race import Race, timed
 from scipy import signal
 
 import leadlag
-
-sys.path.append(str(Path(__file__).parents[2] / "client/examples/python"))
-import example
+from leadlag.v1 import filter_pb2
 
 
 def filter_race():
@@ -54,8 +52,11 @@ def races(build: Path) -> Iterator[Race]:
         def ours():
             return leadlag.filter(noise, lowpass=5, order=4, rate=100, server=address)
 
+        spec = {"system": {"classic": {"order": 4, "lowpass_hz": 5}}, "rate_hz": 100}
+        opening = filter_pb2.FilterRequest(open={"config": {"filter": spec}}).SerializeToString()
+
         def theirs():
-            return example.stream(address, noise, b"")[0]
+            return filter_on(address, opening, noise)
 
         assert np.array_equal(ours(), theirs()), "the two sides disagree"
-        yield Race("python_remote", 4, "sample", timed(ours, noise.size), [timed(theirs, noise.size)], rounds=11)
+        yield Race("python_remote", 0.7, "sample", timed(ours, noise.size), [timed(theirs, noise.size)], rounds=11)

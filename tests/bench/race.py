@@ -19,12 +19,16 @@ class Race:
     ours: Callable[[], float]
     peers: list[Callable[[], float]]
     rounds: int = 21
+    # Some peers take twice as long in one round as in the next, and are held to their best.
+    against_best_time: bool = False
 
     def run(self) -> tuple[float, float, float]:
         """The median ratio, our median time, and that of the fastest peer."""
         sides = [self.ours, *self.peers]
         rounds = [[side() for side in sides] for _ in range(self.rounds)]
         ours, *peers = zip(*rounds, strict=True)
+        if self.against_best_time:
+            peers = [(min(times),) * self.rounds for times in peers]
         best = min(peers, key=statistics.median)
         ratio = statistics.median(theirs / mine for mine, theirs in zip(ours, best, strict=True))
         return ratio, statistics.median(ours), statistics.median(best)

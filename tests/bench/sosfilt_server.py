@@ -1,4 +1,4 @@
-"""A Filter stream as one would write it with grpcio and SciPy. Takes its sections as JSON."""
+"""A Filter stream of the quickest plain grpcio, with SciPy. Takes its sections as JSON."""
 
 import json
 import sys
@@ -6,28 +6,26 @@ from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 import numpy as np
+from plain_grpc import message_of, samples_in
 from scipy import signal
 
-from leadlag.v1 import filter_pb2, filter_pb2_grpc
+SECTIONS = np.array(json.loads(sys.argv[1]))
 
 
-class Service(filter_pb2_grpc.FilterServiceServicer):
-    def __init__(self, sections):
-        self.sections = np.array(sections)
-
-    def Filter(self, requests, context):
-        state = np.zeros((len(self.sections), 2))
-        for request in requests:
-            response = filter_pb2.FilterResponse()
-            for block in request.batch.blocks:
-                outputs, state = signal.sosfilt(self.sections, np.asarray(block.samples), zi=state)
-                response.batch.blocks.add().samples.extend(outputs.tolist())
-            yield response
+def filter_stream(requests, _context):
+    state = np.zeros((len(SECTIONS), 2))
+    # The first request opens the stream.
+    next(requests)
+    yield b""
+    for request in requests:
+        outputs, state = signal.sosfilt(SECTIONS, samples_in(request), zi=state)
+        yield message_of(outputs)
 
 
 def main():
     server = grpc.server(ThreadPoolExecutor(2))
-    filter_pb2_grpc.add_FilterServiceServicer_to_server(Service(json.loads(sys.argv[1])), server)
+    handlers = {"Filter": grpc.stream_stream_rpc_method_handler(filter_stream)}
+    server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler("leadlag.v1.FilterService", handlers)])
     port = server.add_insecure_port("127.0.0.1:0")
     server.start()
     print(f"listening on 127.0.0.1:{port} ", file=sys.stderr, flush=True)

@@ -118,6 +118,7 @@ std::vector<Part> Split(v1::Rows rows, std::span<const std::string> keys, const 
               piece.mutable_samples());
     first = end;
   }
+  *parts.back().request.mutable_rows()->mutable_fetch_states() = rows.fetch_states();
   return parts;
 }
 

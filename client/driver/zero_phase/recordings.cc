@@ -2,11 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/errors.h"
 
 namespace leadlag::client {
 namespace {
+
+// Only a filter with many taps is extended by more frames than this.
+constexpr size_t kUsualMostPadding = 100;
 
 // Infinite for a channel that is no angle, which std::remainder then leaves alone.
 double PeriodOf(const v1::FilterConfig& config, uint32_t channel) {
@@ -45,18 +49,21 @@ void BridgeBlanks(const v1::FilterConfig& config, uint32_t channel, Stretch& str
 }
 
 // Filtered one way, the channel would start again after such a sample. Here it would spoil both
-// passes.
-void BlankUnconfirmedFirst(const v1::FilterConfig& config, const v1::Spike& spike,
+// passes. Returns whether any was blanked.
+bool BlankUnconfirmedFirst(const v1::FilterConfig& config, const v1::Spike& spike,
                            std::vector<double>& samples) {
   const double period = PeriodOf(config, spike.channel());
   double* first = nullptr;
+  bool has_blanked = false;
   for (size_t i = spike.channel(); i < samples.size(); i += config.channels()) {
     if (std::isnan(samples[i])) continue;
     if (first != nullptr && std::abs(std::remainder(samples[i] - *first, period)) <= spike.size())
-      return;
+      break;
     if (first != nullptr) *first = NAN;
+    has_blanked = first != nullptr;
     first = &samples[i];
   }
+  return has_blanked;
 }
 
 }  // namespace
@@ -101,46 +108,77 @@ v1::FilterConfig CleaningConfig(v1::FilterConfig config, uint32_t api_level) {
   return config;
 }
 
+void Recordings::AddFrames(Recording& recording, std::span<const double> samples,
+                           std::span<const int64_t> times_ns) {
+  if (samples.empty()) return;
+  Stretch& stretch = stretches_[recording.stretches.back()];
+  if (stretch.samples.empty()) {
+    // This leaves room to extend both ends, so that a whole recording is not copied again.
+    const size_t frames = samples.size() / channels_;
+    const size_t room = frames + 2 * std::min(frames, kUsualMostPadding);
+    stretch.samples.reserve(room * channels_);
+    stretch.times_ns.reserve(times_ns.empty() ? 0 : room);
+  }
+  stretch.samples.insert(stretch.samples.end(), samples.begin(), samples.end());
+  stretch.times_ns.insert(stretch.times_ns.end(), times_ns.begin(), times_ns.end());
+}
+
 void Recordings::Record(const std::string& key, std::span<const int64_t> times_ns,
                         std::span<const double> cleaned, const v1::BlockOutput& marks) {
   Recording& recording = recordings_[key];
-  std::vector<FrameKind> kinds(cleaned.size() / channels_, FrameKind::kNext);
-  if (recording.kinds.empty() && !kinds.empty()) kinds[0] = FrameKind::kStart;
-  for (const uint32_t frame : marks.late_frames()) kinds[frame] = FrameKind::kLate;
-  for (const uint32_t frame : marks.replacing_frames()) kinds[frame] = FrameKind::kReplacing;
-  for (const uint32_t frame : marks.restarted_frames()) kinds[frame] = FrameKind::kStart;
-  for (const uint32_t frame : marks.clock_reset_frames()) kinds[frame] = FrameKind::kStart;
-  for (size_t frame = 0; frame < kinds.size(); ++frame) {
-    if (kinds[frame] == FrameKind::kLate) continue;
-    if (kinds[frame] == FrameKind::kStart) {
+  const size_t count = cleaned.size() / channels_;
+  const size_t first = std::exchange(recording.frames, recording.frames + count);
+  auto& odd = recording.odd_frames;
+  if (first == 0 && count > 0) odd[0] = OddFrame::kStart;
+  for (const uint32_t frame : marks.late_frames()) odd[first + frame] = OddFrame::kLate;
+  for (const uint32_t frame : marks.replacing_frames()) odd[first + frame] = OddFrame::kReplacing;
+  for (const uint32_t frame : marks.restarted_frames()) odd[first + frame] = OddFrame::kStart;
+  for (const uint32_t frame : marks.clock_reset_frames()) odd[first + frame] = OddFrame::kStart;
+  recording.has_missing = recording.has_missing || !marks.missing_samples().empty() ||
+                          !marks.out_of_range_samples().empty() || !marks.spike_samples().empty() ||
+                          !marks.overflowed_samples().empty();
+  size_t done = 0;
+  const auto add_until = [&](size_t end) {
+    AddFrames(recording, cleaned.subspan(done * channels_, (end - done) * channels_),
+              times_ns.empty() ? times_ns : times_ns.subspan(done, end - done));
+  };
+  for (auto at = odd.lower_bound(first); at != odd.end(); ++at) {
+    const size_t frame = at->first - first;
+    add_until(frame);
+    done = at->second == OddFrame::kStart ? frame : frame + 1;
+    if (at->second == OddFrame::kStart) {
       recording.stretches.push_back(stretches_.size());
       stretches_.emplace_back();
+    } else if (at->second == OddFrame::kReplacing) {
+      const auto samples = cleaned.begin() + frame * channels_;
+      const auto last = stretches_[recording.stretches.back()].samples.end() - channels_;
+      std::transform(samples, samples + channels_, last, last, [](double later, double earlier) {
+        return std::isnan(later) ? earlier : later;
+      });
     }
-    Stretch& stretch = stretches_[recording.stretches.back()];
-    const auto samples = cleaned.begin() + frame * channels_;
-    if (kinds[frame] == FrameKind::kReplacing) {
-      const auto last = stretch.samples.end() - channels_;
-      std::transform(samples, samples + channels_, last, last,
-                     [](double later, double first) { return std::isnan(later) ? first : later; });
-      continue;
-    }
-    stretch.samples.insert(stretch.samples.end(), samples, samples + channels_);
-    if (!times_ns.empty()) stretch.times_ns.push_back(times_ns[frame]);
   }
-  recording.kinds.insert(recording.kinds.end(), kinds.begin(), kinds.end());
+  add_until(count);
 }
 
 void Recordings::FillBlanks(Recording& recording) {
   for (const size_t index : recording.stretches) {
+    for (const v1::Spike& spike : config_.spikes()) {
+      if (BlankUnconfirmedFirst(config_, spike, stretches_[index].samples))
+        recording.has_missing = true;
+    }
+  }
+  if (!recording.has_missing) return;
+  for (const size_t index : recording.stretches) {
     Stretch& stretch = stretches_[index];
-    for (const v1::Spike& spike : config_.spikes())
-      BlankUnconfirmedFirst(config_, spike, stretch.samples);
     // Before its first good sample, a channel has nothing to hold.
     std::vector<size_t> holds_left(channels_);
-    for (size_t i = 0; i < stretch.samples.size(); ++i) {
-      size_t& left = holds_left[i % channels_];
+    const size_t first = recording.is_blank.size();
+    recording.is_blank.resize(first + stretch.samples.size());
+    for (size_t i = 0, channel = 0; i < stretch.samples.size(); ++i) {
+      size_t& left = holds_left[channel];
+      channel = channel + 1 == channels_ ? 0 : channel + 1;
       const bool is_missing = std::isnan(stretch.samples[i]);
-      recording.is_blank.push_back(is_missing && left == 0);
+      if (is_missing && left == 0) recording.is_blank[first + i] = true;
       left = is_missing ? left - std::min<size_t>(left, 1) : config_.missing().hold_samples();
     }
     for (uint32_t channel = 0; channel < channels_; ++channel)
@@ -153,51 +191,68 @@ absl::Status Recordings::Filter(Passes& passes) {
   return FilterTwoWays(passes, config_, stretches_);
 }
 
-void Recordings::AnswerFrame(Recording& recording, int64_t time_ns, v1::BlockOutput& output) {
+void Recordings::AnswerFrames(Recording& recording, std::span<double> outputs) {
   const Stretch& stretch = stretches_[recording.stretches[recording.begun - 1]];
-  // `first_sample` is that of the frame whose blanks this output has.
-  const auto add = [&](size_t first_sample, google::protobuf::RepeatedField<double>& samples) {
-    for (size_t i = 0; i < channels_; ++i) {
-      samples.Add(recording.is_blank[first_sample + i]
-                      ? NAN
-                      : stretch.samples[recording.output * channels_ + i]);
-    }
-    ++recording.output;
-  };
-  if (!config_.has_every_seconds()) add(recording.sample, *output.mutable_samples());
-  while (config_.has_every_seconds() && recording.output < stretch.times_ns.size() &&
-         stretch.times_ns[recording.output] <= time_ns) {
-    const int64_t point_ns = stretch.times_ns[recording.output];
-    output.mutable_points()->add_times_ns(point_ns);
-    add(recording.sample - (point_ns < time_ns ? channels_ : 0),
-        *output.mutable_points()->mutable_samples());
+  std::copy_n(&stretch.samples[recording.output * channels_], outputs.size(), outputs.begin());
+  for (size_t i = 0; recording.has_missing && i < outputs.size(); ++i) {
+    if (recording.is_blank[recording.sample + i]) outputs[i] = NAN;
   }
-  recording.sample += channels_;
+  recording.output += outputs.size() / channels_;
+  recording.sample += outputs.size();
 }
 
-void Recordings::Answer(const std::string& key, size_t samples, std::span<const int64_t> times_ns,
-                        v1::BlockOutput& output) {
-  Recording& recording = recordings_[key];
-  output.set_key(key);
-  for (uint32_t frame = 0; frame < samples / channels_; ++frame) {
-    const FrameKind kind = recording.kinds[recording.frame++];
-    if (kind == FrameKind::kLate) {
-      output.add_late_frames(frame);
-      for (size_t i = 0; i < channels_; ++i) output.add_samples(NAN);
-      continue;
+void Recordings::AnswerPoints(Recording& recording, std::span<const int64_t> times_ns,
+                              v1::Points& points) {
+  const Stretch& stretch = stretches_[recording.stretches[recording.begun - 1]];
+  for (const int64_t time_ns : times_ns) {
+    for (size_t& point = recording.output;
+         point < stretch.times_ns.size() && stretch.times_ns[point] <= time_ns; ++point) {
+      points.add_times_ns(stretch.times_ns[point]);
+      // A point has the blanks of the last frame at or before it.
+      const size_t blanks = recording.sample - (stretch.times_ns[point] < time_ns ? channels_ : 0);
+      for (size_t i = 0; i < channels_; ++i) {
+        const bool is_blank = recording.has_missing && recording.is_blank[blanks + i];
+        points.add_samples(is_blank ? NAN : stretch.samples[point * channels_ + i]);
+      }
     }
-    if (kind == FrameKind::kStart) {
+    recording.sample += channels_;
+  }
+}
+
+void Recordings::Answer(const std::string& key, std::span<double> outputs,
+                        std::span<const int64_t> times_ns, v1::BlockOutput& output) {
+  Recording& recording = recordings_[key];
+  const size_t count = has_grid() ? times_ns.size() : outputs.size() / channels_;
+  const size_t first = std::exchange(recording.frame, recording.frame + count);
+  size_t done = 0;
+  const auto answer_until = [&](size_t end) {
+    if (end == done) return;
+    has_grid()
+        ? AnswerPoints(recording, times_ns.subspan(done, end - done), *output.mutable_points())
+        : AnswerFrames(recording, outputs.subspan(done * channels_, (end - done) * channels_));
+  };
+  for (auto at = recording.odd_frames.lower_bound(first);
+       at != recording.odd_frames.end() && at->first < first + count; ++at) {
+    const size_t frame = at->first - first;
+    answer_until(frame);
+    done = frame;
+    if (at->second == OddFrame::kStart) {
       ++recording.begun;
       recording.output = 0;
-    }
-    if (kind == FrameKind::kReplacing) {
-      // It shares the output of the frame that it replaced, whose points have been given.
-      if (config_.has_every_seconds()) continue;
+    } else if (at->second == OddFrame::kLate) {
+      output.add_late_frames(frame);
+      if (!has_grid()) std::fill_n(&outputs[frame * channels_], channels_, NAN);
+      ++done;
+    } else if (has_grid()) {
+      // The frame that this one replaced has given their points.
+      ++done;
+    } else {
+      // This frame shares the output of the one that it replaced.
       --recording.output;
       recording.sample -= channels_;
     }
-    AnswerFrame(recording, times_ns.empty() ? 0 : times_ns[frame], output);
   }
+  answer_until(count);
 }
 
 }  // namespace leadlag::client

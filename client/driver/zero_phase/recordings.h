@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/container/btree_map.h"
 #include "absl/container/flat_hash_map.h"
 #include "client/driver/zero_phase/two_ways.h"
 
@@ -28,22 +29,29 @@ class Recordings {
   // `cleaned` and `marks` are what a session with the CleaningConfig made of a series' next frames.
   void Record(const std::string& key, std::span<const int64_t> times_ns,
               std::span<const double> cleaned, const v1::BlockOutput& marks);
+  bool has_grid() const { return config_.has_every_seconds(); }
+
   // Once all has been recorded.
   absl::Status Filter(Passes& passes);
-  // For a series' next frames, from its first again.
-  void Answer(const std::string& key, size_t samples, std::span<const int64_t> times_ns,
+  // For a series' next frames, from its first again. It fills `outputs` unless there is a grid, and
+  // adds the late frames and any points to `output`.
+  void Answer(const std::string& key, std::span<double> outputs, std::span<const int64_t> times_ns,
               v1::BlockOutput& output);
 
  private:
-  enum class FrameKind : uint8_t { kNext, kLate, kStart, kReplacing };
+  // Later kinds take the place of earlier ones.
+  enum class OddFrame : uint8_t { kLate, kReplacing, kStart };
 
   struct Recording {
-    std::vector<FrameKind> kinds;
-    // For each sample that is not late: whether it is to have no output.
+    // By index, the frames that are not simply the next.
+    absl::btree_map<size_t, OddFrame> odd_frames;
+    size_t frames = 0;
+    bool has_missing = false;
+    // For each sample that is not late: whether it is to have no output. Empty if none is missing.
     std::vector<bool> is_blank;
     // From one start to the next.
     std::vector<size_t> stretches;
-    // How far the answers have got: in `kinds`, `is_blank`, `stretches` and the last of those.
+    // How far the answers have got: in the frames, `is_blank`, `stretches` and the last of those.
     size_t frame = 0;
     size_t sample = 0;
     size_t begun = 0;
@@ -51,7 +59,10 @@ class Recordings {
   };
 
   void FillBlanks(Recording& recording);
-  void AnswerFrame(Recording& recording, int64_t time_ns, v1::BlockOutput& output);
+  void AddFrames(Recording& recording, std::span<const double> samples,
+                 std::span<const int64_t> times_ns);
+  void AnswerFrames(Recording& recording, std::span<double> outputs);
+  void AnswerPoints(Recording& recording, std::span<const int64_t> times_ns, v1::Points& points);
 
   v1::FilterConfig config_;
   size_t channels_;

@@ -54,7 +54,7 @@ void RunTimeBackwards(Stretch& stretch, size_t channels) {
   std::ranges::reverse(stretch.times_ns);
   for (int64_t& time_ns : stretch.times_ns) time_ns = Mirrored(0, time_ns);
   std::ranges::reverse(stretch.samples);
-  for (size_t at = 0; at < stretch.samples.size(); at += channels)
+  for (size_t at = 0; channels > 1 && at < stretch.samples.size(); at += channels)
     std::ranges::reverse(std::span(stretch.samples).subspan(at, channels));
 }
 
@@ -72,7 +72,8 @@ void CutBack(const Ends& ends, size_t channels, Stretch& stretch) {
   if (!times_ns.empty() || stretch.samples.empty()) {
     first = std::ranges::lower_bound(times_ns, ends.first_ns) - times_ns.begin();
     end = std::ranges::upper_bound(times_ns, ends.last_ns) - times_ns.begin();
-    times_ns = {times_ns.begin() + first, times_ns.begin() + end};
+    times_ns.resize(end);
+    times_ns.erase(times_ns.begin(), times_ns.begin() + first);
   }
   stretch.samples.resize(end * channels);
   stretch.samples.erase(stretch.samples.begin(), stretch.samples.begin() + first * channels);
@@ -85,7 +86,7 @@ absl::Status FilterOneWay(Passes& passes, bool has_grid, std::vector<Stretch>& s
         {std::to_string(runs.size()), stretch.samples, stretch.samples, stretch.times_ns});
   LEADLAG_RETURN_IF_ERROR(passes.Filter(runs));
   for (size_t i = 0; has_grid && i < runs.size(); ++i) {
-    const v1::Points& points = runs[i].answer.points();
+    const v1::Points points = std::move(*runs[i].answer.mutable_points());
     stretches[i] = {{points.samples().begin(), points.samples().end()},
                     {points.times_ns().begin(), points.times_ns().end()}};
   }

@@ -1,5 +1,6 @@
 """Samples on their way into and out of a session."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Times = NDArray[np.int64]
 Indexes = NDArray[np.uint32]
-Rows = NDArray[np.intp]
+Rows = NDArray[np.integer[Any]]
 # By their names in BlockOutput; those that are empty may be left out.
 MarkLists = dict[str, Indexes]
 
@@ -71,12 +72,12 @@ class Frames:
 
 @dataclass
 class Outputs:
-    """One for each frame or, with `times`, for each point; `rows` then has the last frame at or before each."""
+    """One for each frame or, with `times`, for each point; `rows` then finds the last frame at or before each."""
 
     samples: Floats
     marks: MarkLists = field(default_factory=dict)
     times: Times | None = None
-    rows: Rows | None = None
+    rows: Callable[[], Rows] | None = None
 
 
 def moved(marks: MarkLists, rows: Rows | int, channels: int) -> MarkLists:

@@ -102,7 +102,6 @@ class Call:
 
     def read(self) -> Answer:
         if self._is_inherited():
-            # The driver then opens a stream of this process's own, and puts the states back.
             return _lost("the stream belongs to the process that this one was forked from")
         alarm = self._alarm
         alarm.deadline = time.monotonic() + alarm.seconds

@@ -206,11 +206,8 @@ class Runner:
     def _session(self, channels: list[str] | None) -> Session:
         now = self._now
         if now.session is not None:
-            if "session" in now.texts and now.session.process != os.getpid():
-                raise RuntimeError(
-                    "this filter's named session belongs to the process that this one was forked from; "
-                    "make the Filter after the fork, with a name for each process"
-                )
+            if now.session.process != os.getpid():
+                self._leave_parent(now.session)
             now.session.native.begin()
             return now.session
         if channels is None:
@@ -222,6 +219,17 @@ class Runner:
         now.session.native.restore(now.waiting)
         now.waiting = {}
         return now.session
+
+    def _leave_parent(self, session: Session) -> None:
+        """After a fork, gives up the parent's stream, so that the next work opens another."""
+        if "session" in self._now.texts:
+            raise RuntimeError(
+                "this filter's named session belongs to the process that this one was forked from; "
+                "make the Filter after the fork, with a name for each process"
+            )
+        session.native.begin()
+        session.native.end(False)
+        session.process = os.getpid()
 
     def _check_channels(self, source: Source) -> None:
         known = self._now.channels
@@ -259,4 +267,5 @@ def _put_back(outputs: Outputs, rows: Rows, frames: Frames) -> Outputs:
         samples[rows] = outputs.samples
         return Outputs(samples, marks)
     way = -1 if len(rows) and rows[0] > rows[-1] else 1
-    return Outputs(outputs.samples[::way], marks, outputs.times[::way], rows[outputs.rows][::way])
+    taken_rows = outputs.rows
+    return Outputs(outputs.samples[::way], marks, outputs.times[::way], lambda: rows[taken_rows()][::way])

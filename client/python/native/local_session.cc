@@ -29,12 +29,14 @@ struct Compiled {
 
 // The frames of a run that start at `first`, as many as make a part.
 struct Part {
-  // Copies the inputs to the outputs, where they will be filtered.
-  Part(const client::Run& run, size_t first, size_t channels)
+  // Copies the inputs to the outputs, where they will be filtered. A grid only reads them.
+  Part(const client::Run& run, size_t first, size_t channels, bool has_grid = false)
       : frames(std::min(run.inputs.size() / channels - first, kPartSamples / channels)),
-        samples(run.outputs.subspan(first * channels, frames * channels)),
+        samples((has_grid ? const_cast<double*>(run.inputs.data()) : run.outputs.data()) +
+                    first * channels,
+                frames * channels),
         times_ns(run.times_ns.empty() ? run.times_ns : run.times_ns.subspan(first, frames)) {
-    if (run.inputs.data() != run.outputs.data())
+    if (!has_grid && run.inputs.data() != run.outputs.data())
       std::ranges::copy(run.inputs.subspan(first * channels, samples.size()), samples.begin());
   }
 
@@ -161,10 +163,27 @@ class LocalSession : public Session {
 #undef LEADLAG_ADD
   }
 
-  // A part also ends once it has given a part's worth of points.
+  // Makes room for the points that the times' span suggests, so that they are not copied as they
+  // grow. A wild time could suggest any number, so there is a bound.
+  void ReservePoints(client::Run& run, int64_t every_ns) const {
+    if (run.times_ns.size() < kPartSamples / channels()) return;
+    const double span_ns =
+        static_cast<double>(run.times_ns.back()) - static_cast<double>(run.times_ns.front());
+    const double most =
+        std::min(16.0 * static_cast<double>(run.times_ns.size()),
+                 static_cast<double>(client::kLimitsOfArrays.samples_held / channels()));
+    const auto count =
+        static_cast<int>(std::clamp(span_ns / static_cast<double>(every_ns) + 2, 1.0, most));
+    run.answer.mutable_points()->mutable_times_ns()->Reserve(count);
+    run.answer.mutable_points()->mutable_samples()->Reserve(count * static_cast<int>(channels()));
+  }
+
+  // A part also ends once it has given two parts' worth of points.
   absl::Status FilterInParts(client::Run& run, uint64_t earlier_points, Interruptible& work) {
+    const int64_t every_ns = session_->tuning().own.rules.every_ns;
+    if (every_ns != 0) ReservePoints(run, every_ns);
     for (size_t first = 0; !work.ShouldStop();) {
-      const Part part(run, first, channels());
+      const Part part(run, first, channels(), /*has_grid=*/every_ns != 0);
       const bool is_last = (first + part.frames) * channels() == run.inputs.size();
       const session::Block block = {.key = run.key,
                                     .samples = part.samples,
@@ -180,7 +199,7 @@ class LocalSession : public Session {
         return absl::OkStatus();
       };
       const auto page = [&](const session::Stretch&) {
-        return std::optional(kPartSamples / channels());
+        return std::optional(2 * kPartSamples / channels());
       };
       session::Room room = {page};
       LEADLAG_RETURN_IF_ERROR(client::CountingFrom(

@@ -50,8 +50,7 @@ std::vector<v1::Warning> FilterTwoWays(Designer design, Opener open, const v1::F
   for (client::Run& run : runs) {
     const nb::gil_scoped_release unlocked;
     v1::BlockOutput output;
-    recordings.Answer(run.key, run.inputs.size(), run.times_ns, output);
-    if (!config.has_every_seconds()) std::ranges::copy(output.samples(), run.outputs.begin());
+    recordings.Answer(run.key, run.outputs, run.times_ns, output);
     run.answer.mutable_points()->Swap(output.mutable_points());
   }
   return passes.warnings;

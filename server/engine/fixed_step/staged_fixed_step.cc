@@ -6,12 +6,11 @@
 
 #include "base/marks.h"
 #include "server/engine/fixed_step/fixed_step.h"
+#include "server/engine/fixed_step/limited_steps.h"
 #include "server/engine/stages/stage_list.h"
 
 namespace leadlag::engine {
 namespace {
-
-constexpr size_t kTileFrames = 512;
 
 // Takes one channel through one tile of frames.
 class ChannelRun {
@@ -31,10 +30,7 @@ class ChannelRun {
     const size_t count = run_.values.size();
     AllStages::Process(run_);
     for (size_t i = 0; i < count;) {
-      size_t end = i + 1;
-      while (end < count && statuses_[end].kind == Arrival::kNext &&
-             !EndsBridge(end, statuses_[end - 1].missing_run))
-        ++end;
+      const size_t end = EndOfStretch(i);
       while (i < end) i = RunStretch(i, end);
     }
     DeadTimeStage::Delay(run_, first_delayed_);
@@ -43,6 +39,18 @@ class ChannelRun {
  private:
   bool EndsBridge(size_t i, uint32_t missing_before) const {
     return is_bridged_ && missing_before > 0 && statuses_[i].missing_run == 0;
+  }
+
+  size_t EndOfStretch(size_t first) const {
+    const size_t count = run_.values.size();
+    size_t end = first + 1;
+    while (end < count && statuses_[end].kind == Arrival::kNext &&
+           !EndsBridge(end, statuses_[end - 1].missing_run)) {
+      ++end;
+      if (statuses_[end - 1].missing_run == 0)
+        end += CountOrdinary(statuses_.data() + end, count - end);
+    }
+    return end;
   }
 
   // Only the first of these samples can start the channel or end a bridge. Returns how far it got.
@@ -64,19 +72,24 @@ class ChannelRun {
     } else if (EndsBridge(i, channel_.missing_run)) {
       BridgeStage::DrawLineTo(outlet_, channel_, run_.values[i]);
     }
-    size_t count = 0;
-    if (end - i >= kBlockLength && channel_.recent_count == 0 && !outlet_.has_limits()) {
-      count = kBlockLength * kernel_.filter_blocks(blocks_, channel_.values.data(), &run_.values[i],
-                                                   (end - i) / kBlockLength, channel_.last_input);
-    }
-    if (count == 0) {
-      run_.values[i] = Step(i);
-      count = 1;
-    }
-    for (end = i + count; i < end; ++i)
+    const size_t count = RunInBulk(run_.values.subspan(i, end - i));
+    if (count == 0) run_.values[i] = Step(i);
+    for (end = i + std::max<size_t>(count, 1); i < end; ++i) {
       run_.values[i] = outlet_.Show(run_.values[i], statuses_[i].missing_run);
+      // Those outputs are finite and within any limits, so an ordinary one is shown as it is.
+      if (statuses_[i].missing_run == 0 && !outlet_.wraps())
+        i += CountOrdinary(statuses_.data() + i + 1, end - i - 1);
+    }
     channel_.missing_run = statuses_[end - 1].missing_run;
     return end;
+  }
+
+  // Takes the inputs in bulk, up to any output that meets a limit or overflows. Returns how many.
+  size_t RunInBulk(std::span<double> values) {
+    if (outlet_.has_limits()) return StepWithinLimits(outlet_, channel_, values);
+    if (values.size() < kBlockLength || channel_.recent_count != 0) return 0;
+    return kBlockLength * kernel_.filter_blocks(blocks_, channel_.values.data(), values.data(),
+                                                values.size() / kBlockLength, channel_.last_input);
   }
 
   double Step(size_t i) {
@@ -96,7 +109,7 @@ class ChannelRun {
   }
 
   const Outlet outlet_;
-  std::array<SampleStatus, kTileFrames> statuses_;
+  std::array<SampleStatus, kLongestRun> statuses_;
   const SampleRun run_;
   bool is_bridged_;
   ChannelState& channel_;
@@ -114,16 +127,16 @@ void FilterStagedFixedStep(const Plan& plan, const Rules& rules, SeriesState& se
   StagesOf(plan, series);
   const size_t channels = series.channels.size();
   if (channels == 1) {
-    for (size_t first = 0; first < samples.size(); first += kTileFrames) {
-      const size_t count = std::min(kTileFrames, samples.size() - first);
+    for (size_t first = 0; first < samples.size(); first += kLongestRun) {
+      const size_t count = std::min(kLongestRun, samples.size() - first);
       ChannelRun(plan, rules, series, marks, 0, first, samples.subspan(first, count)).Filter();
     }
     return;
   }
   const size_t frames = samples.size() / channels;
-  std::array<double, kTileFrames> values;
-  for (size_t first = 0; first < frames; first += kTileFrames) {
-    const size_t count = std::min(kTileFrames, frames - first);
+  std::array<double, kLongestRun> values;
+  for (size_t first = 0; first < frames; first += kLongestRun) {
+    const size_t count = std::min(kLongestRun, frames - first);
     for (size_t index = 0; index < channels; ++index) {
       double* const column = &samples[first * channels + index];
       for (size_t i = 0; i < count; ++i) values[i] = column[i * channels];

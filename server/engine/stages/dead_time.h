@@ -104,10 +104,37 @@ struct DeadTimeStage : Stage {
   static void Delay(const SampleRun& run, size_t first) {
     DelayLine& line = run.stages.lines[run.channel];
     if (line.outputs.empty()) return;
-    for (size_t i = first; i < run.values.size(); ++i) {
-      std::swap(run.values[i], line.outputs[line.oldest]);
-      if (++line.oldest == line.outputs.size()) line.oldest = 0;
-      if (std::isnan(run.values[i])) run.marks.delayed_blank_samples.push_back(run.Position(i));
+    const std::span<double> values = run.values.subspan(first);
+    if (values.size() < kShortestScan) {
+      for (double& value : values) {
+        std::swap(value, line.outputs[line.oldest]);
+        if (++line.oldest == line.outputs.size()) line.oldest = 0;
+      }
+    } else {
+      PassThrough(line, values);
+    }
+    for (size_t i = 0; i < values.size(); ++i) {
+      if (std::isnan(values[i])) {
+        run.marks.delayed_blank_samples.push_back(run.Position(first + i));
+      } else if (values.size() - i > kShortestScan) {
+        i += CountWithin(values.subspan(i + 1), -HUGE_VAL, HUGE_VAL);
+      }
+    }
+  }
+
+  // The newest values take the places of the ring's oldest outputs, which go before the rest.
+  static void PassThrough(DelayLine& line, std::span<double> values) {
+    const size_t length = line.outputs.size();
+    const size_t count = std::min(values.size(), length);
+    std::array<double, kLongestRun> newest;
+    std::ranges::copy(values.last(count), newest.begin());
+    std::copy_backward(values.begin(), values.end() - count, values.end());
+    for (size_t done = 0; done < count;) {
+      const size_t more = std::min(count - done, length - line.oldest);
+      std::copy_n(&line.outputs[line.oldest], more, &values[done]);
+      std::copy_n(&newest[done], more, &line.outputs[line.oldest]);
+      line.oldest = line.oldest + more == length ? 0 : line.oldest + more;
+      done += more;
     }
   }
 

@@ -42,6 +42,7 @@ class IntakeStage : public Stage {
     for (size_t i = 0; i < run.values.size(); ++i) {
       if (!std::isnan(run.values[i]) && !SpikeStage::Rejects(run, i, period)) {
         Accept(run, i, period);
+        if (run.values.size() - i > kShortestScan && period == 0) i += AcceptCleanRun(run, i + 1);
         continue;
       }
       if (intake.started && intake.missing_run < UINT32_MAX) ++intake.missing_run;
@@ -78,6 +79,20 @@ class IntakeStage : public Stage {
     run.intake.missing_run = 0;
     value = InputOf(run, run.own.is_counter ? CounterStage::Follow(run, i)
                                             : AngleStage::Follow(run, i, period));
+  }
+
+  // Follows an accepted sample, and takes the next ones for as long as none is missing or a spike.
+  // Returns their number.
+  static size_t AcceptCleanRun(const SampleRun& run, size_t first) {
+    if (run.own.is_counter || run.own.is_rate || !run.intake.is_confirmed) return 0;
+    const size_t count = CountNear(run.values.subspan(first), run.intake.last, run.own.spike_size);
+    // Copying statuses in doubling runs is far quicker than writing them one by one.
+    SampleStatus* const statuses = run.statuses + first;
+    if (count > 0) statuses[0] = kOrdinary;
+    for (size_t done = 1; done < count; done *= 2)
+      std::copy_n(statuses, std::min(done, count - done), statuses + done);
+    run.intake.last = run.values[first + count - 1];
+    return count;
   }
 
   [[gnu::always_inline]] static void Hold(const SampleRun& run, size_t i) {

@@ -103,7 +103,8 @@ class Limiter {
     const double limit = std::clamp(output, limits_.low, limits_.high);
 
     // This is the state without the modes that die away.
-    std::array<double, kMaxStates> lasting = {};
+    std::array<double, kMaxStates> lasting;
+    lasting[0] = 0;
     for (size_t k = 0; k < order; ++k) lasting[k] = plan_.steady[k] * input;
     for (const LimitRule::Integral& integral : rule_.integrals)
       AddTo(integral, AmountOf(integral, state), lasting.data());

@@ -1,12 +1,14 @@
 // What every stage offers, and what it works on. docs/architecture.md says how to add one.
 #pragma once
 
+#include <bit>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "base/checks.h"
 #include "server/engine/sample.h"
+#include "server/engine/scans.h"
 
 namespace leadlag::engine {
 
@@ -16,7 +18,20 @@ struct SampleStatus {
   Arrival::Kind kind;
   // There was no good sample, so the value only repeats the last input.
   bool is_held;
+  // With no padding, statuses can be compared as whole words.
+  uint16_t unused = 0;
 };
+
+// The status of a good sample of a channel that is running.
+inline constexpr SampleStatus kOrdinary = {0, Arrival::kNext, false};
+
+// Returns how many of the first statuses are ordinary. It may return 0 for a short run.
+inline size_t CountOrdinary(const SampleStatus* statuses, size_t count) {
+  return count < kShortestScan ? 0
+                               : CountEqual(statuses, count, std::bit_cast<uint64_t>(kOrdinary));
+}
+
+inline constexpr size_t kLongestRun = 512;
 
 // Consecutive samples of one channel on their way to the filter. The values lie side by side, as
 // the block kernel takes them, and each stage rewrites them in place.

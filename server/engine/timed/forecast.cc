@@ -8,9 +8,9 @@
 
 namespace leadlag::engine {
 
-// The filter's state once it has taken every frame before `next_frame`. That counts from the
-// series' first frame in flight, so it holds as frames come and go.
-struct LookAhead {
+// The filter's state once it has taken every frame before `next_frame`. That counts every
+// frame that was ever in flight, so it holds as frames come and go.
+struct ForecastCache {
   uint64_t next_frame;
   std::array<uint64_t, kTimedHistory> steps_ns;
   decltype(SeriesState::channels) channels;
@@ -19,7 +19,7 @@ struct LookAhead {
 
 namespace {
 
-// Fewer frames than this are cheap to solve again. More take far more memory than a look-ahead,
+// Fewer frames than this are cheap to solve again. More take far more memory than the cache,
 // which therefore needs no count of its own.
 constexpr size_t kFewestFramesAhead = 64;
 
@@ -56,8 +56,8 @@ Solution Forecast::SolutionFrom(Nanoseconds ago_ns) {
   Solution solution(plan_, rules_, copy_, &stages);
 
   size_t furthest = frames.oldest;
-  // The frames' times tell how far behind a look-ahead is only while they span under 2^64 ns.
-  if (const LookAhead* const ahead = stages.look_ahead.get();
+  // The frames' times tell how far behind the cache is only while they span under 2^64 ns.
+  if (const ForecastCache* const ahead = stages.forecast_cache.get();
       ahead != nullptr && ahead->next_frame > frames.erased + frames.oldest &&
       frames.behind_ns < kNever) {
     furthest = ahead->next_frame - frames.erased;
@@ -70,13 +70,13 @@ Solution Forecast::SolutionFrom(Nanoseconds ago_ns) {
     }
   }
 
-  // A look-ahead must not have taken a frame that was only supposed.
+  // The cache must not have taken a frame that was only supposed.
   const Nanoseconds supposed_ns = before_ ? frames.behind_ns - before_->behind_ns : 0;
   solution.CatchUp(std::max(ago_ns, supposed_ns));
   if (solution.next() >= furthest + kFewestFramesAhead) {
-    stages.look_ahead = std::make_shared<const LookAhead>(
-        LookAhead{frames.erased + solution.next(), copy_.clock.steps_ns, copy_.channels,
-                  copy_.stages->bridges});
+    stages.forecast_cache = std::make_shared<const ForecastCache>(
+        ForecastCache{frames.erased + solution.next(), copy_.clock.steps_ns, copy_.channels,
+                      copy_.stages->bridges});
   }
   return solution;
 }

@@ -8,6 +8,8 @@
 #include "server/engine/flush_to_zero.h"
 #include "server/engine/sample.h"
 #include "server/engine/stages/intake.h"
+#include "server/engine/timed/clean_frames.h"
+#include "server/engine/timed/due_points.h"
 #include "server/engine/timed/forecast.h"
 #include "server/engine/timed/frame_clock.h"
 #include "server/engine/timed/solution.h"
@@ -17,47 +19,6 @@
 
 namespace leadlag::engine {
 namespace {
-
-// The points that are due: a stretch of a grid, or a single point if there is no grid.
-struct Due {
-  int64_t first_ns = 0;
-  uint64_t count = 0;
-};
-
-int64_t FloorDivide(int64_t value, int64_t divisor) {
-  return value / divisor - (value % divisor < 0 ? 1 : 0);
-}
-
-int64_t GivenUntil(const Clock& clock) {
-  return std::max(clock.last_time_ns, clock.given_until_ns);
-}
-
-// Returns the points in (after_ns, until_ns].
-Due PointsBetween(int64_t every_ns, int64_t after_ns, int64_t until_ns) {
-  if (until_ns <= after_ns) return {};
-  if (every_ns == 0) return {until_ns, 1};
-  const int64_t before = FloorDivide(after_ns, every_ns);
-  const uint64_t count = Elapsed(before, FloorDivide(until_ns, every_ns));
-  return count == 0 ? Due() : Due{(before + 1) * every_ns, count};
-}
-
-Due DueByFrame(const Rules& rules, const Clock& clock, int64_t time_ns) {
-  if (IsNextFrame(rules, clock, time_ns))
-    return PointsBetween(rules.every_ns, GivenUntil(clock), time_ns);
-  const bool goes_back = clock.started && time_ns <= clock.last_time_ns;
-  const bool is_new =
-      goes_back ? clock.late_run >= rules.late_limit : time_ns > clock.given_until_ns;
-  return {time_ns, is_new && time_ns % rules.every_ns == 0 ? 1U : 0U};
-}
-
-Due DueInSilence(const Rules& rules, const Clock& clock, int64_t until_ns) {
-  if (!clock.started || until_ns <= clock.last_time_ns) return {};
-  if (Elapsed(clock.last_time_ns, until_ns) > LongestStep(rules, clock)) {
-    if (rules.every_ns == 0) return {};
-    until_ns = static_cast<int64_t>(Nanoseconds{clock.last_time_ns} + LongestStep(rules, clock));
-  }
-  return PointsBetween(rules.every_ns, GivenUntil(clock), until_ns);
-}
 
 Nanoseconds DelayOf(const Plan& plan) { return std::get<TimedPlan>(plan.motion).delay_ns; }
 
@@ -124,16 +85,17 @@ class StagedRun {
     Clock clock = series_.clock;
     if (starts_over) clock.given_until_ns = clock.last_time_ns;
     const Due due = DueByFrame(rules_, clock, time_ns);
-    if (due.count > room) {
-      if (room > 0) GiveSome(frame, time_ns, samples, due, most_points, points);
-      return due.count - room;
-    }
-    if (!PutInFlight(frame, time_ns, samples)) return 0;
-    stages_.awaits_frame = false;
+    if (due.count > 0 && room == 0) return due.count;
     if (starts_over) {
       series_.clock.given_until_ns = clock.given_until_ns;
       marks_.clock_reset_frames.push_back(static_cast<uint32_t>(frame));
     }
+    if (due.count > room) {
+      GiveSome(frame, time_ns, samples, due, most_points, points);
+      return due.count - room;
+    }
+    if (!PutInFlight(frame, time_ns, samples)) return 0;
+    stages_.awaits_frame = false;
     Solution solution(plan_, rules_, series_);
     AddPoints(plan_, rules_, solution, time_ns, due, most_points, series_, points);
     solution.CatchUp(DelayOf(plan_));
@@ -211,8 +173,16 @@ void FilterStagedTimed(const Plan& plan, const Rules& rules, SeriesState& series
                        std::span<double> samples, std::span<const int64_t> times_ns, Marks& marks) {
   if (times_ns.empty()) return;
   StagedRun run(plan, rules, series, marks);
-  for (size_t frame = 0; frame < times_ns.size(); ++frame)
-    run.FilterFrame(frame, times_ns[frame], &samples[frame * series.channels.size()]);
+  const size_t channels = series.channels.size();
+  const bool only_checks = StagesOnlyCheck(plan, rules);
+  for (size_t frame = 0; frame < times_ns.size();) {
+    const size_t clean =
+        only_checks ? FilterCleanFrames(plan, rules, series, samples.subspan(frame * channels),
+                                        times_ns.subspan(frame), frame, marks)
+                    : 0;
+    if (clean == 0) run.FilterFrame(frame, times_ns[frame], &samples[frame * channels]);
+    frame += std::max<size_t>(clean, 1);
+  }
 }
 
 Progress FilterToGrid(const Plan& plan, const Rules& rules, SeriesState& series,
@@ -223,10 +193,20 @@ Progress FilterToGrid(const Plan& plan, const Rules& rules, SeriesState& series,
   Progress progress;
   if (times_ns.empty()) return progress;
   StagedRun run(plan, rules, series, marks);
-  for (size_t& frame = progress.frames; frame < times_ns.size(); ++frame) {
-    progress.points_left = run.FilterFrameToGrid(
-        frame, times_ns[frame], &samples[frame * series.channels.size()], most_points, points);
-    if (progress.points_left > 0 || WorkMeter::IsSpent()) break;
+  const size_t channels = series.channels.size();
+  const bool only_checks = StagesOnlyCheck(plan, rules);
+  for (size_t& frame = progress.frames; frame < times_ns.size() && !WorkMeter::IsSpent();) {
+    const size_t clean =
+        only_checks
+            ? FilterCleanFramesToGrid(plan, rules, series, samples.subspan(frame * channels),
+                                      times_ns.subspan(frame), frame, most_points, marks, points)
+            : 0;
+    if (clean == 0) {
+      progress.points_left = run.FilterFrameToGrid(frame, times_ns[frame],
+                                                   &samples[frame * channels], most_points, points);
+      if (progress.points_left > 0) break;
+    }
+    frame += std::max<size_t>(clean, 1);
   }
   series.offset += progress.frames;
   return progress;
@@ -236,7 +216,17 @@ double CountPoints(const Rules& rules, Clock& clock, std::span<const int64_t> ti
                    std::optional<int64_t> until_ns) {
   double count = 0;
   Marks unwanted;
-  for (const int64_t time_ns : times_ns) {
+  for (size_t i = 0; i < times_ns.size(); ++i) {
+    // A run of next frames has the points that one frame at its end would have.
+    if (rules.every_ns != 0 && times_ns.size() - i > kShortestScan &&
+        IsNextFrame(rules, clock, times_ns[i])) {
+      i += CountRising(times_ns.subspan(i + 1), times_ns[i], rules.max_gap_ns);
+      count +=
+          static_cast<double>(PointsBetween(rules.every_ns, GivenUntil(clock), times_ns[i]).count);
+      TakeFrame(clock, times_ns[i]);
+      continue;
+    }
+    const int64_t time_ns = times_ns[i];
     if (rules.every_ns != 0) count += static_cast<double>(DueByFrame(rules, clock, time_ns).count);
     if (IsNextFrame(rules, clock, time_ns) ||
         JudgeOddFrame(rules, clock, time_ns, 0, unwanted, [] { return false; }) != OddFrame::kLate)

@@ -4,10 +4,12 @@
 #include <array>
 #include <bit>
 #include <cstring>
+#include <limits>
 #include <utility>
 
 #include "leadlag/engine/engine.h"
 #include "server/engine/dispatch.h"
+#include "server/engine/timed/clean_frames.h"
 #include "server/engine/timed/frame_clock.h"
 #include "server/engine/timed/timed_move.h"
 
@@ -38,7 +40,8 @@ HWY_INLINE bool IsOrdinary(const ChannelState& channel) {
 }
 
 // One channel of order 1. Only a multiplication and two additions wait for the sample before.
-template <size_t kTerms>
+// It replaces each sample with its output or, if asked, with the state after it.
+template <size_t kTerms, bool kGivesStates = false>
 size_t FilterFirstOrder(const Plan& plan, const Rules& rules, SeriesState& series, double* samples,
                         std::span<const int64_t> times_ns) {
   constexpr size_t kLongestTile = 512;
@@ -91,7 +94,11 @@ size_t FilterFirstOrder(const Plan& plan, const Rules& rules, SeriesState& serie
         states[k] = next = FirstOrderMove{gains[i + k], pushes[i + k]}.From(next);
       double sum = 0;
 #pragma GCC unroll 8
-      for (size_t k = 0; k < kGroup; ++k) sum += states[k] += direct * inputs[i + k + 1];
+      for (size_t k = 0; k < kGroup; ++k) {
+        const double output = states[k] + direct * inputs[i + k + 1];
+        sum += output;
+        if constexpr (!kGivesStates) states[k] = output;
+      }
       if (!std::isfinite(sum)) break;
       std::copy_n(states.begin(), kGroup, samples + done + i);
       state = next;
@@ -102,7 +109,7 @@ size_t FilterFirstOrder(const Plan& plan, const Rules& rules, SeriesState& serie
       const double output = next + direct * inputs[i + 1];
       // An input that is not finite makes the output so, even times zero.
       if (!std::isfinite(output)) break;
-      samples[done + i] = output;
+      samples[done + i] = kGivesStates ? next : output;
       state = next;
     }
     done += i;
@@ -112,6 +119,64 @@ size_t FilterFirstOrder(const Plan& plan, const Rules& rules, SeriesState& serie
   }
   channel.values[0] = state;
   return done;
+}
+
+// Each point is solved from the frame at or before it, as Solution does, so the points do not wait
+// for one another.
+template <size_t kTerms>
+TimedKernel::Taken FilterToPoints(const Plan& plan, const Rules& rules, SeriesState& series,
+                                  const double* samples, std::span<const int64_t> times_ns,
+                                  std::span<const int64_t> points_ns, double* outputs) {
+  const auto& timed = std::get<TimedPlan>(plan.motion);
+  const double direct = plan.direct;
+  // The frame before the tile comes first, and a spare frame last.
+  std::array<int64_t, kGridTile + 2> times;
+  std::array<double, kGridTile + 2> inputs;
+  std::array<double, kGridTile + 2> states;
+  times[0] = series.clock.last_time_ns;
+  inputs[0] = series.channels[0].last_input;
+  states[0] = series.channels[0].values[0];
+  std::ranges::copy(times_ns, &times[1]);
+  std::copy_n(samples, times_ns.size(), &inputs[1]);
+  std::copy_n(samples, times_ns.size(), &states[1]);
+  const size_t frames = FilterFirstOrder<kTerms, true>(plan, rules, series, &states[1], times_ns);
+  times[frames + 1] = INT64_MAX;
+  inputs[frames + 1] = 0;
+
+  const size_t count = std::ranges::upper_bound(points_ns, times[frames]) - points_ns.begin();
+  alignas(64) std::array<double, 2 * kGridTile> elapsed;
+  alignas(64) std::array<double, 2 * kGridTile> steps;
+  alignas(64) std::array<double, 2 * kGridTile> firsts;
+  alignas(64) std::array<double, 2 * kGridTile> lasts;
+  for (size_t i = 0, frame = 0; i < count; ++i) {
+    // The next frame is usually one on, or none, and a branch could not foresee which.
+    const int64_t point_ns = points_ns[i];
+    frame += times[frame + 1] <= point_ns ? 1 : 0;
+    while (times[frame + 1] <= point_ns) ++frame;
+    elapsed[i] = static_cast<double>(points_ns[i] - times[frame]);
+    steps[i] = static_cast<double>(static_cast<int64_t>(Elapsed(times[frame], times[frame + 1])));
+    firsts[i] = inputs[frame];
+    lasts[i] = inputs[frame + 1];
+    outputs[i] = states[frame];
+  }
+  // The compiler knows that no store can change this copy.
+  const TimedPlan first_order = {.pole = timed.pole, .input = timed.input};
+  for (size_t i = 0; i < count; ++i) {
+    // Adding 0 is the curvature's term in Course, which turns a slope of -0 into 0.
+    const double slope = kTerms == 1 ? 0 : (lasts[i] - firsts[i]) / steps[i];
+    const double input = firsts[i] + elapsed[i] * (slope + 0.0);
+    const double state =
+        FirstOrderMoveOver<kTerms>(first_order, elapsed[i], firsts[i], input).From(outputs[i]);
+    lasts[i] = state + direct * input;
+    firsts[i] = outputs[i] + direct * firsts[i];
+  }
+  for (size_t i = 0; i < count; ++i) {
+    const double between = lasts[i];
+    const double at_frame = firsts[i];
+    const double output = elapsed[i] == 0 ? at_frame : between;
+    outputs[i] = std::abs(output) <= std::numeric_limits<double>::max() ? output : kNoOutput;
+  }
+  return {frames, count};
 }
 
 // Channels side by side, with a row of `stride` for each entry of their states.
@@ -304,15 +369,23 @@ HWY_INLINE void MoveInTurns(const TimedPlan& timed, SeriesState* const* series,
   for (size_t r = 0; r < kCount; ++r) std::memcpy(&states[r], &now[r], kOrder * sizeof(double));
 }
 
+// Whether a row needs nothing but its step's arithmetic. `checks` is null if there are no stages.
+HWY_INLINE bool IsOrdinaryRow(const Rules& rules, const ChannelRules* checks,
+                              const SeriesState& one, double sample, int64_t time_ns) {
+  return IsNextFrame(rules, one.clock, time_ns) && IsOrdinary(one.channels[0]) &&
+         (checks == nullptr ||
+          (IsCalm(one) && IsCleanSample(*checks, one.channels[0].last_input, sample)));
+}
+
 // Takes `kCount` rows, or else changes nothing and returns false.
 template <size_t kOrder, size_t kTerms, size_t kCount>
 HWY_INLINE bool FilterSomeRows(const Plan& plan, const TimedPlan& timed, const Rules& rules,
-                               SeriesState* const* series, double* samples,
-                               const int64_t* times_ns) {
+                               const ChannelRules* checks, SeriesState* const* series,
+                               double* samples, const int64_t* times_ns) {
   std::array<uint64_t, kCount> steps_ns;
   for (size_t r = 0; r < kCount; ++r) {
     const SeriesState& one = *series[r];
-    if (!IsNextFrame(rules, one.clock, times_ns[r]) || !IsOrdinary(one.channels[0])) return false;
+    if (!IsOrdinaryRow(rules, checks, one, samples[r], times_ns[r])) return false;
     for (size_t earlier = 0; earlier < r; ++earlier) {
       if (series[earlier] == series[r]) return false;
     }
@@ -337,10 +410,67 @@ HWY_INLINE bool FilterSomeRows(const Plan& plan, const TimedPlan& timed, const R
     ChannelState& channel = series[r]->channels[0];
     std::memcpy(channel.values.data(), &states[r], kOrder * sizeof(double));
     channel.last_input = std::exchange(samples[r], outputs[r]);
+    if (checks != nullptr) NoteCleanFrame(steps_ns[r], channel.last_input, *series[r]);
     TakeFrame(series[r]->clock, times_ns[r]);
     ++series[r]->offset;
   }
   return true;
+}
+
+// Rows of order 1 whose steps have a closed form. Their moves need only the times and the inputs,
+// so they are worked out in vectors before any state is touched. Returns the number done.
+template <size_t kTerms>
+HWY_INLINE size_t FilterFirstOrderRows(const Plan& plan, const TimedPlan& timed, const Rules& rules,
+                                       const ChannelRules* checks,
+                                       std::span<SeriesState* const> series, double* samples,
+                                       const int64_t* times_ns) {
+  constexpr size_t kTile = 64;
+  const TimedPlan first_order = {.pole = timed.pole, .input = timed.input};
+  const double direct = plan.direct;
+  std::array<uint64_t, kTile> steps_ns;
+  std::array<double*, kTile> states;
+  alignas(64) std::array<double, kTile> steps;
+  alignas(64) std::array<double, kTile> last_inputs;
+  alignas(64) std::array<double, kTile> gains;
+  alignas(64) std::array<double, kTile> pushes;
+  size_t count = 0;
+  for (const size_t most = std::min(kTile, series.size()); count < most; ++count) {
+    SeriesState& one = *series[count];
+    if (!IsOrdinaryRow(rules, checks, one, samples[count], times_ns[count]) ||
+        one.clock.late_run != 0 || one.clock.silent_ns != 0 || !std::isfinite(samples[count]))
+      break;
+    steps[count] =
+        static_cast<double>(steps_ns[count] = Elapsed(one.clock.last_time_ns, times_ns[count]));
+    if (!HasClosedForm(first_order, steps[count])) break;
+    // A series may come again in this tile, so these two move on at once.
+    ChannelState& channel = one.channels[0];
+    last_inputs[count] = std::exchange(channel.last_input, samples[count]);
+    one.clock.last_time_ns = times_ns[count];
+    states[count] = channel.values.data();
+  }
+  for (size_t r = 0; r < count; ++r) {
+    const FirstOrderMove move =
+        FirstOrderMoveOver<kTerms>(first_order, steps[r], last_inputs[r], samples[r]);
+    gains[r] = move.gain;
+    pushes[r] = move.push;
+  }
+  size_t done = 0;
+  for (; done < count; ++done) {
+    const double state = FirstOrderMove{gains[done], pushes[done]}.From(*states[done]);
+    const double output = state + direct * samples[done];
+    if (!std::isfinite(output)) break;
+    if (checks != nullptr) NoteCleanFrame(steps_ns[done], samples[done], *series[done]);
+    *states[done] = state;
+    samples[done] = output;
+    ++series[done]->offset;
+  }
+  // The rows from an overflow on are taken back, and left to the caller.
+  for (size_t r = count; r-- > done;) {
+    series[r]->channels[0].last_input = last_inputs[r];
+    series[r]->clock.last_time_ns =
+        static_cast<int64_t>(static_cast<uint64_t>(times_ns[r]) - steps_ns[r]);
+  }
+  return done;
 }
 
 template <size_t kOrder, size_t kTerms>
@@ -349,13 +479,20 @@ size_t FilterRows(const Plan& plan, const Rules& rules, std::span<SeriesState* c
   constexpr size_t kTogether = kOrder == 1 ? 1 : 4;
   const auto& timed = std::get<TimedPlan>(plan.motion);
   size_t done = 0;
+  const ChannelRules* const checks = HasStages(plan, rules) ? &RulesOf(rules, 0) : nullptr;
   while (done < series.size()) {
+    if constexpr (kOrder == 1) {
+      const size_t count = FilterFirstOrderRows<kTerms>(
+          plan, timed, rules, checks, series.subspan(done), samples + done, times_ns + done);
+      done += count;
+      if (count > 0) continue;
+    }
     if (kTogether > 1 && series.size() - done >= kTogether &&
-        FilterSomeRows<kOrder, kTerms, kTogether>(plan, timed, rules, &series[done], samples + done,
-                                                  times_ns + done)) {
+        FilterSomeRows<kOrder, kTerms, kTogether>(plan, timed, rules, checks, &series[done],
+                                                  samples + done, times_ns + done)) {
       done += kTogether;
-    } else if (FilterSomeRows<kOrder, kTerms, 1>(plan, timed, rules, &series[done], samples + done,
-                                                 times_ns + done)) {
+    } else if (FilterSomeRows<kOrder, kTerms, 1>(plan, timed, rules, checks, &series[done],
+                                                 samples + done, times_ns + done)) {
       ++done;
     } else {
       break;
@@ -369,8 +506,10 @@ const TimedKernel* KernelOfOrder(size_t order, size_t terms) {
   if constexpr (kOrder < kHighestOrder) {
     if (order > kOrder) return KernelOfOrder<kOrder + 1>(order, terms);
   }
-  static constexpr TimedKernel kHeld = {&FilterFrames<kOrder, 1>, &FilterRows<kOrder, 1>};
-  static constexpr TimedKernel kJoined = {&FilterFrames<kOrder, 2>, &FilterRows<kOrder, 2>};
+  static constexpr TimedKernel kHeld = {&FilterFrames<kOrder, 1>, &FilterRows<kOrder, 1>,
+                                        &FilterToPoints<1>};
+  static constexpr TimedKernel kJoined = {&FilterFrames<kOrder, 2>, &FilterRows<kOrder, 2>,
+                                          &FilterToPoints<2>};
   return terms == 1 ? &kHeld : &kJoined;
 }
 
@@ -391,7 +530,7 @@ namespace leadlag::engine {
 HWY_EXPORT(TimedKernelFor);
 
 const TimedKernel* ChooseTimedKernel(const Plan& plan, const Rules& rules) {
-  if (!plan.timed() || !rules.angles.empty() || HasStages(plan, rules)) return nullptr;
+  if (!plan.timed() || !StagesOnlyCheck(plan, rules)) return nullptr;
   return HWY_DYNAMIC_DISPATCH(TimedKernelFor)(plan.order, std::get<TimedPlan>(plan.motion));
 }
 

@@ -127,7 +127,9 @@ class BatchRun {
     tally_.Add(result.state.offset - result.offset, result.shape.channels, result.marks);
     SetMarks(result.marks, output);
     if (watches_size_) bytes_ += output.ByteSizeLong() + 5;
-    if (bytes_ <= kRoomForOutputs) return absl::OkStatus();
+    // A grid's first answers may bring warnings, and only a page has kept room for those.
+    const size_t spare = has_grid_ && !batch_.paged() ? kRoomForWarnings / 4 : 0;
+    if (bytes_ + spare <= kRoomForOutputs) return absl::OkStatus();
     // The refusal for points names their key, and has better advice.
     if (result.remainder) return EndEarly(*result.remainder, /*is_paged=*/false);
     return Exhausted(

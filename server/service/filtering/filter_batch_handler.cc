@@ -91,7 +91,7 @@ class FilterBatchHandler : public Handler {
     const auto filter = [this, &batch, &output] {
       return FilterBatch(*session_, batch, /*with_states=*/true, output, caller_.backend.counters);
     };
-    return Metered(caller_.backend, Pool::kPolling, filter,
+    return Metered(caller_, Pool::kPolling, filter,
                    [this, &output](const absl::Status& status) -> Outcome {
                      LEADLAG_RETURN_IF_ERROR(status);
                      exchange_->response.mutable_blocks()->Swap(output.mutable_blocks());
@@ -100,12 +100,13 @@ class FilterBatchHandler : public Handler {
   }
 
   Outcome RunRows() {
-    LEADLAG_RETURN_IF_ERROR(AddKeys(exchange_->request.rows(), keys_));
-    const auto filter = [this] {
+    const auto filter = [this]() -> absl::Status {
+      // An earlier try may have added the keys already.
+      if (keys_.size() == 0) LEADLAG_RETURN_IF_ERROR(AddKeys(exchange_->request.rows(), keys_));
       return FilterRows(*session_, keys_, *exchange_->request.mutable_rows(), /*with_states=*/true,
                         *exchange_->response.mutable_rows(), caller_.backend.counters);
     };
-    return Metered(caller_.backend, Pool::kPolling, filter, [this](const absl::Status& status) {
+    return Metered(caller_, Pool::kPolling, filter, [this](const absl::Status& status) {
       return status.ok() ? Conclude() : status;
     });
   }

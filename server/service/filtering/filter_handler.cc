@@ -101,12 +101,11 @@ class FilterHandler : public Handler {
   }
 
   Outcome Filter() {
-    if (request().has_rows()) {
-      const absl::Status added = AddKeys(request().rows(), session_->keys());
-      if (!added.ok()) return Refuse(added);
-      has_added_keys_ = true;
-    }
-    const auto filter = [this] {
+    const auto filter = [this]() -> absl::Status {
+      if (request().has_rows() && !has_added_keys_) {
+        LEADLAG_RETURN_IF_ERROR(AddKeys(request().rows(), session_->keys()));
+        has_added_keys_ = true;
+      }
       return request().has_rows()
                  ? session_->Filter(*request().mutable_rows(), *response().mutable_rows())
                  : session_->Filter(*request().mutable_batch(), *response().mutable_batch());
@@ -115,7 +114,7 @@ class FilterHandler : public Handler {
     const Pool first = is_paging_            ? Pool::kBulk
                        : session_->MayWait() ? Pool::kQuick
                                              : Pool::kPolling;
-    return Metered(caller_.backend, first, filter,
+    return Metered(caller_, first, filter,
                    [this](const absl::Status& status) { return JudgeAndAnswer(status); });
   }
 
@@ -151,7 +150,7 @@ class FilterHandler : public Handler {
   }
 
   Outcome ChangeSession(std::function<absl::Status()> change) {
-    return Metered(caller_.backend, Pool::kQuick, std::move(change),
+    return Metered(caller_, Pool::kQuick, std::move(change),
                    [this](const absl::Status& status) { return Answer(status); });
   }
 

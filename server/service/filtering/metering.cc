@@ -1,47 +1,53 @@
 #include "server/service/filtering/metering.h"
 
+#include <array>
 #include <utility>
 
 namespace leadlag::rpc {
 namespace {
 
-constexpr uint64_t kPollingBudget = 1'000'000;
-constexpr uint64_t kQuickBudget = 10'000'000;
+// These are in the order of Pool. The last is a limit only so that the work can be cancelled.
+constexpr std::array<uint64_t, 4> kFilteringBudgets = {1'000'000, 10'000'000, 200'000'000,
+                                                       WorkMeter::kNoLimit - 1};
 
 struct MeteredWork {
   // NOLINTBEGIN(misc-no-recursion): once for each pool.
-  Outcome Try(uint64_t budget) && {
+  Outcome Try(size_t pool) && {
     absl::Status status;
     uint64_t spent = 0;
     {
-      const WorkMeter meter(budget);
+      const WorkMeter meter(kFilteringBudgets[pool], &caller.cancelled);
       status = work();
       spent = meter.spent();
     }
     if (!WorkMeter::WasStopped(status)) return then(status);
-    return std::move(*this).Defer(/*is_quick=*/spent <= kQuickBudget);
+    if (caller.cancelled()) return absl::CancelledError("the client cancelled, or is gone");
+    while (spent > kFilteringBudgets[pool]) ++pool;
+    return std::move(*this).Defer(pool);
   }
 
-  Outcome Defer(bool is_quick) && {
-    WorkerPool& pool = is_quick ? backend.quick_workers : backend.bulk_workers;
-    return Deferred{&pool, [self = std::move(*this), is_quick]() mutable {
-                      return std::move(self).Try(is_quick ? kQuickBudget : WorkMeter::kNoLimit);
+  Outcome Defer(size_t pool) && {
+    Backend& backend = caller.backend;
+    const std::array workers = {&backend.quick_workers, &backend.bulk_workers,
+                                &backend.long_workers};
+    return Deferred{workers[pool - 1], [self = std::move(*this), pool]() mutable {
+                      return std::move(self).Try(pool);
                     }};
   }
   // NOLINTEND(misc-no-recursion)
 
-  Backend& backend;
+  const Caller& caller;
   std::function<absl::Status()> work;
   std::function<Outcome(const absl::Status&)> then;
 };
 
 }  // namespace
 
-Outcome Metered(Backend& backend, Pool first, std::function<absl::Status()> work,
+Outcome Metered(const Caller& caller, Pool first, std::function<absl::Status()> work,
                 std::function<Outcome(const absl::Status&)> then) {
-  MeteredWork metered = {backend, std::move(work), std::move(then)};
-  if (first == Pool::kPolling) return std::move(metered).Try(kPollingBudget);
-  return std::move(metered).Defer(/*is_quick=*/first == Pool::kQuick);
+  MeteredWork metered = {caller, std::move(work), std::move(then)};
+  const auto pool = static_cast<size_t>(first);
+  return first == Pool::kPolling ? std::move(metered).Try(pool) : std::move(metered).Defer(pool);
 }
 
 }  // namespace leadlag::rpc

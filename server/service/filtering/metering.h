@@ -16,11 +16,12 @@
 
 namespace leadlag::rpc {
 
-enum class Pool : uint8_t { kPolling, kQuick, kBulk };
+enum class Pool : uint8_t { kPolling, kQuick, kBulk, kLong };
 
 // `work` may run more than once, and changes nothing if it fails. `then` runs once, on the same
-// thread. Work that may wait for a lock must not start on a polling thread.
-Outcome Metered(Backend& backend, Pool first, std::function<absl::Status()> work,
+// thread, unless the call is cancelled. Work that may wait for a lock must not start on a polling
+// thread.
+Outcome Metered(const Caller& caller, Pool first, std::function<absl::Status()> work,
                 std::function<Outcome(const absl::Status&)> then);
 
 // For work that takes `cost` at most, and that could not be stopped part-way.

@@ -24,7 +24,7 @@ inline size_t LongestOutputBytes(const session::Tuning& tuning) {
 }
 
 inline size_t MarkBytes(const engine::Marks& marks) {
-  // An index within a message takes three bytes, and so does a list's length.
+  // An index takes up to three bytes, and a list's tag and length take five.
   size_t bytes = 0;
 #define LEADLAG_ADD(list, unit, noun) bytes += marks.list.empty() ? 0 : 5 + 3 * marks.list.size();
   LEADLAG_FOR_EACH_MARK(LEADLAG_ADD)

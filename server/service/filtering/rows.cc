@@ -19,6 +19,10 @@ std::span<const uint32_t> NumbersOf(const auto& message) {
   return {message.series().data(), static_cast<size_t>(message.series_size())};
 }
 
+size_t CountSeriesNamed(const v1::Rows& rows) {
+  return rows.series_size() + rows.states().series_size() + rows.fetch_states_size();
+}
+
 session::Rows ViewOf(v1::Rows& rows, const session::StateShape& shape) {
   return {NumbersOf(rows),
           {rows.mutable_samples()->mutable_data(), static_cast<size_t>(rows.samples_size())},
@@ -52,6 +56,13 @@ absl::Status TooLong() {
 
 absl::Status AddStates(session::Session& session, session::KeyTable& keys, const v1::Rows& rows,
                        v1::States& states) {
+  const std::span<const uint32_t> fetched(rows.fetch_states().data(), rows.fetch_states_size());
+  for (const uint32_t number : fetched) {
+    if (number >= keys.size()) {
+      return BadField("fetch_states", "has {}, but the table has {} keys, which count from 0",
+                      number, keys.size());
+    }
+  }
   size_t bytes = 0;
   const auto add = [&](uint32_t number, std::string state) {
     const bool may_go_on = WorkMeter::Spend(engine::CopyCost(state.size()));
@@ -60,7 +71,7 @@ absl::Status AddStates(session::Session& session, session::KeyTable& keys, const
     states.add_states(std::move(state));
     return may_go_on && bytes <= kRoomForOutputs;
   };
-  session.VisitStates(keys, {NumbersOf(rows.states()), NumbersOf(rows)}, add);
+  session.VisitStates(keys, {NumbersOf(rows.states()), NumbersOf(rows), fetched}, add);
   if (WorkMeter::IsSpent()) return WorkMeter::Stopped();
   return bytes <= kRoomForOutputs ? absl::OkStatus() : TooLong();
 }
@@ -69,9 +80,7 @@ absl::Status AnswerRows(session::Session& session, session::KeyTable& keys, v1::
                         bool with_states, v1::RowsOutput& output, Counters& counters) {
   const session::Tuning& tuning = session.tuning();
   const bool has_grid = tuning.options.every_seconds.has_value();
-  const size_t states =
-      with_states ? std::min<size_t>(keys.size(), rows.series_size() + rows.states().series_size())
-                  : 0;
+  const size_t states = with_states ? std::min<size_t>(keys.size(), CountSeriesNamed(rows)) : 0;
   const bool may_not_fit =
       has_grid || rows.samples_size() * LongestOutputBytes(tuning) +
                           states * (tuning.LongestStateBytes() + kBytesBesideState) >
@@ -95,8 +104,9 @@ absl::Status AnswerRows(session::Session& session, session::KeyTable& keys, v1::
                ? TooLong()
                : absl::OkStatus();
   };
-  LEADLAG_RETURN_IF_ERROR(may_not_fit || rows.has_states() ? session.Atomically(process)
-                                                           : process());
+  LEADLAG_RETURN_IF_ERROR(may_not_fit || rows.has_states() || !rows.fetch_states().empty()
+                              ? session.Atomically(process)
+                              : process());
   Tally tally;
   tally.Add(rows.series_size(), session.shape().channels, result.marks);
   tally.CountIn(counters);
@@ -106,6 +116,10 @@ absl::Status AnswerRows(session::Session& session, session::KeyTable& keys, v1::
 }  // namespace
 
 absl::Status AddKeys(const v1::Rows& rows, session::KeyTable& keys) {
+  // A table that grows may have to move all the keys that it has.
+  const uint64_t cost =
+      uint64_t{100} * rows.new_keys_size() + keys.MovedByAdding(rows.new_keys_size()) * 30;
+  LEADLAG_RETURN_IF_ERROR(WorkMeter::Require(cost));
   return keys.Add(rows.clear_keys(),
                   rows.has_key_count() ? std::optional<size_t>(rows.key_count()) : std::nullopt,
                   std::vector<std::string_view>(rows.new_keys().begin(), rows.new_keys().end()));
@@ -115,9 +129,8 @@ absl::Status FilterRows(session::Session& session, session::KeyTable& keys, v1::
                         bool with_states, v1::RowsOutput& output, Counters& counters) {
   size_t state_bytes = 0;
   for (const std::string& state : rows.states().states()) state_bytes += state.size();
-  const uint64_t cost =
-      session.InputCost(rows.series_size() + rows.states().series_size(), rows.samples_size(),
-                        state_bytes, session::SteadyClockNs());
+  const uint64_t cost = session.InputCost(CountSeriesNamed(rows), rows.samples_size(), state_bytes,
+                                          session::SteadyClockNs());
   return RunRequest(session, cost, session.tuning().has_open_ended_work, rows, output,
                     [&](v1::Rows& request) {
                       return AnswerRows(session, keys, request, with_states, output, counters);

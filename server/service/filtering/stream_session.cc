@@ -135,8 +135,8 @@ absl::Status StreamSession::Run(session::Lease::Work work) {
 
 absl::Status StreamSession::Filter(v1::Batch& batch, v1::BatchOutput& output) {
   return Run([&](std::string& /*config*/) {
-    LEADLAG_RETURN_IF_ERROR(
-        FilterBatch(*session_, batch, return_state_, output, caller_.backend.counters));
+    LEADLAG_RETURN_IF_ERROR(FilterBatch(*session_, batch, return_state_ && !batch.omit_states(),
+                                        output, caller_.backend.counters));
     for (const design::Warning& warning : session_->TakeWarnings())
       *output.add_warnings() = ToProto(warning);
     return absl::OkStatus();
@@ -145,8 +145,8 @@ absl::Status StreamSession::Filter(v1::Batch& batch, v1::BatchOutput& output) {
 
 absl::Status StreamSession::Filter(v1::Rows& rows, v1::RowsOutput& output) {
   return Run([&](std::string& /*config*/) {
-    LEADLAG_RETURN_IF_ERROR(
-        FilterRows(*session_, keys_, rows, return_state_, output, caller_.backend.counters));
+    LEADLAG_RETURN_IF_ERROR(FilterRows(*session_, keys_, rows, return_state_ && !rows.omit_states(),
+                                       output, caller_.backend.counters));
     for (const design::Warning& warning : session_->TakeWarnings())
       *output.add_warnings() = ToProto(warning);
     return absl::OkStatus();

@@ -30,6 +30,10 @@ class KeyTable {
   void Undo();
 
   size_t size() const { return entries_.keys.size(); }
+  int64_t bytes() const { return bytes_.amount(); }
+  size_t MovedByAdding(size_t count) const {
+    return size() + count > entries_.keys.capacity() ? size() : 0;
+  }
   const std::string& key(size_t number) const { return entries_.keys[number]; }
   Place* places() { return entries_.places.data(); }
 

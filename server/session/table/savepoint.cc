@@ -10,18 +10,6 @@
 #include "server/session/table/stage_bytes.h"
 
 namespace leadlag::session {
-namespace {
-
-// As Series::logged_frames, this says that the savepoint has the whole series.
-constexpr uint32_t kHasWhole = UINT32_MAX;
-// A shorter dead time is quicker to copy than to log.
-constexpr size_t kFewestFramesToLog = 16;
-
-}  // namespace
-
-bool Savepoint::HasWhole(const Series& series) const {
-  return series.saved_in == number_ && series.logged_frames == kHasWhole;
-}
 
 void Savepoint::AfterInsert(std::string_view key, Series& series) {
   entries_.push_back({std::string(key)});
@@ -62,12 +50,10 @@ void Savepoint::CopyWithoutDeadTime(std::string_view key, Series& series) {
   series.logged_frames = 0;
 }
 
-void Savepoint::BeforeRun(std::string_view key, Series& series, size_t frames) {
-  if (HasWhole(series)) return;
+void Savepoint::CopyOrLog(std::string_view key, Series& series, size_t frames) {
   const size_t logged = frames + (series.saved_in == number_ ? series.logged_frames : 0);
   // A logged output takes twice the room of a copied one.
-  if (DeadTimeLength(series.state) < 2 * logged + kFewestFramesToLog)
-    return BeforeAnyChange(key, series);
+  if (DeadTimeLength(series.state) < MostFramesKept(logged)) return BeforeAnyChange(key, series);
   if (series.saved_in != number_) CopyWithoutDeadTime(key, series);
   series.logged_frames = static_cast<uint32_t>(logged);
   for (engine::DelayLine& line : series.state.stages->lines) {

@@ -30,16 +30,23 @@ class Savepoint {
 
   void AfterInsert(std::string_view key, Series& series);
   // Call this before the engine runs so many frames of a series.
-  void BeforeRun(std::string_view key, Series& series, size_t frames);
+  void BeforeRun(const auto& key, Series& series, size_t frames) {
+    if (!HasWhole(series)) CopyOrLog(key, series, frames);
+  }
   void BeforeAnyChange(std::string_view key, Series& series);
   // The same, but it takes the series' stages in place of copying them.
   void TakeStages(std::string_view key, Series& series);
 
   // Only one of these two is called, and only once.
   void Keep(Find find);
-  // A series that this finds loses its stages, and is then replaced.
+  // Undo takes the stages out of each series that it finds, so `find` must stop counting their
+  // bytes. The series is then replaced.
   void Undo(Find find, Replace replace);
 
+  // Returns the most frames of a dead time that running so many frames may copy or log.
+  static size_t MostFramesKept(size_t frames) { return 2 * frames + kFewestFramesToLog; }
+
+  size_t size() const { return entries_.size(); }
   // The memory of the stages that it has copied or taken whole.
   size_t stage_bytes() const { return stage_bytes_; }
 
@@ -66,7 +73,15 @@ class Savepoint {
     double value;
   };
 
-  bool HasWhole(const Series& series) const;
+  // As Series::logged_frames, this says that the savepoint has the whole series.
+  static constexpr uint32_t kHasWhole = UINT32_MAX;
+  // A shorter dead time is quicker to copy than to log.
+  static constexpr size_t kFewestFramesToLog = 16;
+
+  bool HasWhole(const Series& series) const {
+    return series.saved_in == number_ && series.logged_frames == kHasWhole;
+  }
+  void CopyOrLog(std::string_view key, Series& series, size_t frames);
   void CopyWithoutDeadTime(std::string_view key, Series& series);
   static void MoveDeadTimeBack(const Places& places, Series& now, Series& earlier);
 

@@ -26,7 +26,7 @@ struct Series {
   bool changed = false;
 };
 
-// A state that has only the newest frames of its dead time. pieces.h cuts and joins them.
+// A state that has only the newest frames of its dead time. dead_time_pieces.h cuts and joins them.
 struct Piece {
   // How many frames the dead time has, and how many of those are new since the piece before.
   size_t length = 0;

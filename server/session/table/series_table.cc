@@ -4,7 +4,7 @@
 #include <array>
 
 #include "leadlag/engine/engine.h"
-#include "server/session/table/pieces.h"
+#include "server/session/table/dead_time_pieces.h"
 #include "server/session/table/prefetch.h"
 #include "server/session/table/stage_bytes.h"
 
@@ -53,10 +53,10 @@ int64_t SeriesTable::BytesOf(const StateShape& shape, size_t count, size_t key_b
 void SeriesTable::Recount() {
   count_.ForceResize(static_cast<int64_t>(size()));
   bytes_.ForceResize(BytesOf(shape_, size(), key_bytes_));
-  if (savepoint_) {
-    savepoint_bytes_.ForceResize(
-        std::max(savepoint_bytes_.amount(), static_cast<int64_t>(savepoint_->stage_bytes())));
-  }
+  if (!savepoint_) return;
+  // A drop or a reset is never refused, so its copies are counted only once they are made.
+  const size_t copied = savepoint_->size() * BytesWithoutStages(shape_) + savepoint_->stage_bytes();
+  savepoint_bytes_.ForceResize(std::max(savepoint_bytes_.amount(), static_cast<int64_t>(copied)));
 }
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): both are moved.
@@ -92,6 +92,12 @@ absl::StatusOr<Series*> SeriesTable::Insert(std::string_view key,
   if (savepoint_) savepoint_->AfterInsert(key, *series);
   NoteChange(key, *series);
   return series;
+}
+
+absl::Status SeriesTable::CheckCouldAdd(size_t count, size_t more_bytes) const {
+  LEADLAG_RETURN_IF_ERROR(budget_.series.CheckCouldFit(static_cast<int64_t>(size() + count)));
+  return budget_.bytes.CheckCouldFit(BytesOf(shape_, size() + count, key_bytes_ + more_bytes) +
+                                     tuning_bytes_);
 }
 
 void SeriesTable::Replace(const std::string& key, std::optional<Series> series) {

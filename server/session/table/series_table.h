@@ -42,7 +42,9 @@ class SeriesTable {
 
   // `key` is new.
   absl::StatusOr<Series*> Insert(std::string_view key, const engine::SeriesState& state);
-  // The same for a saved series or its next piece, which no limit may turn away.
+  // Fails if so many more series and bytes could not fit, whatever other sessions give back.
+  absl::Status CheckCouldAdd(size_t count, size_t more_bytes) const;
+  // As Insert, for a saved series or its next piece, which no limit may turn away.
   absl::Status Load(const SeriesChange& saved);
   void Erase(std::string_view key);
 
@@ -87,9 +89,9 @@ class SeriesTable {
   uint64_t touches() const { return touches_; }
   uint64_t rewrites() const { return rewrites_; }
 
-  // VisitFrom and TakeAll need the first of these. The second is for a session that is saved, and
-  // comes while it has no series.
+  // VisitFrom and TakeAll need this.
   void KeepInOrder();
+  // This is for a session that is saved, and comes while it has no series.
   void TrackChanges() { tracks_changes_ = true; }
   bool is_in_order() const { return in_order_.has_value(); }
   // Visits the series from `from` on, in order of key, until `visit` returns false.

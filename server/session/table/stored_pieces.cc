@@ -1,6 +1,6 @@
 #include "server/session/table/stored_pieces.h"
 
-#include "server/session/table/pieces.h"
+#include "server/session/table/dead_time_pieces.h"
 
 namespace leadlag::session {
 namespace {

@@ -165,7 +165,7 @@ def in_forked_child(work):
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_forked_child_carries_on_by_itself(address):
-    f = leadlag.Filter(**SUM, server=address)
+    f = leadlag.Filter(**SUM, server=address, retry=0)
     assert f(1) == 1
     assert in_forked_child(lambda: [f(10), f(10), f.close()]) == [11, 21, None]
     assert f(2) == 3

@@ -52,8 +52,8 @@ RC_GTEST_PROP(CostsTest, WorkThatIsTakenBackLeavesNoTrace, (uint32_t seed)) {
   }
 }
 
-// A series that has just been restored has no look-ahead, and so solves every frame afresh.
-RC_GTEST_PROP(CostsTest, ALookAheadChangesNoBit, (uint32_t seed)) {
+// A series that has just been restored has no cached forecast, and so solves every frame afresh.
+RC_GTEST_PROP(CostsTest, ACachedForecastChangesNoBit, (uint32_t seed)) {
   LongDeadTimes requests(seed);
   LongDeadTimes same = requests;
   session::Budget budget;
@@ -87,7 +87,7 @@ TEST(CostsTest, ASilenceSolvesEachFrameInFlightAboutOnce) {
   const uint64_t first = cost_of_silence(60'000 * kMillisecond);
   uint64_t rest = 0;
   for (int64_t i = 1; i <= 500; ++i) {
-    // A sample between two silences does not spoil the look-ahead.
+    // A sample between two silences does not spoil the cached forecast.
     Must(Process(*session, {{"", {kFrames - 1}, {(kFrames + i) * kMillisecond}}}));
     rest += cost_of_silence((60'000 + i) * kMillisecond);
   }
@@ -173,6 +173,29 @@ TEST(CostsTest, OnlyWhatMayFitLaterIsToldToTryLater) {
   EXPECT_NE(ComplaintOf(never).reason, kAtLimit);
   Must(Process(*one, {{"a", {1}}}));
   EXPECT_EQ(ComplaintOf(Process(*other, {{"a", {1}}}).status()).reason, kAtLimit);
+
+  session::Budget few(/*max_series=*/3);
+  const auto first = Must(session::Session::Create(Summing(), {}, few));
+  const auto second = Must(session::Session::Create(Summing(), {}, few));
+  Must(Process(*first, {{"a", {1}}}));
+  std::vector<OwnedBlock> blocks = {{"a", {1}}, {"b", {1}}, {"c", {1}}, {"c", {1}}};
+  EXPECT_EQ(ComplaintOf(Process(*second, blocks).status()).reason, kAtLimit);
+  blocks.push_back({"d", {1}});
+  EXPECT_THAT(Process(*second, blocks), Fails(kResourceExhausted, "needs 4 series in all"));
+}
+
+TEST(CostsTest, CancelledWorkStopsLongBeforeItsEnd) {
+  session::Budget budget;
+  const auto session =
+      Must(session::Session::Create(Shared(Tf("1/(s+1)^2")), {.every_seconds = 1e-6}, budget));
+  const std::function<bool()> cancelled = [] { return true; };
+  const WorkMeter meter(WorkMeter::kNoLimit - 1, &cancelled);
+  const auto gap = [&] {
+    return Process(*session, {{"", {0, 1}, {0, 1000 * kMillisecond}}}).status();
+  };
+  EXPECT_TRUE(WorkMeter::WasStopped(session->Atomically(gap)));
+  EXPECT_LT(meter.spent(), 2'000'000);
+  EXPECT_EQ(session->table()->size(), 0);
 }
 
 }  // namespace

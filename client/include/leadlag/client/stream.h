@@ -7,8 +7,10 @@
 //
 // If the server is lost, the stream reconnects, puts back each series' last state and sends again
 // whatever was not answered. Every output is delivered once, with the bits it would have had
-// anyway. If another stream has opened or changed a named session meanwhile, this one fails with
-// ABORTED and leaves the session alone.
+// anyway. Set `return_state` to have a state in every answer; without it, a stream whose states are
+// many or long fetches them now and then, and keeps the requests in between. If another stream has
+// opened or changed a named session meanwhile, this one fails with ABORTED and leaves the session
+// alone.
 #pragma once
 
 #include <cstddef>
@@ -63,7 +65,8 @@ class Stream {
   absl::Status Close();
 
   // A batch that, sent on another stream with the same filter, carries on every series from its
-  // last answer.
+  // last answer. It may first wait for the outstanding answers. On a stream that has failed, and
+  // whose Open did not set `return_state`, the batch may have samples after its states.
   v1::Batch SavedStates();
 
   // Those of the open or the last retune, and of the batches answered since, one of each kind.

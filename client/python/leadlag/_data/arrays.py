@@ -61,9 +61,8 @@ def read_array(data: Any, layout: Layout, needs_times: bool) -> Source:
         shaped = np.moveaxis(shaped, 0, axis) if others else shaped
         if outputs.times is None:
             return shaped if given.ndim else shaped.item()
-        return Points(
-            clock(outputs.times), shaped, None if frames.numbers is None else np.asarray(layout.key)[outputs.rows]
-        )
+        keys = None if frames.numbers is None or outputs.rows is None else np.asarray(layout.key)[outputs.rows()]
+        return Points(clock(outputs.times), shaped, keys)
 
     source = Source(frames, [str(channel) for channel in range(channels or 1)], rebuild)
     if layout.axis is None and 0 < count < min(channels, _FEW_FRAMES):

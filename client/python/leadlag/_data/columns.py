@@ -43,18 +43,24 @@ def keys_of(columns: list[Any], count: int) -> tuple[list[str], Indexes]:
     keys, numbers = _key_parts(columns[0], count)
     for column in columns[1:]:
         parts, more = _key_parts(column, count)
-        pairs, inverse = np.unique(numbers.astype(np.uint64) * len(parts) + more, return_inverse=True)
+        pairs, inverse = _core.factorize_integers(numbers.astype(np.int64) * len(parts) + more)
         keys = [keys[pair // len(parts)] + _KEY_PART_SEPARATOR + parts[pair % len(parts)] for pair in pairs.tolist()]
         keys, numbers = _distinct(keys, inverse)
     return keys, numbers
 
 
 def _key_parts(column: Any, count: int) -> tuple[list[str], Indexes]:
-    if library := _library_of(column):
+    numbers: NDArray[Any]
+    library = _library_of(column)
+    integers = library.plain_integers(column) if library else column
+    if isinstance(integers, np.ndarray) and integers.dtype.kind in "iu" and integers.ndim == 1:
+        distinct, numbers = _core.factorize_integers(np.require(integers, np.int64, ["C", "A"]))
+        labels = distinct.astype(integers.dtype).tolist()
+    elif library:
         labels, numbers = library.factorize(column)
     elif isinstance(column, np.ndarray) and column.dtype.kind != "O":
-        distinct, numbers = np.unique(column, return_inverse=True)
-        labels = distinct.tolist()
+        values, numbers = np.unique(column, return_inverse=True)
+        labels = values.tolist()
     else:
         labels, numbers = _core.factorize(column)
     _check_length("key", numbers, count)

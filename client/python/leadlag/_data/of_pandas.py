@@ -48,6 +48,11 @@ def _parsed(index: Any) -> Any:
     )
 
 
+def plain_integers(column: Any) -> NDArray[Any] | None:
+    """As NumPy's, if it has only whole numbers."""
+    return column.to_numpy() if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu" else None
+
+
 def factorize(column: Any) -> tuple[list[Any], NDArray[Any]]:
     if column.dtype == object or getattr(column.dtype, "storage", None) == "python":
         labels, numbers = _core.factorize(np.asarray(column.array))
@@ -110,9 +115,13 @@ class PandasTable:
             values = column.to_numpy(np.float64 if column.dtype.kind in "biuf" else object, na_value=np.nan)
         return numbers_of(values, f"the values of {name!r}").astype(np.float64, copy=False)
 
-    def move_to_grid(self, rows: Rows, time: Any, times: Any) -> None:
-        data = self._data = self._data.take(rows)
-        if not self.is_series and time in self.names:
+    def move_to_grid(self, rows: Callable[[], Rows], time: Any, times: Any, filtered: list[Any]) -> None:
+        is_column, index = not self.is_series and time in self.names, self._data.index
+        keeps_index = index.names != [None] if is_column else index.nlevels > 1
+        keeps_any = keeps_index or any(name != time and name not in filtered for name in self.names)
+        # If every value is about to be replaced, any row will do.
+        data = self._data = self._data.take(rows() if keeps_any else np.zeros(len(times), np.intp))
+        if is_column:
             data[time] = times
             if data.index.names == [None]:
                 data.index = pd.RangeIndex(len(data))

@@ -34,6 +34,12 @@ def _parsed(column: pl.Series) -> pl.Series:
     raise ValueError(f"the times, such as {first!r}, are not all in ISO 8601; parse them first, with str.to_datetime")
 
 
+def plain_integers(column: pl.Series) -> NDArray[Any] | None:
+    """As NumPy's, if it has only whole numbers that NumPy can hold."""
+    fits = column.dtype.is_integer() and "128" not in str(column.dtype)
+    return column.to_numpy() if fits and not column.null_count() else None
+
+
 def factorize(column: pl.Series) -> tuple[list[Any], NDArray[Any]]:
     distinct = column.unique(maintain_order=True).to_frame("label").with_row_index("number")
     numbers = column.to_frame("label").join(distinct, "label", "left", nulls_equal=True, maintain_order="left")
@@ -72,11 +78,15 @@ class PolarsTable:
             raise ValueError(f"the values of {name!r} must be numbers, but are of type {column.dtype}")
         return column.cast(pl.Float64).to_numpy()
 
-    def move_to_grid(self, rows: Rows, time: Any, times: Any) -> None:
+    def move_to_grid(self, rows: Callable[[], Rows], time: Any, times: Any, filtered: list[Any]) -> None:
         """A Series has no place for times, and so becomes a frame."""
         if time is None and "time" in self.names:
             raise ValueError("the grid's times would replace the column 'time'; give time= as a column's name")
-        self._frame = self._frame[rows].with_columns(pl.Series(time or "time", times))
+        name = time or "time"
+        kept = [each for each in self.names if each != name and each not in filtered]
+        frame = self._frame[kept][rows()] if kept else pl.DataFrame()
+        frame = frame.with_columns(pl.Series(name, times)).with_columns(pl.lit(None).alias(each) for each in filtered)
+        self._frame = frame[list(dict.fromkeys([*self.names, name]))]
         self.is_series = False
 
     def with_outputs(self, outputs: dict[Any, tuple[Any, Floats]]) -> Any:

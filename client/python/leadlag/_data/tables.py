@@ -1,6 +1,7 @@
 """Which of a table's columns are its times, its keys and its samples."""
 
 import re
+from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
@@ -30,8 +31,8 @@ class Table(Protocol):
     def is_time(self, name: Any) -> bool: ...
     def first(self, name: Any) -> Any: ...
     def samples(self, name: Any) -> Floats: ...
-    def move_to_grid(self, rows: Rows, time: Any, times: Any) -> None:
-        """`time` names where they go, if anything does."""
+    def move_to_grid(self, rows: Callable[[], Rows], time: Any, times: Any, filtered: list[Any]) -> None:
+        """`time` names where they go, if anything does. The `filtered` columns need not keep their values."""
 
     def with_outputs(self, outputs: dict[Any, tuple[Any, Floats]]) -> Any:
         """By the name of its input, the name and the values of each."""
@@ -155,7 +156,7 @@ def read_table(table: Table, layout: Layout, needs_times: bool) -> Source:
         if outputs.times is not None and outputs.rows is not None:
             if layout.append:
                 raise ValueError("give every= or append=, not both")
-            table.move_to_grid(outputs.rows, time, clock(outputs.times))
+            table.move_to_grid(outputs.rows, time, clock(outputs.times), names)
         return table.with_outputs(dict(zip(names, zip(new_names, outputs.samples.T, strict=True), strict=True)))
 
     source = Source(frames, [str(name) for name in names], rebuild, has_names=not table.is_series)

@@ -31,8 +31,21 @@ def in_nanoseconds(values: NDArray[Any], unit: str | None) -> tuple[Times, Calla
         return _of_floats(values, unit_ns, advice), lambda times: _in_unit(times, unit_ns)
     if abs(furthest := _furthest(values)) > _MOST_NS // unit_ns:
         raise ValueError(f"a time is {furthest}, {advice}")
-    whole = values.astype(np.int64) * unit_ns
-    return whole, lambda times: _in_unit(times, unit_ns) if (times % unit_ns).any() else times // unit_ns
+    whole = np.require(values, np.int64, ["C", "A"])
+
+    def clock(times: Times) -> NDArray[Any]:
+        counts = _whole_units(times, unit_ns)
+        return _in_unit(times, unit_ns) if counts is None else counts
+
+    return whole if unit_ns == 1 else whole * unit_ns, clock
+
+
+def _whole_units(times: Times, unit_ns: int) -> Times | None:
+    """Returns None if any time is not a whole number of the unit. NumPy divides far faster than it finds a remainder."""
+    if unit_ns == 1:
+        return times
+    counts = times // unit_ns
+    return counts if np.array_equal(counts * unit_ns, times) else None
 
 
 def _parsed(values: NDArray[Any]) -> NDArray[Any]:
@@ -55,7 +68,10 @@ def _furthest(values: NDArray[Any]) -> Any:
 
 
 def _in_unit(times: Times, unit_ns: int) -> NDArray[Any]:
-    whole, part = np.divmod(times, unit_ns)
+    if abs(_furthest(times)) < 2**53:
+        return times / unit_ns
+    whole = times // unit_ns
+    part = times - whole * unit_ns
     return np.asarray(np.where(np.abs(times) < 2**53, times / unit_ns, whole + part / unit_ns))
 
 
@@ -72,18 +88,27 @@ def _of_calendar(values: NDArray[Any]) -> tuple[Times, Callable[[Times], NDArray
         times = np.where(times == NO_TIME, NO_TIME, times * unit_ns) if has_gaps else times * unit_ns
 
     def clock(points: Times) -> NDArray[Any]:
-        return points.view(f"{kind}8[ns]") if (points % unit_ns).any() else (points // unit_ns).view(f"{kind}8[{unit}]")
+        counts = _whole_units(points, unit_ns)
+        return points.view(f"{kind}8[ns]") if counts is None else counts.view(f"{kind}8[{unit}]")
 
     return times, clock
 
 
 def _of_floats(values: NDArray[Any], unit_ns: int, advice: str) -> Times:
     is_known = np.isfinite(values)
-    known = np.where(is_known, values, 0).astype(np.float64)
+    has_gaps = not is_known.all()
+    known = np.asarray(np.where(is_known, values, 0) if has_gaps else values, np.float64)
     if abs(furthest := _furthest(known)) >= _MOST_NS // unit_ns:
         raise ValueError(f"a time is {furthest}, {advice}")
     # To the last decimal place that a double holds, so that 1700000000.1 is the time that it reads as.
     grain = 10 ** max(0, math.ceil(math.log10(max(math.ulp(furthest) * unit_ns, 1))))
-    part, whole = np.modf(known)
-    times = whole.astype(np.int64) * unit_ns + np.rint(part * (unit_ns / grain)).astype(np.int64) * grain
-    return np.where(is_known, times, NO_TIME)
+    # The work is done in place, since a new array costs more than the arithmetic.
+    part = np.trunc(known)
+    times = part.astype(np.int64)
+    times *= unit_ns
+    np.subtract(known, part, out=part)
+    part *= unit_ns / grain
+    grains = np.rint(part, out=part).astype(np.int64)
+    grains *= grain
+    times += grains
+    return np.where(is_known, times, NO_TIME) if has_gaps else times

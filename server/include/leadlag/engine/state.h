@@ -116,7 +116,7 @@ struct FramesInFlight {
   __extension__ __int128 behind_ns = 0;
   // The running sum of the steps, modulo 2^64. Only its differences have a meaning.
   std::vector<uint64_t> times_ns;
-  // The last two are the engine's own. This many frames have been erased from the lists' front.
+  // Callers leave the last two alone. This many frames have been erased from the lists' front.
   uint64_t erased = 0;
   // No frame is erased while this is set, so that a savepoint needs no copy of the lists.
   bool is_pinned = false;
@@ -131,7 +131,7 @@ struct FramesInFlight {
   size_t size() const { return steps_ns.size() - oldest; }
 };
 
-struct LookAhead;
+struct ForecastCache;
 
 // The state of the stages before and after the filter. Each list is by channel.
 struct Stages {
@@ -147,7 +147,7 @@ struct Stages {
   // The last points were drawn towards a frame that has yet to be taken.
   bool awaits_frame = false;
   // This only spares work in a silence, and is never saved.
-  std::shared_ptr<const LookAhead> look_ahead;
+  std::shared_ptr<const ForecastCache> forecast_cache;
 };
 
 // Holds Stages or nothing, in the room of a pointer, and is copied as a value.

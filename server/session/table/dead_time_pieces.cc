@@ -1,4 +1,4 @@
-#include "server/session/table/pieces.h"
+#include "server/session/table/dead_time_pieces.h"
 
 #include <algorithm>
 #include <bit>
