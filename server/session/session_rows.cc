@@ -36,6 +36,13 @@ absl::Status CheckRows(const Tuning& tuning, size_t key_count, const Rows& rows)
       std::ranges::find(rows.series, highest) - rows.series.begin(), highest, key_count);
 }
 
+std::vector<uint32_t> DistinctNumbers(std::span<const uint32_t> numbers, size_t key_count) {
+  std::vector<uint32_t> distinct(key_count, UINT32_MAX);
+  for (const uint32_t number : numbers) distinct[number] = number;
+  std::erase(distinct, UINT32_MAX);
+  return distinct;
+}
+
 std::vector<Block> AsBlocks(const KeyTable& keys, const Rows& rows, size_t channels) {
   std::vector<Block> blocks;
   blocks.reserve(rows.series.size());
@@ -133,6 +140,16 @@ void Session::RunRows(KeyTable& keys, const Rows& rows, int64_t now_ns, engine::
   const auto series_at = [&](size_t row) -> Series& { return *places[rows.series[row]].series; };
   const size_t watch_stride =
       (count / StepWatch::kBlocksPerBatch / kFetchedTileRows + 1) * kFetchedTileRows;
+  const auto touch = [&](uint32_t number) {
+    Series& series = *places[number].series;
+    if (static_cast<bool>(series.state.stages) != has_stages) [[unlikely]]
+      FitStages(keys.key(number), series);
+    table_->TouchToRun(keys.key(number), series, 1);
+    series.last_used_ns = now_ns;
+  };
+  // Where series have many rows each, it is quicker to touch each series just once.
+  const bool touches_first = count > 4 * keys.size();
+  if (touches_first) std::ranges::for_each(DistinctNumbers(rows.series, keys.size()), touch);
   const engine::FlushToZero once_for_all;
   std::array<engine::SeriesState*, kLongestTile> tile;
   for (size_t first = 0, next_watched = 0; first < count; first += tile_rows) {
@@ -143,12 +160,8 @@ void Session::RunRows(KeyTable& keys, const Rows& rows, int64_t now_ns, engine::
         Prefetch(&series_at(row + 2 * tile_rows), sizeof(Series));
       if (prefetches && row + tile_rows < count)
         Prefetch(series_at(row + tile_rows).state.channels[0].values.data(), value_bytes);
-      Series& series = series_at(row);
-      if (static_cast<bool>(series.state.stages) != has_stages) [[unlikely]]
-        FitStages(keys.key(rows.series[row]), series);
-      table_->TouchToRun(keys.key(rows.series[row]), series, 1);
-      series.last_used_ns = now_ns;
-      tile[i] = &series.state;
+      if (!touches_first) touch(rows.series[row]);
+      tile[i] = &series_at(row).state;
     }
     // In a short request, every row is looked at.
     for (const size_t stride = count <= kFetchedTileRows ? 1 : watch_stride;

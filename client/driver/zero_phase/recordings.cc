@@ -5,12 +5,10 @@
 #include <utility>
 
 #include "base/errors.h"
+#include "client/driver/huge_pages.h"
 
 namespace leadlag::client {
 namespace {
-
-// Only a filter with many taps is extended by more frames than this.
-constexpr size_t kUsualMostPadding = 100;
 
 // Infinite for a channel that is no angle, which std::remainder then leaves alone.
 double PeriodOf(const v1::FilterConfig& config, uint32_t channel) {
@@ -113,11 +111,8 @@ void Recordings::AddFrames(Recording& recording, std::span<const double> samples
   if (samples.empty()) return;
   Stretch& stretch = stretches_[recording.stretches.back()];
   if (stretch.samples.empty()) {
-    // This leaves room to extend both ends, so that a whole recording is not copied again.
-    const size_t frames = samples.size() / channels_;
-    const size_t room = frames + 2 * std::min(frames, kUsualMostPadding);
-    stretch.samples.reserve(room * channels_);
-    stretch.times_ns.reserve(times_ns.empty() ? 0 : room);
+    stretch.samples.reserve(samples.size());
+    PreferHugePages(stretch.samples.data(), samples.size());
   }
   stretch.samples.insert(stretch.samples.end(), samples.begin(), samples.end());
   stretch.times_ns.insert(stretch.times_ns.end(), times_ns.begin(), times_ns.end());

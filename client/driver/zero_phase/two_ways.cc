@@ -36,18 +36,25 @@ int64_t Mirrored(int64_t end, int64_t value) {
   return static_cast<int64_t>(2 * static_cast<uint64_t>(end) - static_cast<uint64_t>(value));
 }
 
+// Returns the image of the `padding` frames next to one end, turned about that end.
 template <typename T>
-void Extend(std::vector<T>& values, size_t width, size_t padding) {
-  if (values.empty()) return;
-  const size_t last = values.size() - width;
-  std::vector<T> before;
+std::vector<T> ImageAtEnd(const std::vector<T>& values, size_t width, size_t padding,
+                          bool is_start) {
+  std::vector<T> image;
+  if (values.empty()) return image;
+  const size_t end = is_start ? 0 : values.size() - width;
   for (size_t k = 1; k <= padding; ++k) {
-    for (size_t i = 0; i < width; ++i) {
-      before.push_back(Mirrored(values[i], values[(padding + 1 - k) * width + i]));
-      values.push_back(Mirrored(values[last + i], values[last - k * width + i]));
-    }
+    const size_t frame = is_start ? (padding + 1 - k) * width : end - k * width;
+    for (size_t i = 0; i < width; ++i)
+      image.push_back(Mirrored(values[end + i], values[frame + i]));
   }
-  values.insert(values.begin(), before.begin(), before.end());
+  return image;
+}
+
+Stretch ImageAtEnd(const Stretch& stretch, size_t channels, size_t padding, bool is_start) {
+  padding = std::min(padding, stretch.samples.size() / channels - 1);
+  return {ImageAtEnd(stretch.samples, channels, padding, is_start),
+          ImageAtEnd(stretch.times_ns, 1, padding, is_start)};
 }
 
 void RunTimeBackwards(Stretch& stretch, size_t channels) {
@@ -58,39 +65,18 @@ void RunTimeBackwards(Stretch& stretch, size_t channels) {
     std::ranges::reverse(std::span(stretch.samples).subspan(at, channels));
 }
 
-// A frame or a point to keep, by where it was or by its time.
-struct Ends {
-  size_t padding;
-  int64_t first_ns;
-  int64_t last_ns;
-};
-
-void CutBack(const Ends& ends, size_t channels, Stretch& stretch) {
-  std::vector<int64_t>& times_ns = stretch.times_ns;
-  size_t first = ends.padding;
-  size_t end = stretch.samples.size() / channels - ends.padding;
-  if (!times_ns.empty() || stretch.samples.empty()) {
-    first = std::ranges::lower_bound(times_ns, ends.first_ns) - times_ns.begin();
-    end = std::ranges::upper_bound(times_ns, ends.last_ns) - times_ns.begin();
-    times_ns.resize(end);
-    times_ns.erase(times_ns.begin(), times_ns.begin() + first);
-  }
-  stretch.samples.resize(end * channels);
-  stretch.samples.erase(stretch.samples.begin(), stretch.samples.begin() + first * channels);
+// A stretch's runs have one key, so they are filtered as one series. That spares joining them.
+void AddRuns(size_t index, std::initializer_list<Stretch*> parts, std::vector<Run>& runs) {
+  for (Stretch* const part : parts)
+    runs.push_back({std::to_string(index), part->samples, part->samples, part->times_ns});
 }
 
-absl::Status FilterOneWay(Passes& passes, bool has_grid, std::vector<Stretch>& stretches) {
-  std::vector<Run> runs;
-  for (Stretch& stretch : stretches)
-    runs.push_back(
-        {std::to_string(runs.size()), stretch.samples, stretch.samples, stretch.times_ns});
-  LEADLAG_RETURN_IF_ERROR(passes.Filter(runs));
-  for (size_t i = 0; has_grid && i < runs.size(); ++i) {
-    const v1::Points points = std::move(*runs[i].answer.mutable_points());
-    stretches[i] = {{points.samples().begin(), points.samples().end()},
-                    {points.times_ns().begin(), points.times_ns().end()}};
-  }
-  return absl::OkStatus();
+// Replaces the stretch with the points that lie within its times.
+void TakePoints(const v1::Points& points, size_t channels, Stretch& stretch) {
+  const auto& times_ns = points.times_ns();
+  const auto first = std::lower_bound(times_ns.begin(), times_ns.end(), stretch.times_ns.front());
+  const auto samples = points.samples().begin() + (first - times_ns.begin()) * channels;
+  stretch = {{samples, points.samples().end()}, {first, times_ns.end()}};
 }
 
 v1::FilterConfig BackwardConfig(const v1::FilterConfig& config, v1::FilterConfig forward,
@@ -123,23 +109,30 @@ absl::Status FilterTwoWays(Passes& passes, const v1::FilterConfig& config,
   LEADLAG_ASSIGN_OR_RETURN(const v1::FilterInfo info, passes.Open(forward));
 
   const size_t padding = PaddingFrames(passes, config.filter(), info.order());
-  std::vector<Ends> ends;
-  for (Stretch& stretch : stretches) {
-    const bool is_timed = !stretch.times_ns.empty();
-    ends.push_back({std::min(padding, stretch.samples.size() / channels - 1),
-                    is_timed ? stretch.times_ns.front() : 0,
-                    is_timed ? stretch.times_ns.back() : 0});
-    Extend(stretch.samples, channels, ends.back().padding);
-    Extend(stretch.times_ns, 1, ends.back().padding);
+  std::vector<Stretch> befores;
+  std::vector<Stretch> afters;
+  for (const Stretch& stretch : stretches) {
+    befores.push_back(ImageAtEnd(stretch, channels, padding, /*is_start=*/true));
+    afters.push_back(ImageAtEnd(stretch, channels, padding, /*is_start=*/false));
   }
-  LEADLAG_RETURN_IF_ERROR(FilterOneWay(passes, /*has_grid=*/false, stretches));
+  std::vector<Run> runs;
+  for (size_t i = 0; i < stretches.size(); ++i)
+    AddRuns(i, {&befores[i], &stretches[i], &afters[i]}, runs);
+  LEADLAG_RETURN_IF_ERROR(passes.Filter(runs));
 
+  // On the way back, the image before the start comes last, and so changes no output that is kept.
   LEADLAG_RETURN_IF_ERROR(passes.Open(BackwardConfig(config, forward, info.dc_gain())).status());
-  for (Stretch& stretch : stretches) RunTimeBackwards(stretch, channels);
-  LEADLAG_RETURN_IF_ERROR(FilterOneWay(passes, config.has_every_seconds(), stretches));
+  runs.clear();
   for (size_t i = 0; i < stretches.size(); ++i) {
+    RunTimeBackwards(afters[i], channels);
     RunTimeBackwards(stretches[i], channels);
-    CutBack(ends[i], channels, stretches[i]);
+    AddRuns(i, {&afters[i], &stretches[i]}, runs);
+  }
+  LEADLAG_RETURN_IF_ERROR(passes.Filter(runs));
+  for (size_t i = 0; i < stretches.size(); ++i) {
+    if (config.has_every_seconds())
+      TakePoints(std::exchange(runs[2 * i + 1].answer, {}).points(), channels, stretches[i]);
+    RunTimeBackwards(stretches[i], channels);
   }
   return absl::OkStatus();
 }

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "base/marks.h"
+#include "client/driver/huge_pages.h"
 #include "client/python/native/session.h"
 #include "server/messages/from_proto.h"
 #include "server/messages/to_proto.h"
@@ -174,8 +175,12 @@ class LocalSession : public Session {
                  static_cast<double>(client::kLimitsOfArrays.samples_held / channels()));
     const auto count =
         static_cast<int>(std::clamp(span_ns / static_cast<double>(every_ns) + 2, 1.0, most));
-    run.answer.mutable_points()->mutable_times_ns()->Reserve(count);
-    run.answer.mutable_points()->mutable_samples()->Reserve(count * static_cast<int>(channels()));
+    const auto reserve = [](auto& values, int size) {
+      values.Reserve(size);
+      client::PreferHugePages(values.mutable_data(), size);
+    };
+    reserve(*run.answer.mutable_points()->mutable_times_ns(), count);
+    reserve(*run.answer.mutable_points()->mutable_samples(), count * static_cast<int>(channels()));
   }
 
   // A part also ends once it has given two parts' worth of points.

@@ -29,6 +29,7 @@ class ChannelRun {
   void Filter() {
     const size_t count = run_.values.size();
     AllStages::Process(run_);
+    first_odd_ = CountOrdinary(statuses_.data(), count);
     for (size_t i = 0; i < count;) {
       const size_t end = EndOfStretch(i);
       while (i < end) i = RunStretch(i, end);
@@ -43,7 +44,7 @@ class ChannelRun {
 
   size_t EndOfStretch(size_t first) const {
     const size_t count = run_.values.size();
-    size_t end = first + 1;
+    size_t end = std::max(first + 1, first_odd_);
     while (end < count && statuses_[end].kind == Arrival::kNext &&
            !EndsBridge(end, statuses_[end - 1].missing_run)) {
       ++end;
@@ -72,24 +73,35 @@ class ChannelRun {
     } else if (EndsBridge(i, channel_.missing_run)) {
       BridgeStage::DrawLineTo(outlet_, channel_, run_.values[i]);
     }
-    const size_t count = RunInBulk(run_.values.subspan(i, end - i));
+    const size_t count = outlet_.has_limits() ? RunWithLimits(i, end) : RunBlocks(i, end);
     if (count == 0) run_.values[i] = Step(i);
     for (end = i + std::max<size_t>(count, 1); i < end; ++i) {
       run_.values[i] = outlet_.Show(run_.values[i], statuses_[i].missing_run);
-      // Those outputs are finite and within any limits, so an ordinary one is shown as it is.
+      // Limits and overflows have been seen to, so an ordinary output is shown as it is.
       if (statuses_[i].missing_run == 0 && !outlet_.wraps())
-        i += CountOrdinary(statuses_.data() + i + 1, end - i - 1);
+        i += end <= first_odd_ ? end - i - 1 : CountOrdinary(statuses_.data() + i + 1, end - i - 1);
     }
     channel_.missing_run = statuses_[end - 1].missing_run;
     return end;
   }
 
-  // Takes the inputs in bulk, up to any output that meets a limit or overflows. Returns how many.
-  size_t RunInBulk(std::span<double> values) {
-    if (outlet_.has_limits()) return StepWithinLimits(outlet_, channel_, values);
-    if (values.size() < kBlockLength || channel_.recent_count != 0) return 0;
-    return kBlockLength * kernel_.filter_blocks(blocks_, channel_.values.data(), values.data(),
-                                                values.size() / kBlockLength, channel_.last_input);
+  // Each of these two stops at an overflow, and returns how many inputs it has taken.
+  size_t RunBlocks(size_t first, size_t end) {
+    if (end - first < kBlockLength || channel_.recent_count != 0) return 0;
+    return kBlockLength * kernel_.filter_blocks(blocks_, channel_.values.data(),
+                                                &run_.values[first], (end - first) / kBlockLength,
+                                                channel_.last_input);
+  }
+
+  size_t RunWithLimits(size_t first, size_t end) {
+    size_t i = first;
+    while (i < end && channel_.started) {
+      i += StepWithinLimits(outlet_, channel_, run_.values.subspan(i, end - i));
+      if (i == end) break;
+      run_.values[i] = outlet_.Show(Step(i), 0);
+      ++i;
+    }
+    return i - first;
   }
 
   double Step(size_t i) {
@@ -115,6 +127,8 @@ class ChannelRun {
   ChannelState& channel_;
   const BlockPlan& blocks_;
   const BlockKernel& kernel_;
+  // The statuses before this one are all ordinary.
+  size_t first_odd_ = 0;
   // Outputs from before the channel's first start do not wait out the dead time.
   size_t first_delayed_ = 0;
 };

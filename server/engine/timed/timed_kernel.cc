@@ -39,11 +39,19 @@ HWY_INLINE bool IsOrdinary(const ChannelState& channel) {
   return channel.started && channel.missing_run == 0;
 }
 
+// The place may be beyond the array, which does no harm to a prefetch.
+HWY_INLINE void PrefetchNextTile(const void* place) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): it is never dereferenced.
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(place) +
+                                                   kGridTile * sizeof(double)));
+}
+
 // One channel of order 1. Only a multiplication and two additions wait for the sample before.
-// It replaces each sample with its output or, if asked, with the state after it.
+// It replaces each sample with its output or, if asked, with the state after it. `upcoming` is
+// where the caller keeps these samples, with any later ones after them.
 template <size_t kTerms, bool kGivesStates = false>
 size_t FilterFirstOrder(const Plan& plan, const Rules& rules, SeriesState& series, double* samples,
-                        std::span<const int64_t> times_ns) {
+                        std::span<const int64_t> times_ns, const double* upcoming) {
   constexpr size_t kLongestTile = 512;
   constexpr size_t kGroup = 8;
   constexpr size_t kAhead = 2 * kGroup;
@@ -87,6 +95,8 @@ size_t FilterFirstOrder(const Plan& plan, const Rules& rules, SeriesState& serie
     for (; i + kGroup <= count; i += kGroup) {
       // Working ahead fills the time that the samples wait for each other.
       prepare(i + kAhead);
+      PrefetchNextTile(&times_ns[done + i]);
+      PrefetchNextTile(upcoming + done + i);
       alignas(64) std::array<double, kGroup> states;
       double next = state;
 #pragma GCC unroll 8
@@ -139,7 +149,8 @@ TimedKernel::Taken FilterToPoints(const Plan& plan, const Rules& rules, SeriesSt
   std::ranges::copy(times_ns, &times[1]);
   std::copy_n(samples, times_ns.size(), &inputs[1]);
   std::copy_n(samples, times_ns.size(), &states[1]);
-  const size_t frames = FilterFirstOrder<kTerms, true>(plan, rules, series, &states[1], times_ns);
+  const size_t frames =
+      FilterFirstOrder<kTerms, true>(plan, rules, series, &states[1], times_ns, samples);
   times[frames + 1] = INT64_MAX;
   inputs[frames + 1] = 0;
 
@@ -316,7 +327,8 @@ size_t FilterFrames(const Plan& plan, const Rules& rules, SeriesState& series, d
   for (const ChannelState& channel : series.channels) {
     if (!IsOrdinary(channel)) return 0;
   }
-  if (channels == 1) return FilterFirstOrder<kTerms>(plan, rules, series, samples, times_ns);
+  if (channels == 1)
+    return FilterFirstOrder<kTerms>(plan, rules, series, samples, times_ns, samples);
   SideBySide<kOrder, kTerms> group(plan, series);
   size_t done = 0;
   for (; done < times_ns.size() && IsNextFrame(rules, series.clock, times_ns[done]); ++done) {

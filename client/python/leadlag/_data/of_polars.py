@@ -19,8 +19,14 @@ def plain_times(column: pl.Series) -> tuple[NDArray[Any], Callable[[Any], Any]]:
         column = column.cast(pl.Duration("ns"))
     zone = getattr(column.dtype, "time_zone", None)
     if zone is None:
-        return column.to_numpy(), pl.Series
-    return column.to_numpy(), lambda times: pl.Series(times).dt.replace_time_zone("UTC").dt.convert_time_zone(zone)
+        return column.to_numpy(), _series_of
+    return column.to_numpy(), lambda times: _series_of(times).dt.replace_time_zone("UTC").dt.convert_time_zone(zone)
+
+
+def _series_of(times: NDArray[Any]) -> pl.Series:
+    """polars would copy dates, and look through them for NaT, which a grid never has."""
+    unit: Any = np.datetime_data(times.dtype)[0] if times.dtype.kind == "M" else None
+    return pl.Series(times.view(np.int64)).cast(pl.Datetime(unit)) if unit in ("ms", "us", "ns") else pl.Series(times)
 
 
 def _parsed(column: pl.Series) -> pl.Series:
@@ -82,11 +88,11 @@ class PolarsTable:
         """A Series has no place for times, and so becomes a frame."""
         if time is None and "time" in self.names:
             raise ValueError("the grid's times would replace the column 'time'; give time= as a column's name")
-        name = time or "time"
+        name, points = time or "time", pl.Series(times)
         kept = [each for each in self.names if each != name and each not in filtered]
-        frame = self._frame[kept][rows()] if kept else pl.DataFrame()
-        frame = frame.with_columns(pl.Series(name, times)).with_columns(pl.lit(None).alias(each) for each in filtered)
-        self._frame = frame[list(dict.fromkeys([*self.names, name]))]
+        taken = self._frame[kept][rows()].to_dict() if kept else {}
+        # The times stand in for the filtered columns, which are about to be replaced.
+        self._frame = pl.DataFrame({each: taken.get(each, points) for each in [*self.names, name]})
         self.is_series = False
 
     def with_outputs(self, outputs: dict[Any, tuple[Any, Floats]]) -> Any:
