@@ -166,16 +166,21 @@ void WarnOfMethod(const Problem& problem, const ExactRecurrence& exact, const La
 
 std::vector<Warning> FindHarm(const Spec& spec, const Problem& problem,
                               const RoundedRecurrence& recurrence) {
-  const ScopedPrecision precision(recurrence.bits);
   // A filter that is too hard to judge can still be run.
   const std::optional<Assessment> assessment = WithFreshBudget([&] {
     const Assessment found = Assess(problem, recurrence);
     return WorkBudget::IsSpent() ? std::nullopt : std::optional(found);
   });
   if (!assessment) return {};
-  if (assessment->stability == Stability::kUnstable) return {WarnOfInstability(problem)};
-  if (assessment->verdict.IsSound()) return {};
-  return {WarnOfUnsoundness(spec, problem, *assessment)};
+  return FindHarm(spec, problem, recurrence, *assessment);
+}
+
+std::vector<Warning> FindHarm(const Spec& spec, const Problem& problem,
+                              const RoundedRecurrence& recurrence, const Assessment& assessment) {
+  const ScopedPrecision precision(recurrence.bits);
+  if (assessment.stability == Stability::kUnstable) return {WarnOfInstability(problem)};
+  if (assessment.verdict.IsSound()) return {};
+  return {WarnOfUnsoundness(spec, problem, assessment)};
 }
 
 std::vector<Warning> FindHarm(const TransferFunction& h) {

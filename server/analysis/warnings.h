@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "leadlag/design/design.h"
+#include "server/analysis/soundness.h"
 #include "server/design/recurrence.h"
 
 namespace leadlag::design {
@@ -11,6 +12,9 @@ namespace leadlag::design {
 // For whoever runs the filter: that it is unstable, or else that it is not sound.
 std::vector<Warning> FindHarm(const Spec& spec, const Problem& problem,
                               const RoundedRecurrence& recurrence);
+// The same, for a recurrence that has been assessed already.
+std::vector<Warning> FindHarm(const Spec& spec, const Problem& problem,
+                              const RoundedRecurrence& recurrence, const Assessment& assessment);
 // The same for a timestamped filter, before its steps are known.
 std::vector<Warning> FindHarm(const TransferFunction& h);
 

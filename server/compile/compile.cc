@@ -97,31 +97,32 @@ absl::Status AddDerivative(Spec spec, const Problem& problem, CompiledFilter& fi
   return absl::OkStatus();
 }
 
-absl::StatusOr<CompiledFilter> CompileFormer(const Spec& spec) {
-  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, PoseProblem(spec));
-  LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, DiscretizeAndRound(problem));
-  LEADLAG_ASSIGN_OR_RETURN(CompiledFilter filter, CompileProblem(problem, recurrence));
-  const Verdict verdict = WithFreshBudget([&] { return Assess(problem, recurrence).verdict; });
+absl::StatusOr<CompiledFilter> CompileFormer(const OptimumTrial& trial) {
+  LEADLAG_ASSIGN_OR_RETURN(CompiledFilter filter, CompileProblem(trial.problem, trial.recurrence));
   filter.warnings = {
       {WarningKind::kFormerDefault,
        fmt::format("a saved state or session carries on with optimum, which was this filter's "
                    "default and has {}; for today's, tustin with "
                    "its edges prewarped, retune to the same filter or start without it",
-                   verdict.Describe())}};
+                   trial.assessment.verdict.Describe())}};
   return filter;
 }
 
 absl::StatusOr<CompiledFilter> CompileFixedStep(const Spec& spec) {
-  LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(spec));
-  LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, DiscretizeAndRound(problem));
+  LEADLAG_ASSIGN_OR_RETURN(const ChosenProblem chosen, ChooseProblemWithTrial(spec));
+  const Problem& problem = chosen.problem;
+  const OptimumTrial* const kept = chosen.KeptTrial();
+  LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence,
+                           kept != nullptr ? kept->recurrence : DiscretizeAndRound(problem));
   LEADLAG_ASSIGN_OR_RETURN(CompiledFilter filter, CompileProblem(problem, recurrence));
-  filter.warnings = FindHarm(spec, problem, recurrence);
+  filter.warnings = kept != nullptr ? FindHarm(spec, problem, recurrence, kept->assessment)
+                                    : FindHarm(spec, problem, recurrence);
   if (spec.with_derivative) {
     LEADLAG_RETURN_IF_ERROR(AddDerivative(spec, problem, filter));
-  } else if (const std::optional<Spec> former_spec = FormerDefault(spec, problem)) {
+  } else if (const OptimumTrial* const former_default = FormerDefault(spec, chosen)) {
     // If it cannot be made, no state was ever saved with it.
     absl::StatusOr<CompiledFilter> former =
-        WithFreshBudget([&] { return CompileFormer(*former_spec); });
+        WithFreshBudget([&] { return CompileFormer(*former_default); });
     if (former.ok()) filter.former = std::make_shared<const CompiledFilter>(*std::move(former));
     if (filter.former) filter.bytes += filter.former->bytes;
   }
