@@ -9,6 +9,7 @@
 #include "server/analysis/phase.h"
 #include "server/analysis/ranking.h"
 #include "server/design/sampled_response.h"
+#include "server/numerics/root_cache.h"
 #include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
@@ -157,6 +158,7 @@ std::vector<double> InHertz(std::vector<double> frequencies, double step_seconds
 absl::StatusOr<Analysis> Analyze(const Spec& spec, const AnalysisOptions& options,
                                  const Cancelled& cancelled) {
   const WorkBudget budget(cancelled);
+  const RootCache root_cache;
   Spec over_band = spec;
   if (spec.method == Method::kFit && !spec.band) over_band.band = options.band;
   LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(over_band));

@@ -9,6 +9,7 @@
 #include "server/design/recurrence.h"
 #include "server/design/sections.h"
 #include "server/numerics/precision.h"
+#include "server/numerics/root_cache.h"
 
 namespace leadlag::design {
 namespace {
@@ -66,6 +67,7 @@ Recurrence AsForLfilter(const Problem& problem, const RoundedRecurrence& rounded
 
 absl::StatusOr<Recurrence> DesignRecurrence(const Spec& spec, const Cancelled& cancelled) {
   const WorkBudget budget(cancelled);
+  const RootCache root_cache;
   LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(spec));
   LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, RoundWithinRange(problem));
   return AsForLfilter(problem, recurrence);
@@ -73,6 +75,7 @@ absl::StatusOr<Recurrence> DesignRecurrence(const Spec& spec, const Cancelled& c
 
 absl::StatusOr<Design> DesignFilter(const Spec& spec, const Cancelled& cancelled) {
   const WorkBudget budget(cancelled);
+  const RootCache root_cache;
   LEADLAG_ASSIGN_OR_RETURN(const Problem problem, ChooseProblem(spec));
   LEADLAG_ASSIGN_OR_RETURN(const RoundedRecurrence recurrence, RoundWithinRange(problem));
   LEADLAG_ASSIGN_OR_RETURN(

@@ -15,6 +15,7 @@
 #include "server/compile/realization.h"
 #include "server/design/dead_time.h"
 #include "server/design/recurrence.h"
+#include "server/numerics/root_cache.h"
 #include "server/numerics/work_budget.h"
 #include "server/system/parts.h"
 
@@ -182,6 +183,7 @@ absl::StatusOr<CompiledFilter> CompileTimed(const Spec& spec) {
 
 absl::StatusOr<CompiledFilter> Compile(const Spec& spec, const Cancelled& cancelled) {
   const WorkBudget budget(cancelled);
+  const RootCache root_cache;
   LEADLAG_ASSIGN_OR_RETURN(CompiledFilter filter, spec.step_seconds || spec.rate_hz
                                                       ? CompileFixedStep(spec)
                                                       : CompileTimed(spec));
@@ -195,6 +197,7 @@ std::optional<Warning> JudgeSteps(const CompiledFilter& filter, double step_seco
   if (!filter.plan.timed() || !(step_seconds > 0) || !std::isfinite(step_seconds))
     return std::nullopt;
   const WorkBudget budget(cancelled);
+  const RootCache root_cache;
   return WarnOfSteps(filter.spec, step_seconds);
 }
 

@@ -175,6 +175,14 @@ Complex Evaluate(const Polynomial& p, const Complex& z) {
   return sum;
 }
 
+Real SizeOfTerms(const Polynomial& p, const Complex& z) {
+  const ScopedPrecision rough(64);
+  const Real modulus = Abs(z);
+  Real size;
+  for (size_t k = p.size(); k-- > 0;) size = size * modulus + Abs(p[k]);
+  return size;
+}
+
 RootBounds BoundRoots(const Polynomial& p) {
   const Polynomial core = Trimmed(OverPowerOfX(p, RootsAtZero(p)));
   if (core.size() < 2) return {};

@@ -58,6 +58,8 @@ Polynomial Substituted(const Polynomial& p, const Polynomial& top, const Polynom
 
 Real Evaluate(const Polynomial& p, const Real& x);
 Complex Evaluate(const Polynomial& p, const Complex& z);
+// The sum of the moduli of the terms of p(z), roughly.
+Real SizeOfTerms(const Polynomial& p, const Complex& z);
 
 // Bounds on the moduli of the roots that are not zero, as powers of 2. Both 0 if there are none.
 struct RootBounds {

@@ -15,11 +15,7 @@ namespace {
 
 // Whether p(z) is below 2^-bits of the sum of its terms' sizes.
 bool Vanishes(const Polynomial& p, const Complex& z, const Complex& value, int64_t bits) {
-  const ScopedPrecision rough(64);
-  const Real modulus = Abs(z);
-  Real size;
-  for (size_t k = p.size(); k-- > 0;) size = size * modulus + Abs(p[k]);
-  return value.Exponent() <= size.Exponent() - bits;
+  return value.Exponent() <= SizeOfTerms(p, z).Exponent() - bits;
 }
 
 bool IsRoot(Polynomial p, const Root& root, int64_t bits) {
@@ -128,7 +124,7 @@ Root FindSmallRoot(const Polynomial& p, int64_t trusted_bits) {
 }  // namespace
 
 std::vector<Root> FindRoots(const Polynomial& p, int64_t trusted_bits) {
-  const ScopedPrecision precision(std::max(WorkingBits(), trusted_bits * 4 / 3 + 32));
+  const ScopedPrecision precision(std::max(WorkingBits(), SearchBits(trusted_bits)));
   std::vector<Root> roots;
   for (Polynomial rest = p; rest.size() > 1 && !WorkBudget::IsSpent();) {
     Root root = rest[0].IsZero() ? Root{{}, RootsAtZero(rest)} : FindSmallRoot(rest, trusted_bits);
@@ -140,26 +136,19 @@ std::vector<Root> FindRoots(const Polynomial& p, int64_t trusted_bits) {
     } else if (root.value.re.Exponent() < root.value.im.Exponent() - trusted_bits) {
       root.value.re = 0;
     }
-    rest = Divide(std::move(rest), Power(FactorOf(root), root.multiplicity)).quotient;
+    rest = Deflated(std::move(rest), root);
     roots.push_back(std::move(root));
   }
   return roots;
 }
 
-std::vector<Root> FindRoots(const Polynomial& p) {
-  std::vector<Root> roots = FindRoots(p, WorkingBits());
-  // A tight cluster passes for a repeated root until there are enough bits to tell apart roots
-  // that differ in a double's last place.
-  const auto discerning_bits = static_cast<int64_t>(64 * p.size());
-  const bool has_repeats = std::any_of(roots.begin(), roots.end(), [](const Root& root) {
-    return root.multiplicity > 1 && !Norm(root.value).IsZero();
-  });
-  return has_repeats && discerning_bits > WorkingBits() ? FindRoots(p, discerning_bits) : roots;
-}
-
 Polynomial FactorOf(const Root& root) {
   if (root.IsPair()) return {Norm(root.value), -2 * root.value.re, 1};
   return {-root.value.re, 1};
+}
+
+Polynomial Deflated(Polynomial p, const Root& root) {
+  return Divide(std::move(p), Power(FactorOf(root), root.multiplicity)).quotient;
 }
 
 Polynomial FromRoots(const std::vector<Root>& roots) {
