@@ -49,7 +49,7 @@ double ErrorInTime(RoundedFilter& rounded, const Design& design, engine::Plan pl
   Discrepancy discrepancy;
   uint32_t noise = 1;
   for (size_t block = 0; block < 2 * blocks && !WorkBudget::IsSpent(); ++block) {
-    CountWork(kBlock * (20 + 2 * plan.order * plan.order));
+    ChargeWork(kBlock * (20 + 2 * plan.order * plan.order));
     std::vector<double> exact(kBlock);
     for (double& x : exact) {
       noise = noise * 1664525 + 1013904223;
@@ -89,7 +89,7 @@ double ErrorInFrequency(const RoundedFilter& rounded, const Design& design,
       AsCodeRuns(RoundedTo(Precision::kDouble, unrounded), Precision::kDouble);
   Discrepancy discrepancy;
   for (const double frequency : Frequencies(design)) {
-    CountWork(100 + 20 * unrounded.size() * unrounded.size());
+    ChargeWork(100 + 20 * unrounded.size() * unrounded.size());
     if (WorkBudget::IsSpent()) break;
     const std::complex<double> offset(-2 * std::pow(std::sin(frequency / 2), 2),
                                       std::sin(frequency));

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <complex>
+#include <utility>
 
 #include "server/numerics/real.h"
 
@@ -38,7 +39,8 @@ inline Complex operator/(const Complex& u, const Complex& v) {
 
 inline Complex Exp(const Complex& u) {
   if (u.im.IsZero()) return {Exp(u.re), 0};
-  return Complex{Cos(u.im), Sin(u.im)} * Exp(u.re);
+  auto [sine, cosine] = SinAndCos(u.im);
+  return Complex{std::move(cosine), std::move(sine)} * Exp(u.re);
 }
 
 // One of the two.

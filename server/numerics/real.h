@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <utility>
 
 namespace leadlag::design {
 
@@ -29,7 +30,7 @@ int64_t WorkingBits();
 
 class Real {
  public:
-  Real() : Real(0.0) {}
+  Real();
   Real(double value);  // NOLINT(google-explicit-constructor): the conversion is exact.
   Real(const Real& other);
   Real(Real&& other) noexcept;
@@ -69,6 +70,8 @@ class Real {
   friend Real Log(const Real& x);
   friend Real Sin(const Real& x);
   friend Real Cos(const Real& x);
+  // Returns both for about the cost of one.
+  friend std::pair<Real, Real> SinAndCos(const Real& x);
   friend Real Atan2(const Real& y, const Real& x);
   friend Real Pow(const Real& base, const Real& exponent);
   friend Real Ldexp(const Real& x, int64_t exponent);

@@ -10,6 +10,14 @@ namespace {
 
 constexpr uint64_t kWorkLimit = 8'000'000'000;
 
+// MPFR keeps constants such as pi for each thread, and would leak them when the thread ends.
+struct ConstantsReleaser {
+  ConstantsReleaser() = default;
+  ~ConstantsReleaser() { mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE); }
+  ConstantsReleaser(const ConstantsReleaser&) = delete;
+  ConstantsReleaser& operator=(const ConstantsReleaser&) = delete;
+};
+
 thread_local WorkBudget* current = nullptr;
 thread_local uint64_t excused = 0;
 
@@ -32,8 +40,7 @@ WorkBudget::~WorkBudget() {
     outer_->was_cancelled_ = outer_->was_cancelled_ || was_cancelled_;
   }
   current = outer_;
-  // MPFR keeps constants for each thread, and would leak them when the thread ends.
-  mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE);
+  thread_local const ConstantsReleaser releaser;
 }
 
 absl::Status WorkBudget::Status() {

@@ -12,8 +12,8 @@ namespace leadlag::design {
 // The arithmetic that this thread has done, in units of about a nanosecond. The same on any
 // machine.
 uint64_t WorkDone();
-// Adds work in doubles. That in extended precision counts itself.
-void CountWork(uint64_t amount);
+// Counts work that does not count itself: arithmetic in doubles, or a result that was kept.
+void ChargeWork(uint64_t amount);
 
 // Work that this thread is about to do, and that is no sign of a costly design; and all such so
 // far.

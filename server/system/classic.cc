@@ -1,8 +1,11 @@
 // The classic analogue filters: a low-pass prototype with its edge at 1 radian a second, and then a
 // substitution for s that gives it its shape.
+#include <optional>
+#include <tuple>
 #include <utility>
 
 #include "server/numerics/roots.h"
+#include "server/numerics/work_budget.h"
 #include "server/system/transfer_function.h"
 
 namespace leadlag::design {
@@ -95,6 +98,28 @@ TransferFunction Prototype(const ClassicFilter& filter) {
   return {{1}, EllipsePoles(filter.order, 1, 1)};
 }
 
+// A prototype does not depend on the edges, and costs far more than moving them. So each thread
+// keeps its last one, for a filter that is being retuned or prewarped.
+const TransferFunction& CachedPrototype(const ClassicFilter& filter) {
+  using Key = std::tuple<Family, uint32_t, std::optional<double>, std::optional<double>,
+                         std::optional<BesselNorm>, int64_t>;
+  const Key key(filter.family, filter.order, filter.ripple_db, filter.attenuation_db,
+                filter.bessel_norm, WorkingBits());
+  thread_local struct {
+    std::optional<Key> key;
+    TransferFunction prototype;
+    uint64_t work = 0;
+  } last;
+  if (last.key == key) {
+    // Otherwise an earlier design could decide whether this one fits its budget.
+    ChargeWork(last.work);
+  } else {
+    const uint64_t start = WorkDone();
+    last = {key, Prototype(filter), WorkDone() - start};
+  }
+  return last.prototype;
+}
+
 bool IsBand(Shape shape) { return shape == Shape::kBandpass || shape == Shape::kBandstop; }
 
 absl::Status CheckDecibels(std::string_view field, std::optional<double> decibels, bool applies,
@@ -159,7 +184,7 @@ absl::StatusOr<TransferFunction> ExpandClassic(const ClassicFilter& filter, cons
   Polynomial top = IsBand(filter.shape) ? Polynomial{low * high, 0, 1} : Polynomial{0, 1};
   Polynomial bottom = IsBand(filter.shape) ? Polynomial{0, high - low} : Polynomial{low};
   if (filter.shape == Shape::kHighpass || filter.shape == Shape::kBandstop) std::swap(top, bottom);
-  const TransferFunction prototype = Prototype(filter);
+  const TransferFunction& prototype = CachedPrototype(filter);
   return TransferFunction{Substituted(prototype.num, top, bottom, filter.order),
                           Substituted(prototype.den, top, bottom, filter.order)};
 }

@@ -120,8 +120,8 @@ absl::Status CheckOrder(std::string_view what, size_t order) {
 
 Real AngularFrequency(const Real& hz, const std::optional<Real>& warp_step) {
   if (!warp_step) return 2 * Real::Pi() * hz;
-  const Real half_angle = Real::Pi() * hz * *warp_step;
-  return 2 * Sin(half_angle) / (Cos(half_angle) * *warp_step);
+  const auto [sine, cosine] = SinAndCos(Real::Pi() * hz * *warp_step);
+  return 2 * sine / (cosine * *warp_step);
 }
 
 absl::StatusOr<TransferFunction> Expand(const System& system, const Reach& reach,
