@@ -18,7 +18,7 @@ constexpr uint64_t kElementary = 40;
 thread_local int64_t working_bits = 128;
 thread_local uint64_t work_done = 0;
 
-void ChargeWork(uint64_t multiplications, int64_t left_bits, int64_t right_bits) {
+void CountWork(uint64_t multiplications, int64_t left_bits, int64_t right_bits) {
   constexpr uint64_t kOverhead = 40;
   const auto longer = static_cast<uint64_t>(std::max(left_bits, right_bits) / 64);
   const auto shorter = static_cast<uint64_t>(std::min(left_bits, right_bits) / 64);
@@ -83,7 +83,7 @@ Real::~Real() { Free(); }
 
 template <typename Function, typename... Operands>
 Real Real::Apply(uint64_t multiplications, Function function, const Operands&... operands) {
-  ChargeWork(multiplications, working_bits, working_bits);
+  CountWork(multiplications, working_bits, working_bits);
   Real result(Unset{}, working_bits);
   function(result.value_, operands.value_..., MPFR_RNDN);
   return result;
@@ -92,7 +92,7 @@ Real Real::Apply(uint64_t multiplications, Function function, const Operands&...
 Real Real::Pi() { return Apply(1, mpfr_const_pi); }
 
 std::optional<Real> Real::FromDecimal(const std::string& text) {
-  ChargeWork(kElementary, working_bits, working_bits);
+  CountWork(kElementary, working_bits, working_bits);
   Real result(Unset{}, working_bits);
   if (mpfr_set_str(result.value_, text.c_str(), 10, MPFR_RNDN) != 0) return std::nullopt;
   return result;
@@ -108,7 +108,7 @@ int64_t Real::Exponent() const {
 
 void Real::AddProduct(const Real& left, const Real& right) {
   if ((left.IsZero() && right.IsFinite()) || (right.IsZero() && left.IsFinite())) return;
-  ChargeWork(1, mpfr_get_prec(left.value_), mpfr_get_prec(right.value_));
+  CountWork(1, mpfr_get_prec(left.value_), mpfr_get_prec(right.value_));
   if (mpfr_get_prec(value_) < working_bits) {
     Real longer(Unset{}, working_bits);
     mpfr_fma(longer.value_, left.value_, right.value_, value_, MPFR_RNDN);
@@ -154,7 +154,7 @@ Real Sin(const Real& x) { return Real::Apply(kElementary, mpfr_sin, x); }
 Real Cos(const Real& x) { return Real::Apply(kElementary, mpfr_cos, x); }
 
 std::pair<Real, Real> SinAndCos(const Real& x) {
-  ChargeWork(kElementary, working_bits, working_bits);
+  CountWork(kElementary, working_bits, working_bits);
   std::pair result(Real(Real::Unset{}, working_bits), Real(Real::Unset{}, working_bits));
   mpfr_sin_cos(result.first.value_, result.second.value_, x.value_, MPFR_RNDN);
   return result;

@@ -15,7 +15,7 @@
 
 namespace leadlag::rpc {
 
-// In the units of design::WorkDone. The first is enough to judge a classic filter of order 6, or to
+// In the units of design::WorkDone. The first is enough to judge a classic filter of order 8, or to
 // advise on a small one that is not sound. The last pool has only the limit of every design.
 inline constexpr std::array<uint64_t, 2> kBudgetOfPool = {8'000'000, 200'000'000};
 inline constexpr size_t kLastPool = kBudgetOfPool.size();
