@@ -21,11 +21,11 @@ double PeriodOf(const v1::FilterConfig& config, uint32_t channel) {
 // Draws a line between the good samples on either side of each run of NaNs, or holds the earlier
 // one if the input is held. NaNs at an end take the nearest good sample.
 void BridgeBlanks(const v1::FilterConfig& config, uint32_t channel, Stretch& stretch) {
-  const size_t frames = stretch.samples.size() / config.channels();
+  const size_t frames = stretch.samples().size() / config.channels();
   const double period = PeriodOf(config, channel);
   const bool holds = config.filter().interpolation() == v1::INTERPOLATION_HOLD;
   const auto at = [&](size_t frame) -> double& {
-    return stretch.samples[frame * config.channels() + channel];
+    return stretch.samples()[frame * config.channels() + channel];
   };
   const auto distance = [&](size_t from, size_t to) {
     const std::vector<int64_t>& times_ns = stretch.times_ns;
@@ -49,7 +49,7 @@ void BridgeBlanks(const v1::FilterConfig& config, uint32_t channel, Stretch& str
 // Filtered one way, the channel would start again after such a sample. Here it would spoil both
 // passes. Returns whether any was blanked.
 bool BlankUnconfirmedFirst(const v1::FilterConfig& config, const v1::Spike& spike,
-                           std::vector<double>& samples) {
+                           std::span<double> samples) {
   const double period = PeriodOf(config, spike.channel());
   double* first = nullptr;
   bool has_blanked = false;
@@ -62,6 +62,11 @@ bool BlankUnconfirmedFirst(const v1::FilterConfig& config, const v1::Spike& spik
     first = &samples[i];
   }
   return has_blanked;
+}
+
+bool HasMissing(const v1::BlockOutput& marks) {
+  return !marks.missing_samples().empty() || !marks.out_of_range_samples().empty() ||
+         !marks.spike_samples().empty() || !marks.overflowed_samples().empty();
 }
 
 }  // namespace
@@ -110,11 +115,11 @@ void Recordings::AddFrames(Recording& recording, std::span<const double> samples
                            std::span<const int64_t> times_ns) {
   if (samples.empty()) return;
   Stretch& stretch = stretches_[recording.stretches.back()];
-  if (stretch.samples.empty()) {
-    stretch.samples.reserve(samples.size());
-    PreferHugePages(stretch.samples.data(), samples.size());
+  if (stretch.own_samples.empty()) {
+    stretch.own_samples.reserve(samples.size());
+    PreferHugePages(stretch.own_samples.data(), samples.size());
   }
-  stretch.samples.insert(stretch.samples.end(), samples.begin(), samples.end());
+  stretch.own_samples.insert(stretch.own_samples.end(), samples.begin(), samples.end());
   stretch.times_ns.insert(stretch.times_ns.end(), times_ns.begin(), times_ns.end());
 }
 
@@ -129,9 +134,7 @@ void Recordings::Record(const std::string& key, std::span<const int64_t> times_n
   for (const uint32_t frame : marks.replacing_frames()) odd[first + frame] = OddFrame::kReplacing;
   for (const uint32_t frame : marks.restarted_frames()) odd[first + frame] = OddFrame::kStart;
   for (const uint32_t frame : marks.clock_reset_frames()) odd[first + frame] = OddFrame::kStart;
-  recording.has_missing = recording.has_missing || !marks.missing_samples().empty() ||
-                          !marks.out_of_range_samples().empty() || !marks.spike_samples().empty() ||
-                          !marks.overflowed_samples().empty();
+  recording.has_missing = recording.has_missing || HasMissing(marks);
   size_t done = 0;
   const auto add_until = [&](size_t end) {
     AddFrames(recording, cleaned.subspan(done * channels_, (end - done) * channels_),
@@ -146,7 +149,7 @@ void Recordings::Record(const std::string& key, std::span<const int64_t> times_n
       stretches_.emplace_back();
     } else if (at->second == OddFrame::kReplacing) {
       const auto samples = cleaned.begin() + frame * channels_;
-      const auto last = stretches_[recording.stretches.back()].samples.end() - channels_;
+      const auto last = stretches_[recording.stretches.back()].samples().end() - channels_;
       std::transform(samples, samples + channels_, last, last, [](double later, double earlier) {
         return std::isnan(later) ? earlier : later;
       });
@@ -155,10 +158,28 @@ void Recordings::Record(const std::string& key, std::span<const int64_t> times_n
   add_until(count);
 }
 
+void Recordings::RecordWhole(const Run& run) {
+  const v1::BlockOutput& marks = run.answer;
+  const bool is_one_stretch = marks.late_frames().empty() && marks.replacing_frames().empty() &&
+                              marks.restarted_frames().empty() &&
+                              marks.clock_reset_frames().empty();
+  if (!is_one_stretch || has_grid() || run.outputs.empty()) {
+    Record(run.key, run.times_ns, run.outputs, marks);
+    return;
+  }
+  Recording& recording = recordings_[run.key];
+  recording.odd_frames[0] = OddFrame::kStart;
+  recording.frames = run.outputs.size() / channels_;
+  recording.has_missing = HasMissing(marks);
+  recording.stretches = {stretches_.size()};
+  stretches_.push_back(
+      {.times_ns = {run.times_ns.begin(), run.times_ns.end()}, .borrowed = run.outputs});
+}
+
 void Recordings::FillBlanks(Recording& recording) {
   for (const size_t index : recording.stretches) {
     for (const v1::Spike& spike : config_.spikes()) {
-      if (BlankUnconfirmedFirst(config_, spike, stretches_[index].samples))
+      if (BlankUnconfirmedFirst(config_, spike, stretches_[index].samples()))
         recording.has_missing = true;
     }
   }
@@ -168,11 +189,11 @@ void Recordings::FillBlanks(Recording& recording) {
     // Before its first good sample, a channel has nothing to hold.
     std::vector<size_t> holds_left(channels_);
     const size_t first = recording.is_blank.size();
-    recording.is_blank.resize(first + stretch.samples.size());
-    for (size_t i = 0, channel = 0; i < stretch.samples.size(); ++i) {
+    recording.is_blank.resize(first + stretch.samples().size());
+    for (size_t i = 0, channel = 0; i < stretch.samples().size(); ++i) {
       size_t& left = holds_left[channel];
       channel = channel + 1 == channels_ ? 0 : channel + 1;
-      const bool is_missing = std::isnan(stretch.samples[i]);
+      const bool is_missing = std::isnan(stretch.samples()[i]);
       if (is_missing && left == 0) recording.is_blank[first + i] = true;
       left = is_missing ? left - std::min<size_t>(left, 1) : config_.missing().hold_samples();
     }
@@ -187,8 +208,9 @@ absl::Status Recordings::Filter(Passes& passes) {
 }
 
 void Recordings::AnswerFrames(Recording& recording, std::span<double> outputs) {
-  const Stretch& stretch = stretches_[recording.stretches[recording.begun - 1]];
-  std::copy_n(&stretch.samples[recording.output * channels_], outputs.size(), outputs.begin());
+  Stretch& stretch = stretches_[recording.stretches[recording.begun - 1]];
+  const double* const filtered = &stretch.samples()[recording.output * channels_];
+  if (filtered != outputs.data()) std::copy_n(filtered, outputs.size(), outputs.begin());
   for (size_t i = 0; recording.has_missing && i < outputs.size(); ++i) {
     if (recording.is_blank[recording.sample + i]) outputs[i] = NAN;
   }
@@ -198,7 +220,7 @@ void Recordings::AnswerFrames(Recording& recording, std::span<double> outputs) {
 
 void Recordings::AnswerPoints(Recording& recording, std::span<const int64_t> times_ns,
                               v1::Points& points) {
-  const Stretch& stretch = stretches_[recording.stretches[recording.begun - 1]];
+  Stretch& stretch = stretches_[recording.stretches[recording.begun - 1]];
   for (const int64_t time_ns : times_ns) {
     for (size_t& point = recording.output;
          point < stretch.times_ns.size() && stretch.times_ns[point] <= time_ns; ++point) {
@@ -207,7 +229,7 @@ void Recordings::AnswerPoints(Recording& recording, std::span<const int64_t> tim
       const size_t blanks = recording.sample - (stretch.times_ns[point] < time_ns ? channels_ : 0);
       for (size_t i = 0; i < channels_; ++i) {
         const bool is_blank = recording.has_missing && recording.is_blank[blanks + i];
-        points.add_samples(is_blank ? NAN : stretch.samples[point * channels_ + i]);
+        points.add_samples(is_blank ? NAN : stretch.samples()[point * channels_ + i]);
       }
     }
     recording.sample += channels_;

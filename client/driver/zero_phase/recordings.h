@@ -29,6 +29,9 @@ class Recordings {
   // `cleaned` and `marks` are what a session with the CleaningConfig made of a series' next frames.
   void Record(const std::string& key, std::span<const int64_t> times_ns,
               std::span<const double> cleaned, const v1::BlockOutput& marks);
+  // The same for a run that is all of its series, and whose outputs will be given to Answer. Where
+  // it can, this filters them in place.
+  void RecordWhole(const Run& run);
   bool has_grid() const { return config_.has_every_seconds(); }
 
   // Once all has been recorded.

@@ -38,8 +38,7 @@ int64_t Mirrored(int64_t end, int64_t value) {
 
 // Returns the image of the `padding` frames next to one end, turned about that end.
 template <typename T>
-std::vector<T> ImageAtEnd(const std::vector<T>& values, size_t width, size_t padding,
-                          bool is_start) {
+std::vector<T> ImageAtEnd(std::span<T> values, size_t width, size_t padding, bool is_start) {
   std::vector<T> image;
   if (values.empty()) return image;
   const size_t end = is_start ? 0 : values.size() - width;
@@ -51,24 +50,24 @@ std::vector<T> ImageAtEnd(const std::vector<T>& values, size_t width, size_t pad
   return image;
 }
 
-Stretch ImageAtEnd(const Stretch& stretch, size_t channels, size_t padding, bool is_start) {
-  padding = std::min(padding, stretch.samples.size() / channels - 1);
-  return {ImageAtEnd(stretch.samples, channels, padding, is_start),
-          ImageAtEnd(stretch.times_ns, 1, padding, is_start)};
+Stretch ImageAtEnd(Stretch& stretch, size_t channels, size_t padding, bool is_start) {
+  padding = std::min(padding, stretch.samples().size() / channels - 1);
+  return {ImageAtEnd(stretch.samples(), channels, padding, is_start),
+          ImageAtEnd(std::span(stretch.times_ns), 1, padding, is_start)};
 }
 
 void RunTimeBackwards(Stretch& stretch, size_t channels) {
   std::ranges::reverse(stretch.times_ns);
   for (int64_t& time_ns : stretch.times_ns) time_ns = Mirrored(0, time_ns);
-  std::ranges::reverse(stretch.samples);
-  for (size_t at = 0; channels > 1 && at < stretch.samples.size(); at += channels)
-    std::ranges::reverse(std::span(stretch.samples).subspan(at, channels));
+  std::ranges::reverse(stretch.samples());
+  for (size_t at = 0; channels > 1 && at < stretch.samples().size(); at += channels)
+    std::ranges::reverse(stretch.samples().subspan(at, channels));
 }
 
 // A stretch's runs have one key, so they are filtered as one series. That spares joining them.
 void AddRuns(size_t index, std::initializer_list<Stretch*> parts, std::vector<Run>& runs) {
   for (Stretch* const part : parts)
-    runs.push_back({std::to_string(index), part->samples, part->samples, part->times_ns});
+    runs.push_back({std::to_string(index), part->samples(), part->samples(), part->times_ns});
 }
 
 // Replaces the stretch with the points that lie within its times.
@@ -111,7 +110,7 @@ absl::Status FilterTwoWays(Passes& passes, const v1::FilterConfig& config,
   const size_t padding = PaddingFrames(passes, config.filter(), info.order());
   std::vector<Stretch> befores;
   std::vector<Stretch> afters;
-  for (const Stretch& stretch : stretches) {
+  for (Stretch& stretch : stretches) {
     befores.push_back(ImageAtEnd(stretch, channels, padding, /*is_start=*/true));
     afters.push_back(ImageAtEnd(stretch, channels, padding, /*is_start=*/false));
   }

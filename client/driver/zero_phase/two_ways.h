@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -15,8 +16,12 @@ namespace leadlag::client {
 
 // Frames with no missing sample, at rising times or with a fixed step.
 struct Stretch {
-  std::vector<double> samples;
+  std::span<double> samples() { return borrowed.empty() ? std::span(own_samples) : borrowed; }
+
+  std::vector<double> own_samples;
   std::vector<int64_t> times_ns;
+  // A caller's array, to be filtered where it lies.
+  std::span<double> borrowed;
 };
 
 // What filters them one way.

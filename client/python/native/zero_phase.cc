@@ -44,7 +44,7 @@ std::vector<v1::Warning> FilterTwoWays(Designer design, Opener open, const v1::F
   client::Recordings recordings(config);
   for (const client::Run& run : runs) {
     const nb::gil_scoped_release unlocked;
-    recordings.Record(run.key, run.times_ns, run.outputs, run.answer);
+    recordings.RecordWhole(run);
   }
   Check(recordings.Filter(passes));
   for (client::Run& run : runs) {
