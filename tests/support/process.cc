@@ -95,7 +95,10 @@ std::string Process::ReadAll() const {
 }
 
 void Process::Signal(int signal) const {
-  if (status_ < 0) kill(pid_, signal);
+  if (status_ >= 0) return;
+  kill(pid_, signal);
+  // A process runs on for a moment after it is told to stop.
+  if (siginfo_t info; signal == SIGSTOP) waitid(P_PID, pid_, &info, WSTOPPED | WEXITED | WNOWAIT);
 }
 
 bool Process::IsRunning() {
