@@ -17,8 +17,7 @@ struct Driver {
   // An undoable stream keeps its series' states even if retries are off.
   static absl::StatusOr<std::unique_ptr<Stream>> Open(const Client& client, v1::Open open,
                                                       bool is_undoable);
-  // Spares Stream::Close from fetching states, for a caller who has asked for them if it needs
-  // them.
+  // Closes without the last fetch of states, for a caller who has them or does not need them.
   static absl::Status CloseWithoutStates(Stream& stream);
 
   // What an undoable stream does between these two is kept or taken back as a whole. Begin also

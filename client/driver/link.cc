@@ -110,7 +110,7 @@ absl::Status Link::Reconnect() {
   LEADLAG_RETURN_IF_ERROR(opened.status());
   if (opened->resumed() && opened->resume_token().empty()) LEADLAG_RETURN_IF_ERROR(CheckOffsets());
   if (needs_retune) LEADLAG_RETURN_IF_ERROR(Retune());
-  ++connections_;
+  if (!std::exchange(is_rewinding_, false)) ++connections_;
   if (!keys_.empty() && has_rows())
     LEADLAG_RETURN_IF_ERROR(
         CheckApiLevel({"the rows that this stream was sending", 2}, opened->filter().api_level()));
@@ -184,6 +184,11 @@ void Link::Drop() {
   if (connection_ != nullptr) std::exchange(connection_, nullptr)->Cancel();
 }
 
+void Link::Rewind() {
+  is_rewinding_ = connection_ != nullptr;
+  Drop();
+}
+
 void Link::Begin() {
   failure_ = absl::OkStatus();
   begun_ = {config(), warnings_, state_limits_};
@@ -195,10 +200,13 @@ void Link::Undo() {
   Drop();
 }
 
-absl::Status Link::Close() {
+absl::Status Link::Close(const std::function<void(Connection&)>& last_work) {
   absl::Status status = failure_;
   // Every answer is in, so it no longer matters if the server has gone.
-  if (connection_ != nullptr) connection_->Close();
+  if (connection_ != nullptr) {
+    last_work(*connection_);
+    connection_->Close();
+  }
   Drop();
   failure_.Update(Unmet("the stream is closed"));
   return status;

@@ -25,7 +25,8 @@ class Link {
   absl::Status Run(const std::function<absl::Status(Connection&, bool is_new)>& work,
                    Retries retries = {});
 
-  // For use inside Run. A refusal is a failure. The blocks have no samples.
+  // For use inside Run. A refusal is a failure. The blocks have no samples, and no key comes
+  // twice, since they may be taken and answered in another order.
   absl::StatusOr<v1::BatchOutput> Exchange(v1::Batch batch);
 
   // For use inside Run, with nothing unanswered: changes the table of keys. Sets `refusal` if
@@ -38,7 +39,10 @@ class Link {
 
   // The next Run starts on a new connection.
   void Drop();
-  absl::Status Close();
+  // The same, where nothing has gone wrong, so it does not count as a reconnection.
+  void Rewind();
+  // `last_work` is given the connection if there is one, and is not tried again.
+  absl::Status Close(const std::function<void(Connection&)>& last_work);
   // Begin saves the config and the warnings. Undo restores them, and drops the connection. Both
   // clear a stored failure.
   void Begin();
@@ -55,13 +59,15 @@ class Link {
   // These are zeros if the answers have no states.
   StateLimits state_limits() const { return open_.return_state() ? state_limits_ : StateLimits(); }
   bool resumes() const { return is_undoable_ || transport_->options.retry_seconds > 0; }
-  // Whether it asks for states only to carry on after a break, and may go back some way to do so.
-  // A named session must never go back, and going back would renew an idle series.
+  // Whether a new connection may start from older states and be sent the requests since. It may not
+  // if the caller wants each answer's states, if others can see the session, if that would make an
+  // idle series look fresh, or if states grow and so cannot be sized.
   bool may_replay() const {
     return resumes() && !is_undoable_ && !wants_states_ && !is_named() &&
            !config().has_series_idle_seconds() && state_limits_.bytes_per_frame == 0 &&
            opened_.filter().api_level() >= 4;
   }
+  void StopReplaying() { wants_states_ = true; }
   bool is_named() const { return open_.has_session(); }
   int reconnections() const { return connections_ - 1; }
 
@@ -88,6 +94,7 @@ class Link {
   StateLimits state_limits_;
   uint32_t present_api_level_ = 0;
   int connections_ = 0;
+  bool is_rewinding_ = false;
   std::unique_ptr<Connection> connection_;
   absl::Status failure_;
   // The config, the warnings and the limits as of Begin.

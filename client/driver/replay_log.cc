@@ -92,7 +92,8 @@ absl::Status ReplayLog::FetchStates(Connection& connection, Link& link, SavedSta
   }
   saved.Update(of_blocks, link.channels(), /*was_used=*/true);
   for (const v1::States& states : of_rows) saved.Update(states, link.keys());
-  *this = {};
+  parts_.clear();
+  whole_parts_ = bytes_ = 0;
   return absl::OkStatus();
 }
 

@@ -18,6 +18,7 @@ class ReplayLog {
  public:
   // Whether any request has been sent whose states the stream lacks.
   bool is_in_use() const { return is_in_use_; }
+  bool is_empty() const { return parts_.empty(); }
   // Whether it is time to fetch the states. The log then takes about three times their room.
   bool IsFull(size_t state_bytes) const {
     constexpr size_t kLeastBytes = 4 << 20;
@@ -37,7 +38,8 @@ class ReplayLog {
 
   // These two are for use inside Link::Run, with nothing unanswered on the connection.
   absl::Status Replay(Connection& connection) const;
-  // Puts the changed series' states in `saved` and empties the log, or else changes nothing.
+  // Puts the changed series' states in `saved` and empties the log, or else changes nothing. The
+  // series stay noted, for the requests that have yet to be answered.
   absl::Status FetchStates(Connection& connection, Link& link, SavedStates& saved);
 
   // Adds the whole requests' samples to `batch`, for a stream that can no longer fetch states.

@@ -33,8 +33,9 @@ class Stream::Impl {
     LEADLAG_RETURN_IF_ERROR(
         CheckApiLevel(NewFeatureIn(batch), link_.opened().filter().api_level()));
     has_changes_ = true;
-    // Where a page ends, and which series a silence changes, are the server's to say.
-    const bool can_replay = !batch.paged() && !batch.has_until_ns();
+    // A replay might end a page elsewhere, and only the server knows which series a silence
+    // changes.
+    const bool can_replay = link_.may_replay() && !batch.paged() && !batch.has_until_ns();
     if (!can_replay || IsLogFull()) LEADLAG_RETURN_IF_ERROR(window_.CatchUpStates());
     if (can_replay && (log_.is_in_use() || AreStatesVeryLong())) log_.NoteSeries(batch);
     sent_.emplace_back();
@@ -43,9 +44,11 @@ class Stream::Impl {
   }
 
   absl::Status Send(v1::Rows rows) {
+    if (!rows.fetch_states().empty())
+      LEADLAG_RETURN_IF_ERROR(CheckApiLevel({"fetching states", 4}, link_.present_api_level()));
     has_changes_ = true;
-    // The log names series by the numbers that clearing would take away.
-    const bool can_replay = rows.fetch_states().empty();
+    const bool can_replay = link_.may_replay() && rows.fetch_states().empty();
+    // The log names series by their numbers, which clearing takes away.
     if (!can_replay || rows.clear_keys() || IsLogFull())
       LEADLAG_RETURN_IF_ERROR(window_.CatchUpStates());
     const bool has_new_keys = !rows.new_keys().empty();
@@ -71,6 +74,7 @@ class Stream::Impl {
       }
       LEADLAG_RETURN_IF_ERROR(LearnStates(keys));
     }
+    // A new series needs its state just once, so the log waits until the keys have stopped coming.
     if (can_replay &&
         (log_.is_in_use() || AreStatesVeryLong() || (AreStatesMany() && !has_new_keys)))
       log_.NoteSeries(rows, link_.keys().size());
@@ -122,8 +126,11 @@ class Stream::Impl {
   absl::Status Close(bool keeps_states) {
     // The link remembers any failure.
     window_.TakeAllAnswers().IgnoreError();
-    if (keeps_states) window_.CatchUpStates().IgnoreError();
-    return link_.Close();
+    return link_.Close([&](Connection& connection) {
+      // If this fails, SavedStates still has the log to give.
+      if (keeps_states && log_.is_in_use())
+        log_.FetchStates(connection, link_, states_).IgnoreError();
+    });
   }
 
   void Begin() {
@@ -163,7 +170,7 @@ class Stream::Impl {
   size_t outstanding() const { return window_.outstanding(); }
   v1::Batch CommittedStates() {
     // After a failure the log stays, and its samples stand in for the states that could not be had.
-    window_.CatchUpStates().IgnoreError();
+    window_.CatchUpWithLastAnswer().IgnoreError();
     v1::Batch batch = states_.AsBlocks(/*with_states=*/true);
     log_.AddAsBlocks(link_, batch);
     return batch;
@@ -179,20 +186,16 @@ class Stream::Impl {
   // These two say when a state in every answer would cost far more than the samples.
   bool AreStatesVeryLong() const {
     constexpr size_t kVeryLongBytes = 64 << 10;
-    return link_.may_replay() && link_.state_limits().fixed_bytes > kVeryLongBytes;
+    return link_.state_limits().fixed_bytes > kVeryLongBytes;
   }
   bool AreStatesMany() const {
-    return link_.may_replay() &&
-           link_.keys().size() * link_.state_limits().fixed_bytes > kPartBytes;
+    return link_.keys().size() * link_.state_limits().fixed_bytes > kPartBytes;
   }
   bool IsLogFull() const { return log_.IsFull(link_.state_limits().fixed_bytes); }
 
-  // An older replica would return states all the same, so room is kept for them where that is
-  // cheap.
-  Sizes sizes() {
-    if (log_.is_in_use() && AreStatesVeryLong()) return {link_.channels()};
-    return {link_.channels(), link_.state_limits(), &growth_};
-  }
+  // There is room for states even while the log is in use, since an older replica sends them
+  // anyway.
+  Sizes sizes() { return {link_.channels(), link_.state_limits(), &growth_}; }
 
   // A named session may have series that this stream knows nothing of.
   size_t KnownStateBytes(const std::string& key) const {

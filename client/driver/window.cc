@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "absl/container/flat_hash_map.h"
 #include "base/errors.h"
 #include "client/driver/splitting/rows.h"
 
@@ -63,31 +64,61 @@ absl::StatusOr<v1::FilterResponse> Window::Receive() {
 
 absl::Status Window::Run(const std::function<absl::Status(Connection&)>& work) {
   return link_.Run([&](Connection& connection, bool is_new) -> absl::Status {
-    if (is_new) LEADLAG_RETURN_IF_ERROR(log_.Replay(connection));
-    for (size_t i = 0; is_new && i < parts_.size(); ++i) connection.Write(parts_[i].request);
+    if (is_new) {
+      LEADLAG_RETURN_IF_ERROR(log_.Replay(connection));
+      SendAgain(connection);
+    }
     return work(connection);
   });
+}
+
+void Window::SendAgain(Connection& connection) const {
+  for (const UnansweredPart& part : parts_) connection.Write(part.request);
 }
 
 absl::Status Window::CatchUpStates() {
   if (!log_.is_in_use()) return absl::OkStatus();
   LEADLAG_RETURN_IF_ERROR(TakeAllAnswers());
-  return Run([&](Connection& connection) { return log_.FetchStates(connection, link_, states_); });
+  LEADLAG_RETURN_IF_ERROR(
+      Run([&](Connection& connection) { return log_.FetchStates(connection, link_, states_); }));
+  log_ = {};
+  return absl::OkStatus();
+}
+
+absl::Status Window::CatchUpWithLastAnswer() {
+  if (!log_.is_in_use()) return absl::OkStatus();
+  while (!parts_.empty() && !parts_.front().is_first) LEADLAG_RETURN_IF_ERROR(TakeAnswer());
+  if (parts_.empty()) return CatchUpStates();
+  // The server has gone on past the last answer, so a new connection is taken just that far. That
+  // is slow, and a caller who asks once will ask again, so later answers have their states.
+  link_.StopReplaying();
+  if (log_.is_empty()) return absl::OkStatus();
+  link_.Rewind();
+  return link_.Run([&](Connection& connection, bool /*is_new*/) -> absl::Status {
+    LEADLAG_RETURN_IF_ERROR(log_.Replay(connection));
+    LEADLAG_RETURN_IF_ERROR(log_.FetchStates(connection, link_, states_));
+    SendAgain(connection);
+    return absl::OkStatus();
+  });
 }
 
 v1::Batch Window::StatesToRestore() {
   v1::Batch batch = states_.AsBlocks(/*with_states=*/true);
   if (is_partial_logged_) return batch;
-  const auto add = [&](const std::string& key, const std::string& state) {
-    v1::Block& block = *batch.add_blocks();
-    block.set_key(key);
-    block.set_state(state);
-  };
+  absl::flat_hash_map<std::string_view, const std::string*> newer;
   for (const v1::BlockOutput& answered : partial_.batch().blocks())
-    add(answered.key(), answered.state());
+    newer[answered.key()] = &answered.state();
   const v1::States& of_rows = partial_.rows().states();
   for (int i = 0; i < of_rows.series_size(); ++i)
-    add(link_.keys()[of_rows.series(i)], of_rows.states(i));
+    newer[link_.keys()[of_rows.series(i)]] = &of_rows.states(i);
+  for (v1::Block& block : *batch.mutable_blocks()) {
+    if (const auto found = newer.extract(block.key())) block.set_state(*found.mapped());
+  }
+  for (const auto& [key, state] : newer) {
+    v1::Block& block = *batch.add_blocks();
+    block.set_key(std::string(key));
+    block.set_state(*state);
+  }
   return batch;
 }
 

@@ -35,6 +35,8 @@ class Window {
   ReplayLog& log() { return log_; }
   // Takes every answer, and brings the states up to date.
   absl::Status CatchUpStates();
+  // Brings the states up to the last whole answer, and no further.
+  absl::Status CatchUpWithLastAnswer();
   // As of the last whole answer, unless the log is in use.
   SavedStates& states() { return states_; }
 
@@ -50,6 +52,7 @@ class Window {
   };
 
   v1::Batch StatesToRestore();
+  void SendAgain(Connection& connection) const;
   UnansweredPart PopPart();
   absl::Status TakeAnswer();
   void Add(const UnansweredPart& part, v1::FilterResponse response);

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/errors.h"
+#include "client/driver/driver.h"
 #include "client/reading/io/signals.h"
 
 namespace leadlag::client {
@@ -33,7 +34,7 @@ class StreamPasses : public Passes {
     const PointLimits limits = {kLimitsOfFile.in_one_gap, kLimitsOfArrays.samples_held};
     LEADLAG_RETURN_IF_ERROR(AsFailure(FilterRuns(*stream_, config_, runs, limits, go_on)));
     warnings_.Pass(stream_->warnings());
-    return stream_->Close();
+    return Driver::CloseWithoutStates(*stream_);
   }
 
  private:

@@ -48,14 +48,14 @@ TEST(ReplayTest, EverySampleCountsOnceThroughFetchesAndLostServers) {
   EXPECT_EQ(Add(*stream, 1, "8"), sum + 1);
 }
 
-TEST(ReplayTest, SavedStatesCarryOnWhetherOrNotTheStreamHasFailed) {
+TEST(ReplayTest, SavedStatesCarryOnWhetherOrNotTheServerIsLost) {
   for (const bool fails : {false, true}) {
     TestServer server;
     const auto stream = Must(server.Client({.retry_seconds = 0.1}).Open(OpenOf(kSumming)));
     Must(stream->FilterRows(OnesForAll(1, /*with_keys=*/true)));
     Must(stream->FilterRows(OnesForAll(2)));
     if (fails) server.Stop(SIGKILL);
-    EXPECT_EQ(stream->Close().ok(), !fails);
+    Must(stream->Close());
     if (fails) server.Start();
     const v1::Batch saved = stream->SavedStates();
     EXPECT_EQ(saved.blocks_size(), (fails ? 3 : 1) * kReplayedKeys);
@@ -63,6 +63,24 @@ TEST(ReplayTest, SavedStatesCarryOnWhetherOrNotTheStreamHasFailed) {
     Must(next->Filter(saved));
     EXPECT_EQ(Add(*next, 1, "9999"), 4);
   }
+}
+
+TEST(ReplayTest, SavedStatesAreThoseOfTheLastAnswerWhileOthersAreOutstanding) {
+  const TestServer server;
+  const auto stream = Must(server.Client().Open(OpenOf(kSumming)));
+  Must(stream->FilterRows(OnesForAll(1, /*with_keys=*/true)));
+  for (int i = 0; i < 3; ++i) Must(stream->SendRows(OnesForAll(1)));
+  for (int sum = 1; sum <= 4; ++sum) {
+    const v1::Batch saved = stream->SavedStates();
+    EXPECT_EQ(saved.blocks_size(), kReplayedKeys);
+    const auto next = Must(server.Client().Open(OpenOf(kSumming)));
+    Must(next->Filter(saved));
+    EXPECT_EQ(Add(*next, 0, "9999"), sum);
+    if (sum == 4) break;
+    EXPECT_EQ(Must(stream->ReceiveRows()).samples(0), sum + 1);
+  }
+  EXPECT_EQ(Must(stream->FilterRows(OnesForAll(1))).states().series_size(), kReplayedKeys);
+  EXPECT_EQ(stream->reconnections(), 0);
 }
 
 TEST(ReplayTest, AStreamThatAsksForStatesHasThemInEveryAnswer) {

@@ -128,12 +128,12 @@ void Recordings::Record(const std::string& key, std::span<const int64_t> times_n
   Recording& recording = recordings_[key];
   const size_t count = cleaned.size() / channels_;
   const size_t first = std::exchange(recording.frames, recording.frames + count);
-  auto& odd = recording.odd_frames;
-  if (first == 0 && count > 0) odd[0] = OddFrame::kStart;
-  for (const uint32_t frame : marks.late_frames()) odd[first + frame] = OddFrame::kLate;
-  for (const uint32_t frame : marks.replacing_frames()) odd[first + frame] = OddFrame::kReplacing;
-  for (const uint32_t frame : marks.restarted_frames()) odd[first + frame] = OddFrame::kStart;
-  for (const uint32_t frame : marks.clock_reset_frames()) odd[first + frame] = OddFrame::kStart;
+  auto& odd = recording.breaks;
+  if (first == 0 && count > 0) odd[0] = Break::kStart;
+  for (const uint32_t frame : marks.late_frames()) odd[first + frame] = Break::kLate;
+  for (const uint32_t frame : marks.replacing_frames()) odd[first + frame] = Break::kReplacing;
+  for (const uint32_t frame : marks.restarted_frames()) odd[first + frame] = Break::kStart;
+  for (const uint32_t frame : marks.clock_reset_frames()) odd[first + frame] = Break::kStart;
   recording.has_missing = recording.has_missing || HasMissing(marks);
   size_t done = 0;
   const auto add_until = [&](size_t end) {
@@ -143,11 +143,11 @@ void Recordings::Record(const std::string& key, std::span<const int64_t> times_n
   for (auto at = odd.lower_bound(first); at != odd.end(); ++at) {
     const size_t frame = at->first - first;
     add_until(frame);
-    done = at->second == OddFrame::kStart ? frame : frame + 1;
-    if (at->second == OddFrame::kStart) {
+    done = at->second == Break::kStart ? frame : frame + 1;
+    if (at->second == Break::kStart) {
       recording.stretches.push_back(stretches_.size());
       stretches_.emplace_back();
-    } else if (at->second == OddFrame::kReplacing) {
+    } else if (at->second == Break::kReplacing) {
       const auto samples = cleaned.begin() + frame * channels_;
       const auto last = stretches_[recording.stretches.back()].samples().end() - channels_;
       std::transform(samples, samples + channels_, last, last, [](double later, double earlier) {
@@ -168,7 +168,7 @@ void Recordings::RecordWhole(const Run& run) {
     return;
   }
   Recording& recording = recordings_[run.key];
-  recording.odd_frames[0] = OddFrame::kStart;
+  recording.breaks[0] = Break::kStart;
   recording.frames = run.outputs.size() / channels_;
   recording.has_missing = HasMissing(marks);
   recording.stretches = {stretches_.size()};
@@ -248,15 +248,15 @@ void Recordings::Answer(const std::string& key, std::span<double> outputs,
         ? AnswerPoints(recording, times_ns.subspan(done, end - done), *output.mutable_points())
         : AnswerFrames(recording, outputs.subspan(done * channels_, (end - done) * channels_));
   };
-  for (auto at = recording.odd_frames.lower_bound(first);
-       at != recording.odd_frames.end() && at->first < first + count; ++at) {
+  for (auto at = recording.breaks.lower_bound(first);
+       at != recording.breaks.end() && at->first < first + count; ++at) {
     const size_t frame = at->first - first;
     answer_until(frame);
     done = frame;
-    if (at->second == OddFrame::kStart) {
+    if (at->second == Break::kStart) {
       ++recording.begun;
       recording.output = 0;
-    } else if (at->second == OddFrame::kLate) {
+    } else if (at->second == Break::kLate) {
       output.add_late_frames(frame);
       if (!has_grid()) std::fill_n(&outputs[frame * channels_], channels_, NAN);
       ++done;

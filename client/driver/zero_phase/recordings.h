@@ -42,12 +42,12 @@ class Recordings {
               v1::BlockOutput& output);
 
  private:
-  // Later kinds take the place of earlier ones.
-  enum class OddFrame : uint8_t { kLate, kReplacing, kStart };
+  // How a frame differs from one that is simply the next.
+  enum class Break : uint8_t { kLate, kReplacing, kStart };
 
   struct Recording {
-    // By index, the frames that are not simply the next.
-    absl::btree_map<size_t, OddFrame> odd_frames;
+    // These are by the frame's index.
+    absl::btree_map<size_t, Break> breaks;
     size_t frames = 0;
     bool has_missing = false;
     // For each sample that is not late: whether it is to have no output. Empty if none is missing.

@@ -65,8 +65,8 @@ class Stream {
   absl::Status Close();
 
   // A batch that, sent on another stream with the same filter, carries on every series from its
-  // last answer. It may first wait for the outstanding answers. On a stream that has failed, and
-  // whose Open did not set `return_state`, the batch may have samples after its states.
+  // last answer. If the server was lost for good, and the Open did not set `return_state`, the
+  // batch may have samples after its states.
   v1::Batch SavedStates();
 
   // Those of the open or the last retune, and of the batches answered since, one of each kind.
