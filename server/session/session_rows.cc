@@ -43,6 +43,16 @@ std::vector<uint32_t> DistinctNumbers(std::span<const uint32_t> numbers, size_t 
   return distinct;
 }
 
+// `clock` is that of the row's series before row `first`, and the series may have come since.
+void WatchStep(const Rows& rows, size_t first, size_t row, engine::Clock clock, StepWatch& watch) {
+  for (size_t earlier = first; earlier < row; ++earlier) {
+    if (rows.series[earlier] != rows.series[row]) continue;
+    clock.started = true;
+    clock.last_time_ns = rows.times_ns[earlier];
+  }
+  watch.See(clock, rows.times_ns.subspan(row, 1));
+}
+
 std::vector<Block> AsBlocks(const KeyTable& keys, const Rows& rows, size_t channels) {
   std::vector<Block> blocks;
   blocks.reserve(rows.series.size());
@@ -166,7 +176,7 @@ void Session::RunRows(KeyTable& keys, const Rows& rows, int64_t now_ns, engine::
     // In a short request, every row is looked at.
     for (const size_t stride = count <= kFetchedTileRows ? 1 : watch_stride;
          next_watched < first + size && !rows.times_ns.empty(); next_watched += stride)
-      step_watch_.See(tile[next_watched - first]->clock, rows.times_ns.subspan(next_watched, 1));
+      WatchStep(rows, first, next_watched, tile[next_watched - first]->clock, step_watch_);
     engine::FilterRows(filter().plan, tuning_.own.rules, {tile.data(), size},
                        &rows.samples[first * channels],
                        rows.times_ns.empty() ? nullptr : &rows.times_ns[first], first, marks);

@@ -28,8 +28,8 @@ def telemetry(rows=600):
         ({"lowpass": 0.002, "order": 3, "interpolation": "cubic"}, "--lowpass 0.002 --order 3 --interpolation cubic"),
         ({"lag": 30, "delay": 20, "angle": {"heading": 360}}, "--lag 30 --delay 20 --angle heading=360"),
         ({"lag": 30, "every": "10s", "max_gap": 40}, "--lag 30 --every 10s --max-gap 40"),
-        ({"lag": 9, "valid": {"temp": (19, None)}, "limits": (0, 300)}, "--lag 9 --valid temp=19: --limits 0:300"),
-        ({"lag": 9, "derivative": ["temp"], "spike": {"temp": (2, 4)}}, "--lag 9 --derivative temp --spike temp=2:4"),
+        ({"lag": 19, "valid": {"temp": (19, None)}, "limits": (0, 300)}, "--lag 19 --valid temp=19: --limits 0:300"),
+        ({"lag": 19, "derivative": ["temp"], "spike": {"temp": (2, 4)}}, "--lag 19 --derivative temp --spike temp=2:4"),
         ({"lag": 30, "zero_phase": True, "max_gap": 40}, "--lag 30 --zero-phase --max-gap 40"),
         ({"lag": 30, "zero_phase": True, "every": 60}, "--lag 30 --zero-phase --every 60"),
     ],
@@ -101,6 +101,17 @@ def test_levels_of_an_index_and_labels_on_a_grid(where):
 def test_an_empty_table_keeps_its_columns(more, where):
     result = leadlag.filter(telemetry()[:0], lag=1, key="sensor", **more, **where)
     assert (len(result), list(result)) == (0, list(telemetry()))
+
+
+@pytest.mark.parametrize("count", [5, 10_000])
+@pytest.mark.parametrize("order", [["key", "time"], ["time", "key"]])
+def test_the_step_of_keyed_rows_is_that_of_each_series(count, order, where):
+    frame = pd.DataFrame({"time": np.tile(np.arange(float(count)), 3), "key": np.repeat([0, 1, 2], count), "v": 1.0})
+    frame = frame.sort_values(order)
+    # Any warning fails the test.
+    leadlag.filter(frame, time="time", key="key", lowpass=0.05, **where)
+    with pytest.warns(leadlag.FilterWarning, match=r"\b1 s\b"):
+        leadlag.filter(frame, time="time", key="key", lowpass=0.4, **where)
 
 
 def test_what_was_probably_not_meant_is_warned_of(where):
