@@ -34,8 +34,9 @@ struct Backend {
 
   // Work of up to some tens of milliseconds, and whatever may wait for a session's lock.
   WorkerPool quick_workers;
-  // Work that takes longer, and filtering that has been found to take over 0.2 s.
+  // Work that takes longer.
   WorkerPool bulk_workers;
+  // Filtering that has been found to take over 0.2 s.
   WorkerPool long_workers;
   // Extended precision, cheapest first; see designing.h.
   std::array<WorkerPool, 3> designers;

@@ -102,6 +102,22 @@ def grid_races() -> Iterator[Race]:
         yield race(name, target, ours, theirs)
 
 
+def long_steps_race():
+    """Half of the steps are over a quarter of the lag, and so have no closed form."""
+    ns = uneven_times(4).view(np.int64)
+    frame = pl.DataFrame({"time": ns.view("M8[ns]"), "x": np.sin(ns / 3e11)})
+
+    def ours():
+        return leadlag.filter(frame, lag=0.04, every=0.01)
+
+    def theirs():
+        points = np.arange(-(-ns[0] // STEP_NS) * STEP_NS, ns[-1] + 1, STEP_NS)
+        return np.interp(points, ns, frame.select(pl.col("x").ewm_mean_by("time", half_life="27726us"))["x"].to_numpy())
+
+    assert_same(ours()["x"].to_numpy(), theirs(), 1e-4)
+    return race("grid_long_steps", None, ours, theirs)
+
+
 def zero_phase_race():
     samples, sos = noise(5), leadlag.design(**LOWPASS).sos
 
@@ -184,6 +200,7 @@ def races(_build: Path) -> Iterator[Race]:
     yield from checked_races()
     yield limited_race()
     yield from grid_races()
+    yield long_steps_race()
     yield zero_phase_race()
     yield keyed_race()
     yield new_design_race()

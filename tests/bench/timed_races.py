@@ -38,7 +38,14 @@ def one_series_races(ours) -> Iterator[Race]:
     for theirs in (ewm(False), ewm_by()):
         assert_same(held[5000:], theirs.to_numpy()[5000:], 1e-9)
     side = ours.filter(LAG, noise, times)[1]
-    yield Race("timed_order1", 2, "sample", side, [timed(lambda: ewm(True), BLOCK), timed(lambda: ewm(False), BLOCK)], against_best_time=True)
+    yield Race(
+        "timed_order1",
+        2,
+        "sample",
+        side,
+        [timed(lambda: ewm(True), BLOCK), timed(lambda: ewm(False), BLOCK)],
+        against_best_time=True,
+    )
     yield Race("polars", 3, "sample", side, [timed(ewm_by, BLOCK)], against_best_time=True)
 
 

@@ -23,7 +23,10 @@ def by_series(frames: Frames, run: Callable[[list[Frames]], list[Outputs]]) -> O
     groups = [(key, rows) for key, rows in zip(frames.keys, np.split(order, ends[:-1]), strict=True) if len(rows)]
     times, places = frames.times, [rows for _, rows in groups]
     parts = run(
-        [Frames(frames.samples.take(rows, 0), True, None if times is None else times.take(rows), [key]) for key, rows in groups]
+        [
+            Frames(frames.samples.take(rows, 0), True, None if times is None else times.take(rows), [key])
+            for key, rows in groups
+        ]
     )
     channels = frames.samples.shape[1]
     marks = merged([moved(part.marks, rows, channels) for part, rows in zip(parts, places, strict=True)])

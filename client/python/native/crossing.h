@@ -63,10 +63,11 @@ std::span<T> SpanOf(const std::optional<Array<T>>& array) {
   return array ? SpanOf(*array) : std::span<T>();
 }
 
-// Takes a vector or a repeated field with no copy. It must have room for a value, or NumPy would
-// take its null pointer as a request for memory.
+// Takes a vector or a repeated field with no copy. A field must have room for a value, or NumPy
+// would take its null pointer as a request for memory.
 template <typename Values>
 nb::object ToArray(Values values) {
+  if constexpr (requires { values.reserve(1); }) values.reserve(1);
   auto* const owned = new Values(std::move(values));
   const nb::capsule owner(owned, [](void* it) noexcept { delete static_cast<Values*>(it); });
   const auto size = static_cast<size_t>(owned->size());

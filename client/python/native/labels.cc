@@ -31,9 +31,7 @@ nb::tuple FactorizeIntegers(const Array<const int64_t>& labels) {
   std::vector<uint32_t> small_places(std::min<size_t>(4 * labels.size(), 1 << 16), kUnseen);
   absl::flat_hash_map<int64_t, uint32_t> large_places;
   std::vector<int64_t> distinct;
-  distinct.reserve(1);
-  std::vector<uint32_t> numbers(labels.size() + 1);
-  numbers.pop_back();
+  std::vector<uint32_t> numbers(labels.size());
   uint32_t* next = numbers.data();
   for (const int64_t label : SpanOf(labels)) {
     uint32_t& place = static_cast<uint64_t>(label) < small_places.size()
@@ -52,18 +50,16 @@ nb::tuple FactorizeIntegers(const Array<const int64_t>& labels) {
 // number below `count` end.
 nb::tuple GroupRows(const Array<const uint32_t>& array, size_t count) {
   const std::span<const uint32_t> numbers = SpanOf(array);
-  std::vector<uint32_t> ends(count + 1);
+  std::vector<uint32_t> ends(count);
   for (const uint32_t number : numbers) {
     if (number >= count)
       Check(Invalid("a row's number is {}, but must be below {}", number, count));
     ++ends[number];
   }
   std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), 0U);
-  std::vector<uint32_t> order(numbers.size() + 1);
+  std::vector<uint32_t> order(numbers.size());
   for (size_t row = 0; row < numbers.size(); ++row)
     order[ends[numbers[row]]++] = static_cast<uint32_t>(row);
-  order.pop_back();
-  ends.pop_back();
   return nb::make_tuple(ToArray(std::move(order)), ToArray(std::move(ends)));
 }
 

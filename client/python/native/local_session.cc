@@ -183,7 +183,8 @@ class LocalSession : public Session {
     reserve(*run.answer.mutable_points()->mutable_samples(), count * static_cast<int>(channels()));
   }
 
-  // A part also ends once it has given two parts' worth of points.
+  // A part also ends once it has given twice as many points as it can have frames. A grid of about
+  // a point a frame then seldom cuts one short.
   absl::Status FilterInParts(client::Run& run, uint64_t earlier_points, Interruptible& work) {
     const int64_t every_ns = session_->tuning().own.rules.every_ns;
     if (every_ns != 0) ReservePoints(run, every_ns);

@@ -29,7 +29,7 @@ class ChannelRun {
   void Filter() {
     const size_t count = run_.values.size();
     AllStages::Process(run_);
-    first_odd_ = CountOrdinary(statuses_.data(), count);
+    ordinary_count_ = CountOrdinary(statuses_.data(), count);
     for (size_t i = 0; i < count;) {
       const size_t end = EndOfStretch(i);
       while (i < end) i = RunStretch(i, end);
@@ -44,7 +44,7 @@ class ChannelRun {
 
   size_t EndOfStretch(size_t first) const {
     const size_t count = run_.values.size();
-    size_t end = std::max(first + 1, first_odd_);
+    size_t end = std::max(first + 1, ordinary_count_);
     while (end < count && statuses_[end].kind == Arrival::kNext &&
            !EndsBridge(end, statuses_[end - 1].missing_run)) {
       ++end;
@@ -79,7 +79,8 @@ class ChannelRun {
       run_.values[i] = outlet_.Show(run_.values[i], statuses_[i].missing_run);
       // Limits and overflows have been seen to, so an ordinary output is shown as it is.
       if (statuses_[i].missing_run == 0 && !outlet_.wraps())
-        i += end <= first_odd_ ? end - i - 1 : CountOrdinary(statuses_.data() + i + 1, end - i - 1);
+        i += end <= ordinary_count_ ? end - i - 1
+                                    : CountOrdinary(statuses_.data() + i + 1, end - i - 1);
     }
     channel_.missing_run = statuses_[end - 1].missing_run;
     return end;
@@ -127,8 +128,8 @@ class ChannelRun {
   ChannelState& channel_;
   const BlockPlan& blocks_;
   const BlockKernel& kernel_;
-  // The statuses before this one are all ordinary.
-  size_t first_odd_ = 0;
+  // So many of the first statuses are ordinary.
+  size_t ordinary_count_ = 0;
   // Outputs from before the channel's first start do not wait out the dead time.
   size_t first_delayed_ = 0;
 };

@@ -69,7 +69,7 @@ class IntakeStage : public Stage {
 
   [[gnu::always_inline]] static void Accept(const SampleRun& run, size_t i, double period) {
     double& value = run.values[i];
-    run.statuses[i] = {0, run.intake.started ? Arrival::kNext : Arrival::kFirst, false};
+    run.statuses[i] = {0, run.intake.started ? Arrival::kNext : Arrival::kFirst, false, 0};
     if (!run.intake.started) [[unlikely]] {
       value = UnwrapFirst(run.rules, run.channel, value);
       run.intake = {.last = value, .started = true};
@@ -98,8 +98,8 @@ class IntakeStage : public Stage {
   [[gnu::always_inline]] static void Hold(const SampleRun& run, size_t i) {
     run.values[i] = run.intake.started ? InputOf(run, 0) : 0;
     run.statuses[i] = run.intake.started
-                          ? SampleStatus{run.intake.missing_run, Arrival::kNext, true}
-                          : SampleStatus{0, Arrival::kBeforeStart, true};
+                          ? SampleStatus{run.intake.missing_run, Arrival::kNext, true, 0}
+                          : SampleStatus{0, Arrival::kBeforeStart, true, 0};
   }
 };
 

@@ -19,11 +19,11 @@ struct SampleStatus {
   // There was no good sample, so the value only repeats the last input.
   bool is_held;
   // With no padding, statuses can be compared as whole words.
-  uint16_t unused = 0;
+  uint16_t unused;
 };
 
 // The status of a good sample of a channel that is running.
-inline constexpr SampleStatus kOrdinary = {0, Arrival::kNext, false};
+inline constexpr SampleStatus kOrdinary = {0, Arrival::kNext, false, 0};
 
 // Returns how many of the first statuses are ordinary. It may return 0 for a short run.
 inline size_t CountOrdinary(const SampleStatus* statuses, size_t count) {

@@ -5,6 +5,7 @@
 #include "base/limits.h"
 #include "base/work_meter.h"
 #include "server/engine/scans.h"
+#include "server/engine/timed/course.h"
 #include "server/engine/timed/due_points.h"
 #include "server/engine/timed/timed.h"
 #include "server/engine/timed/timed_kernel.h"
@@ -60,8 +61,66 @@ void NoteCleanFrames(const Clock& before, std::span<const int64_t> times_ns, Ser
     series.stages->intakes[i].last = series.channels[i].last_input;
 }
 
-// The kernel takes frames and their points together.
-size_t FilterTileToGrid(const TimedKernel& kernel, const Plan& plan, const Rules& rules,
+// Does what the kernel's `filter_to_points` does, a frame at a time, and so for any order and step.
+// It stops where the kernel would do better.
+TimedKernel::Taken FilterToPointsInTurn(const Plan& plan, const Rules& rules, SeriesState& series,
+                                        const double* samples, std::span<const int64_t> times_ns,
+                                        std::span<const int64_t> points_ns, double* outputs) {
+  constexpr size_t kShortStepsWorthKernel = 32;
+  const auto& timed = std::get<TimedPlan>(plan.motion);
+  const Outlet outlet(plan, rules, 0);
+  ChannelState& channel = series.channels[0];
+  int64_t& last_ns = series.clock.last_time_ns;
+  TimedKernel::Taken taken = {0, 0};
+  for (size_t short_steps = 0;
+       taken.frames < times_ns.size() && short_steps < kShortStepsWorthKernel; ++taken.frames) {
+    const int64_t time_ns = times_ns[taken.frames];
+    const uint64_t step_ns = Elapsed(last_ns, time_ns);
+    const Arrival next = {samples[taken.frames], 0, Arrival::kNext};
+    const Course course(outlet, channel, series.clock, &next, step_ns);
+    const auto move = [&](uint64_t elapsed_ns, std::array<double, kMaxOrder>& state) {
+      for (size_t k = 0; k < plan.order; ++k) state[k] = channel.values[k];
+      course.Move(state.data(), elapsed_ns);
+    };
+    std::array<double, kMaxOrder> at_frame;
+    move(step_ns, at_frame);
+    const double output = outlet.Output(at_frame.data(), next.value);
+    if (!std::isfinite(output)) break;
+    for (; taken.points < points_ns.size() && points_ns[taken.points] < time_ns; ++taken.points) {
+      const uint64_t elapsed_ns = Elapsed(last_ns, points_ns[taken.points]);
+      std::array<double, kMaxOrder> at_point;
+      move(elapsed_ns, at_point);
+      outputs[taken.points] =
+          outlet.Show(outlet.Output(at_point.data(), course.InputAt(elapsed_ns)), 0);
+    }
+    if (taken.points < points_ns.size() && points_ns[taken.points] == time_ns)
+      outputs[taken.points++] = output;
+    for (size_t k = 0; k < plan.order; ++k) channel.values[k] = at_frame[k];
+    channel.last_input = next.value;
+    last_ns = time_ns;
+    const bool is_short = plan.order == 1 && HasClosedForm(timed, static_cast<double>(step_ns));
+    short_steps = is_short ? short_steps + 1 : 0;
+  }
+  return taken;
+}
+
+using ToPoints = decltype(TimedKernel::filter_to_points);
+
+// Returns null if frames and their points are better taken apart.
+ToPoints ChooseToPoints(const Plan& plan, const Rules& rules, const SeriesState& series,
+                        int64_t next_ns) {
+  const TimedKernel* const kernel =
+      series.channels.size() == 1 ? ChooseTimedKernel(plan, rules) : nullptr;
+  if (kernel == nullptr) return nullptr;
+  const auto step = static_cast<double>(Elapsed(series.clock.last_time_ns, next_ns));
+  if (plan.order > 1)
+    return static_cast<double>(rules.every_ns) < 4 * step ? &FilterToPointsInTurn : nullptr;
+  return HasClosedForm(std::get<TimedPlan>(plan.motion), step) ? kernel->filter_to_points
+                                                               : &FilterToPointsInTurn;
+}
+
+// Takes frames and their points together.
+size_t FilterTileToGrid(ToPoints to_points, const Plan& plan, const Rules& rules,
                         SeriesState& series, std::span<const double> samples,
                         std::span<const int64_t> times_ns, size_t room, Points& points) {
   times_ns = times_ns.first(CountCleanFrames(rules, series, samples,
@@ -80,9 +139,8 @@ size_t FilterTileToGrid(const TimedKernel& kernel, const Plan& plan, const Rules
   int64_t* const points_ns = points.times_ns.data() + first;
   for (size_t i = 0; i < due.count; ++i) points_ns[i] = due.TimeOf(i, rules);
 
-  const TimedKernel::Taken taken =
-      kernel.filter_to_points(plan, rules, series, samples.data(), times_ns, {points_ns, due.count},
-                              points.samples.data() + first);
+  const TimedKernel::Taken taken = to_points(plan, rules, series, samples.data(), times_ns,
+                                             {points_ns, due.count}, points.samples.data() + first);
   points.times_ns.resize(first + taken.points);
   points.samples.resize(first + taken.points);
   WorkMeter::Spend(taken.points * TimedMoveCost(plan.order));
@@ -116,12 +174,9 @@ size_t FilterCleanFramesToGrid(const Plan& plan, const Rules& rules, SeriesState
                                Points& points) {
   if (!IsCalm(series)) return 0;
   const size_t channels = series.channels.size();
-  const TimedKernel* const kernel =
-      channels == 1 && plan.order == 1 ? ChooseTimedKernel(plan, rules) : nullptr;
-  const auto first_step = static_cast<double>(Elapsed(series.clock.last_time_ns, times_ns[0]));
-  if (kernel != nullptr && HasClosedForm(std::get<TimedPlan>(plan.motion), first_step)) {
+  if (const ToPoints to_points = ChooseToPoints(plan, rules, series, times_ns[0])) {
     const size_t room = most_points - std::min(most_points, points.times_ns.size());
-    return FilterTileToGrid(*kernel, plan, rules, series, samples, times_ns, room, points);
+    return FilterTileToGrid(to_points, plan, rules, series, samples, times_ns, room, points);
   }
   // Otherwise the plain path takes the frames before the next point, and their outputs are dropped.
   const Due due = PointsBetween(rules.every_ns, GivenUntil(series.clock), INT64_MAX);

@@ -93,6 +93,10 @@ class Course {
           MoveFirstOrder<kTerms>(timed_, to_ns - from_ns, shape[0], InputAt(to_ns), state[0]))
         return;
     }
+    // The commonest orders keep their states in registers.
+    if (order == 1) return MoveByDigits<1, kTerms>(timed_, order, to_ns - from_ns, shape, state);
+    if (order == 2) return MoveByDigits<2, kTerms>(timed_, order, to_ns - from_ns, shape, state);
+    if (order == 4) return MoveByDigits<4, kTerms>(timed_, order, to_ns - from_ns, shape, state);
     MoveByDigits<0, kTerms>(timed_, order, to_ns - from_ns, shape, state);
   }
 

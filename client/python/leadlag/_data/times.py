@@ -41,9 +41,10 @@ def in_nanoseconds(values: NDArray[Any], unit: str | None) -> tuple[Times, Calla
 
 
 def _whole_units(times: Times, unit_ns: int) -> Times | None:
-    """Returns None if any time is not a whole number of the unit. NumPy divides far faster than it finds a remainder."""
+    """Returns None if any time is not a whole number of the unit."""
     if unit_ns == 1:
         return times
+    # NumPy divides far faster than it finds a remainder.
     counts = times // unit_ns
     return counts if np.array_equal(counts * unit_ns, times) else None
 
