@@ -31,7 +31,8 @@ struct Slice {
       return Error(absl::StatusCode::kDataLoss, "the server answered {} samples with {}",
                    (end - first) * channels, output.samples_size());
     }
-    std::ranges::copy(output.samples(), run->outputs.data() + first * channels);
+    std::copy_n(output.samples().data(), output.samples_size(),
+                run->outputs.data() + first * channels);
     return absl::OkStatus();
   }
 

@@ -5,6 +5,8 @@ set_source_files_properties(engine.cc scans.cc fixed_step/block_kernel.cc fixed_
   timed/timed_kernel.cc timed/timed.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(scans.cc timed/timed.cc timed/timed_kernel.cc
   PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+# Without AVX-512's masks, GCC will not put a comparison in vectors if it may trap. No value changes.
+set_property(SOURCE scans.cc timed/timed_kernel.cc APPEND PROPERTY COMPILE_OPTIONS -fno-trapping-math)
 if(LEADLAG_SANITIZE)
   target_compile_definitions(leadlag_engine PRIVATE LEADLAG_SANITIZED)
 endif()

@@ -19,13 +19,16 @@ namespace HWY_NAMESPACE {  // NOLINT(readability-identifier-naming)
 template <typename IsClean>
 HWY_INLINE size_t FindUnclean(size_t first, size_t count, const IsClean& is_clean) {
   constexpr size_t kGroup = 32;
+  const auto is_clean_group = [&](size_t start) HWY_ATTR {
+    uint64_t all = ~uint64_t{0};
+#pragma GCC unroll 4
+    for (size_t k = 0; k < kGroup; ++k) all &= is_clean(start + k) ? ~uint64_t{0} : 0;
+    return all != 0;
+  };
   size_t i = first;
-  for (; i + kGroup <= count; i += kGroup) {
-    uint64_t faults = 0;
-#pragma GCC unroll 1
-    for (size_t k = 0; k < kGroup; ++k) faults |= is_clean(i + k) ? 0 : ~uint64_t{0};
-    if (faults != 0) break;
-  }
+  while (i + kGroup <= count && is_clean_group(i)) i += kGroup;
+  // A last group that overlaps the one before spares looking at the rest one by one.
+  if (i > first && i < count && count - i < kGroup && is_clean_group(count - kGroup)) return count;
   while (i < count && is_clean(i)) ++i;
   return i;
 }

@@ -38,7 +38,7 @@ struct Part {
                 frames * channels),
         times_ns(run.times_ns.empty() ? run.times_ns : run.times_ns.subspan(first, frames)) {
     if (!has_grid && run.inputs.data() != run.outputs.data())
-      std::ranges::copy(run.inputs.subspan(first * channels, samples.size()), samples.begin());
+      std::copy_n(run.inputs.data() + first * channels, samples.size(), samples.data());
   }
 
   size_t frames;

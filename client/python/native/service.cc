@@ -79,6 +79,17 @@ struct Service {
     }
   }
 
+  // Zero phase asks for the same design in call after call, so the last one in process is kept.
+  absl::StatusOr<v1::DesignResponse> DesignAgain(const v1::DesignRequest& request) const {
+    if (server) return Answer(request);
+    thread_local std::pair<std::string, v1::DesignResponse> last;
+    if (std::string bytes = request.SerializeAsString(); bytes != last.first) {
+      LEADLAG_ASSIGN_OR_RETURN(last.second, Answer(request));
+      last.first = std::move(bytes);
+    }
+    return last.second;
+  }
+
   template <typename Request>
   nb::bytes AnswerBytes(const nb::bytes& request) const {
     return ToBytes(Take(Answer(Parsed<Request>(request))));
@@ -101,9 +112,10 @@ struct Service {
   nb::tuple RunTwoWays(const nb::bytes& config, const std::vector<Block>& blocks) const {
     std::vector<v1::Warning> warnings;
     const nb::list answers = AnswersOf(blocks, [&](std::span<client::Run> runs) {
-      warnings = FilterTwoWays([this](const v1::DesignRequest& request) { return Answer(request); },
-                               [this](const v1::Open& open) { return Open(open); },
-                               Parsed<v1::FilterConfig>(config), api_level, runs);
+      warnings =
+          FilterTwoWays([this](const v1::DesignRequest& request) { return DesignAgain(request); },
+                        [this](const v1::Open& open) { return Open(open); },
+                        Parsed<v1::FilterConfig>(config), api_level, runs);
     });
     return nb::make_tuple(answers, ToList(warnings));
   }

@@ -165,16 +165,6 @@ void FilterFixedStep(const Plan& plan, const Rules& rules, SeriesState& series,
   }
 }
 
-void StepState(const BlockPlan& plan, double* state, double input) {
-  std::array<double, kMaxStates> change;
-  for (size_t i = 0; i < plan.width; ++i) change[i] = plan.step_input[i] * input;
-  for (size_t k = 0; k < plan.width; ++k) {
-    for (size_t i = 0; i < plan.width; ++i)
-      change[i] += plan.step_change[k * plan.width + i] * state[k];
-  }
-  for (size_t i = 0; i < plan.width; ++i) state[i] += change[i];
-}
-
 void CloseBlock(const BlockPlan& plan, ChannelState& channel) {
   double* const state = channel.values.data();
   for (size_t j = 0; j < channel.recent_count; ++j) StepState(plan, state, state[plan.width + j]);

@@ -97,7 +97,7 @@ class ChannelRun {
   size_t RunWithLimits(size_t first, size_t end) {
     size_t i = first;
     while (i < end && channel_.started) {
-      i += StepWithinLimits(outlet_, channel_, run_.values.subspan(i, end - i));
+      i += StepWithLimits(outlet_, channel_, run_.values.subspan(i, end - i));
       if (i == end) break;
       run_.values[i] = outlet_.Show(Step(i), 0);
       ++i;

@@ -127,7 +127,7 @@ struct DeadTimeStage : Stage {
     const size_t length = line.outputs.size();
     const size_t count = std::min(values.size(), length);
     std::array<double, kLongestRun> newest;
-    std::ranges::copy(values.last(count), newest.begin());
+    std::copy_n(values.last(count).data(), count, newest.data());
     std::copy_backward(values.begin(), values.end() - count, values.end());
     for (size_t done = 0; done < count;) {
       const size_t more = std::min(count - done, length - line.oldest);

@@ -25,7 +25,8 @@ class Limiter {
       : plan_(plan), rule_(rule), limits_(limits) {}
 
   // With a fixed step: moves the state on by one sample, and returns the output to be clipped.
-  // `last_input` is 0 at a channel's first sample.
+  // `last_input` is 0 at a channel's first sample. `kWidth` is as for StepState.
+  template <size_t kWidth = 0>
   double Step(double* state, double last_input, double input) const {
     const double output = OutputOf(plan_, state, input);
     const double excess = Excess(output);
@@ -33,7 +34,7 @@ class Limiter {
     if (kind == Kind::kStandStill && StandStill(state, input, output)) return output;
     if (kind == Kind::kHoldIntegral)
       HoldIntegrals(MovesOverStep(rule_, state, last_input, input).data(), state, input, excess);
-    StepState(std::get<BlockPlan>(plan_.motion), state, input);
+    StepState<kWidth>(std::get<BlockPlan>(plan_.motion), state, input);
     if (kind == Kind::kHoldLag) HoldLag(state, input, excess);
     return output;
   }

@@ -39,6 +39,13 @@ HWY_INLINE bool IsOrdinary(const ChannelState& channel) {
   return channel.started && channel.missing_run == 0;
 }
 
+// AVX2 cannot turn 64-bit integers into doubles, but a small one can be put in a double's digits.
+constexpr int64_t kLargestSmallInteger = (int64_t{1} << 52) - 1;
+HWY_INLINE double DoubleOfSmall(int64_t value) {
+  constexpr double kLeadingDigit = 0x1p52;
+  return std::bit_cast<double>(value | std::bit_cast<int64_t>(kLeadingDigit)) - kLeadingDigit;
+}
+
 // The place may be beyond the array, which does no harm to a prefetch.
 HWY_INLINE void PrefetchNextTile(const void* place) {
   // NOLINTNEXTLINE(performance-no-int-to-ptr): it is never dereferenced.
@@ -57,7 +64,8 @@ size_t FilterFirstOrder(const Plan& plan, const Rules& rules, SeriesState& serie
   constexpr size_t kAhead = 2 * kGroup;
   const auto& timed = std::get<TimedPlan>(plan.motion);
   const double direct = plan.direct;
-  const auto longest_ns = static_cast<int64_t>(std::min<uint64_t>(rules.max_gap_ns, INT64_MAX));
+  const auto longest_ns =
+      static_cast<int64_t>(std::min<uint64_t>(rules.max_gap_ns, kLargestSmallInteger));
   ChannelState& channel = series.channels[0];
   double state = channel.values[0];
   // The frame before the tile comes first, and spare groups last.
@@ -70,7 +78,7 @@ size_t FilterFirstOrder(const Plan& plan, const Rules& rules, SeriesState& serie
     for (size_t k = 0; k < kGroup; ++k) {
       const size_t i = first + k;
       const auto step_ns = static_cast<int64_t>(Elapsed(times[i], times[i + 1]));
-      const auto step = static_cast<double>(step_ns);
+      const double step = DoubleOfSmall(step_ns);
       const FirstOrderMove move = FirstOrderMoveOver<kTerms>(timed, step, inputs[i], inputs[i + 1]);
       // NOLINTNEXTLINE(clang-diagnostic-bitwise-instead-of-logical): a branch would not vectorise.
       const bool is_usual = (times[i + 1] > times[i]) & (step_ns > 0) & (step_ns <= longest_ns) &
@@ -146,7 +154,7 @@ TimedKernel::Taken FilterToPoints(const Plan& plan, const Rules& rules, SeriesSt
   times[0] = series.clock.last_time_ns;
   inputs[0] = series.channels[0].last_input;
   states[0] = series.channels[0].values[0];
-  std::ranges::copy(times_ns, &times[1]);
+  std::copy_n(times_ns.data(), times_ns.size(), &times[1]);
   std::copy_n(samples, times_ns.size(), &inputs[1]);
   std::copy_n(samples, times_ns.size(), &states[1]);
   const size_t frames =
