@@ -27,8 +27,11 @@ std::vector<Block> Session::NextSeriesWithPointsDue(const SilenceCursor& cursor)
     }
     return WorkMeter::Spend(kVisitCost) && blocks.size() < kSeriesAtOnce;
   });
-  for (const engine::Stages* const each : stages)
+  for (const engine::Stages* const each : stages) {
+    Prefetch(each->intakes.data(), sizeof(engine::Intake));
+    Prefetch(each->earlier_outputs.data(), sizeof(double));
     Prefetch(each->bridges.data(), sizeof(engine::BridgedGap));
+  }
   return blocks;
 }
 

@@ -17,24 +17,34 @@ void Savepoint::AfterInsert(std::string_view key, Series& series) {
   series.logged_frames = kHasWhole;
 }
 
-void Savepoint::TakeStages(std::string_view key, Series& series) {
-  if (HasWhole(series)) return series.state.stages.Reset();
-  stage_bytes_ += StageBytes(series.state);
-  engine::OptionalStages stages = std::move(series.state.stages);
+void Savepoint::AddWhole(std::string_view key, Series& series, engine::OptionalStages stages) {
+  engine::OptionalStages own = std::move(series.state.stages);
   entries_.push_back({std::string(key), series});
   entries_.back().series->state.stages = std::move(stages);
+  series.state.stages = std::move(own);
   series.saved_in = number_;
   series.logged_frames = kHasWhole;
 }
 
+void Savepoint::TakeStages(std::string_view key, Series& series) {
+  if (HasWhole(series)) return series.state.stages.Reset();
+  stage_bytes_ += StageBytes(series.state);
+  AddWhole(key, series, std::move(series.state.stages));
+}
+
 void Savepoint::BeforeAnyChange(std::string_view key, Series& series) {
   if (HasWhole(series)) return;
-  WorkMeter::Spend(engine::CopyCost(StageBytes(series.state)));
-  // The series goes on with the copy, since the log may point into the original.
-  engine::OptionalStages copy = series.state.stages;
-  TakeStages(key, series);
-  if (copy) copy->frames.is_pinned = false;
-  series.state.stages = std::move(copy);
+  const size_t bytes = StageBytes(series.state);
+  WorkMeter::Spend(engine::CopyCost(bytes));
+  stage_bytes_ += bytes;
+  // A fresh copy is far quicker to free than an original that lies anywhere in memory. But the log
+  // may point into the original, and then it is the series that goes on with the copy.
+  engine::OptionalStages saved = series.state.stages;
+  if (saved && series.saved_in == number_) {
+    saved->frames.is_pinned = false;
+    std::swap(saved, series.state.stages);
+  }
+  AddWhole(key, series, std::move(saved));
 }
 
 void Savepoint::CopyWithoutDeadTime(std::string_view key, Series& series) {

@@ -82,6 +82,7 @@ class Savepoint {
     return series.saved_in == number_ && series.logged_frames == kHasWhole;
   }
   void CopyOrLog(std::string_view key, Series& series, size_t frames);
+  void AddWhole(std::string_view key, Series& series, engine::OptionalStages stages);
   void CopyWithoutDeadTime(std::string_view key, Series& series);
   static void MoveDeadTimeBack(const Places& places, Series& now, Series& earlier);
 
