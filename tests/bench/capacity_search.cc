@@ -50,9 +50,10 @@ struct Case {
   bool is_timed() const { return Word(kSampling) != "fixed"; }
 
   std::string Filter(int divisor = 1) const {
+    const int delay_frames = Number(kDelaySamples) / Number(kChannels) / divisor;
     return fmt::format(
         "filter {{ system {{ classic {{ order: {} lowpass_hz: 20 }} delay_seconds: {} }} {} }}",
-        Word(kOrder), 0.00099 * (Number(kDelaySamples) / Number(kChannels) / divisor),
+        Word(kOrder), 0.00099 * delay_frames,
         is_timed() ? "interpolation: INTERPOLATION_" + Word(kSampling)
                    : "step_seconds: 0.00099 method: METHOD_FOH");
   }
@@ -179,6 +180,7 @@ std::array<double, kCosts> CostsOf(const Case& which) {
 }  // namespace
 
 void SearchForCostlyRequests(int cases) {
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing sets any.
   const char* const given_seed = std::getenv("LEADLAG_SEED");
   std::mt19937 random(given_seed == nullptr ? 1 : std::stoul(given_seed));
   std::array<double, kCosts> worst = {};

@@ -40,7 +40,9 @@ class StateGrowth {
   void BeginRequest() { requests_.emplace_back(); }
   void EndRequest() {
     for (const auto& [key, bytes] : requests_.front()) {
-      if ((unanswered_[key] -= bytes) == 0) unanswered_.erase(key);
+      size_t& unanswered = unanswered_[key];
+      unanswered -= bytes;
+      if (unanswered == 0) unanswered_.erase(key);
     }
     requests_.pop_front();
   }
