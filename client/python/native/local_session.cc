@@ -170,9 +170,8 @@ class LocalSession : public Session {
     if (run.times_ns.size() < kPartSamples / channels()) return;
     const double span_ns =
         static_cast<double>(run.times_ns.back()) - static_cast<double>(run.times_ns.front());
-    const double most =
-        std::min(16.0 * static_cast<double>(run.times_ns.size()),
-                 static_cast<double>(client::kLimitsOfArrays.samples_held / channels()));
+    const size_t most_held = client::kLimitsOfArrays.samples_held / channels();
+    const auto most = static_cast<double>(std::min(16 * run.times_ns.size(), most_held));
     const auto count =
         static_cast<int>(std::clamp(span_ns / static_cast<double>(every_ns) + 2, 1.0, most));
     const auto reserve = [](auto& values, int size) {
