@@ -1,13 +1,13 @@
 // Feeds a series to the block kernel, and steps through what the kernel cannot take whole.
 #pragma once
 
-#include <array>
 #include <span>
 
 #include "leadlag/engine/plan.h"
 #include "leadlag/engine/rules.h"
 #include "leadlag/engine/state.h"
 #include "server/engine/fixed_step/block_kernel.h"
+#include "server/engine/vectors.h"
 
 namespace leadlag::engine {
 
@@ -31,16 +31,30 @@ inline double StepInBlock(const BlockPlan& plan, const BlockKernel& kernel, Chan
 }
 
 // Moves a state on by one sample, outside any block. `kWidth` is the plan's width if that is known
-// when compiling, which keeps the state in registers, else 0.
+// when compiling, which lets the state stay in registers, else 0. Every width is even.
+template <size_t kWidth = 0>
+[[gnu::always_inline]] inline void StepState(const BlockPlan& plan, Pair* state, double input) {
+  const size_t pairs = (kWidth == 0 ? plan.width : kWidth) / 2;
+  const Pair* const per_input = AsPairs(plan.step_input.data());
+  const Pair* const per_state = AsPairs(plan.step_change.data());
+  Pair change[(kWidth == 0 ? kMaxStates : kWidth) / 2];
+#pragma GCC unroll 4
+  for (size_t i = 0; i < pairs; ++i) change[i] = per_input[i] * input;
+#pragma GCC unroll 4
+  for (size_t k = 0; k < pairs; ++k) {
+#pragma GCC unroll 4
+    for (size_t i = 0; i < pairs; ++i) {
+      change[i] += per_state[2 * k * pairs + i] * state[k][0];
+      change[i] += per_state[(2 * k + 1) * pairs + i] * state[k][1];
+    }
+  }
+#pragma GCC unroll 4
+  for (size_t i = 0; i < pairs; ++i) state[i] += change[i];
+}
+
 template <size_t kWidth = 0>
 [[gnu::always_inline]] inline void StepState(const BlockPlan& plan, double* state, double input) {
-  const size_t width = kWidth == 0 ? plan.width : kWidth;
-  std::array<double, kWidth == 0 ? kMaxStates : kWidth> change;
-  for (size_t i = 0; i < width; ++i) change[i] = plan.step_input[i] * input;
-  for (size_t k = 0; k < width; ++k) {
-    for (size_t i = 0; i < width; ++i) change[i] += plan.step_change[k * width + i] * state[k];
-  }
-  for (size_t i = 0; i < width; ++i) state[i] += change[i];
+  StepState<kWidth>(plan, AsPairs(state), input);
 }
 
 // Takes a partial block's inputs into the state, so that a new block starts at the next sample.

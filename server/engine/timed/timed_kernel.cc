@@ -12,6 +12,7 @@
 #include "server/engine/timed/clean_frames.h"
 #include "server/engine/timed/frame_clock.h"
 #include "server/engine/timed/timed_move.h"
+#include "server/engine/vectors.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "server/engine/timed/timed_kernel.cc"
@@ -27,13 +28,6 @@ constexpr unsigned kDigitBits = 4;
 constexpr uint64_t kHighestDigit = 15;
 constexpr size_t kLanes =
     hwy::HWY_NAMESPACE::MaxLanes(hwy::HWY_NAMESPACE::CappedTag<double, kMaxLanes>());
-
-// The compiler's own vectors, which may be wider than the processor's.
-template <size_t kCount>
-struct VectorOf {
-  // NOLINTNEXTLINE(modernize-use-using): an alias would lose the attribute.
-  typedef double Type __attribute__((vector_size(kCount * sizeof(double)), aligned(8), may_alias));
-};
 
 HWY_INLINE bool IsOrdinary(const ChannelState& channel) {
   return channel.started && channel.missing_run == 0;
