@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "server/numerics/root_cache.h"
 #include "server/numerics/work_budget.h"
 
 namespace leadlag::design {
@@ -34,7 +35,7 @@ size_t SeriesLength() {
 std::vector<Root> Exponentiated(std::vector<Root> roots, const Real& step) {
   for (Root& root : roots) {
     const bool was_pair = root.IsPair();
-    root.value = Exp(root.value * step);
+    root.value = ExpOfRoot(root.value * step);
     // A very fast pair underflows to a double root at 0.
     if (was_pair && !root.IsPair()) root.multiplicity *= 2;
   }

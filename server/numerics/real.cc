@@ -1,6 +1,7 @@
 #include "server/numerics/real.h"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <limits>
 #include <utility>
@@ -25,6 +26,24 @@ void CountWork(uint64_t multiplications, int64_t left_bits, int64_t right_bits) 
   // Past 32 limbs, multiplication is better than quadratic.
   const uint64_t product = longer * (std::min<uint64_t>(shorter, 32) + shorter / 8) / 2;
   work_done += kOverhead + longer + multiplications * (kOverhead + product);
+}
+
+// Gives what mpfr_fma would. That is slow for a first term, and for factors of unlike precision,
+// for whose product it allocates room.
+void MultiplyAndAdd(mpfr_ptr result, mpfr_srcptr left, mpfr_srcptr right, mpfr_srcptr addend) {
+  std::array<mp_limb_t, 64> limbs;
+  const int64_t bits = mpfr_get_prec(left) + mpfr_get_prec(right);
+  if (mpfr_zero_p(addend) != 0) {
+    mpfr_mul(result, left, right, MPFR_RNDN);
+  } else if (mpfr_get_prec(left) == mpfr_get_prec(right) ||
+             mpfr_custom_get_size(bits) > sizeof limbs) {
+    mpfr_fma(result, left, right, addend, MPFR_RNDN);
+  } else {
+    mpfr_t exact;
+    mpfr_custom_init_set(exact, MPFR_NAN_KIND, 0, bits, limbs.data());
+    mpfr_mul(exact, left, right, MPFR_RNDN);
+    mpfr_add(result, exact, addend, MPFR_RNDN);
+  }
 }
 
 }  // namespace
@@ -111,11 +130,11 @@ void Real::AddProduct(const Real& left, const Real& right) {
   CountWork(1, mpfr_get_prec(left.value_), mpfr_get_prec(right.value_));
   if (mpfr_get_prec(value_) < working_bits) {
     Real longer(Unset{}, working_bits);
-    mpfr_fma(longer.value_, left.value_, right.value_, value_, MPFR_RNDN);
+    MultiplyAndAdd(longer.value_, left.value_, right.value_, value_);
     *this = std::move(longer);
     return;
   }
-  mpfr_fma(value_, left.value_, right.value_, value_, MPFR_RNDN);
+  MultiplyAndAdd(value_, left.value_, right.value_, value_);
 }
 
 Real operator+(const Real& left, const Real& right) {

@@ -86,7 +86,7 @@ class Real {
   static Real Apply(uint64_t multiplications, Function function, const Operands&... operands);
 
   // Most designs need no more, and allocating each number's limbs would be a third of their time.
-  static constexpr size_t kOwnLimbs = 6;
+  static constexpr size_t kOwnLimbs = 14;
 
   mpfr_t value_;
   mp_limb_t own_limbs_[kOwnLimbs];

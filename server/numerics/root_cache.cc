@@ -9,6 +9,7 @@ namespace leadlag::design {
 namespace {
 
 constexpr size_t kMostPolynomials = 64;
+constexpr size_t kMostExponentials = 128;
 
 thread_local RootCache* current_cache = nullptr;
 
@@ -51,6 +52,17 @@ std::vector<Root> FindRoots(const Polynomial& p) {
   // A search that was cut short must not be reused.
   if (WorkBudget::IsSpent()) entries.pop_back();
   return roots;
+}
+
+Complex ExpOfRoot(const Complex& z) {
+  if (current_cache == nullptr) return Exp(z);
+  std::vector<RootCache::Exponential>& known = current_cache->exponentials_;
+  for (const RootCache::Exponential& entry : known) {
+    if (entry.bits == WorkingBits() && entry.z.re == z.re && entry.z.im == z.im) return entry.value;
+  }
+  if (known.size() == kMostExponentials) known.clear();
+  known.push_back({WorkingBits(), z, Exp(z)});
+  return known.back().value;
 }
 
 }  // namespace leadlag::design

@@ -10,8 +10,9 @@
 
 namespace leadlag::design {
 
-// While a RootCache exists, FindRoots(p) on this thread reuses its earlier work. Each entry point
-// makes its own, so that neither a design nor its cost depends on an earlier design.
+// While a RootCache exists, FindRoots(p) and ExpOfRoot on this thread reuse their earlier work.
+// Each entry point makes its own, so that neither a design nor its cost depends on an earlier
+// design.
 class RootCache {
  public:
   RootCache();
@@ -21,6 +22,7 @@ class RootCache {
 
  private:
   friend std::vector<Root> FindRoots(const Polynomial& p);
+  friend Complex ExpOfRoot(const Complex& z);
 
   struct Entry {
     std::vector<Root> Roots();
@@ -32,9 +34,19 @@ class RootCache {
     std::map<int64_t, std::vector<Root>> searches;
   };
 
+  struct Exponential {
+    int64_t bits;
+    Complex z;
+    Complex value;
+  };
+
   // The most recently used is last.
   std::vector<Entry> entries_;
+  std::vector<Exponential> exponentials_;
   RootCache* outer_;
 };
+
+// Returns Exp(z). A design needs that of each pole both for its recurrence and for its basis.
+Complex ExpOfRoot(const Complex& z);
 
 }  // namespace leadlag::design

@@ -15,9 +15,12 @@ namespace {
 struct AllFlags : client::FlagSet {
   // Each value is the flag's text, or a list of columns and their texts.
   explicit AllFlags(const nb::dict& texts) {
+    // Most flags are not given, and this spares making a Python string for each.
+    const auto given = nb::cast<std::vector<std::string>>(texts.keys());
     for (const client::FlagGroup* const group : groups) {
       for (client::AnyFlag* const flag : group->flags) {
-        if (texts.contains(KeywordOf(*flag))) Give(*flag, texts[KeywordOf(*flag)]);
+        if (std::ranges::count(given, client::KeywordOf(flag->name())) > 0)
+          Give(*flag, texts[KeywordOf(*flag)]);
       }
     }
     Check(Parse());
