@@ -28,13 +28,20 @@ void CountWork(uint64_t multiplications, int64_t left_bits, int64_t right_bits) 
   work_done += kOverhead + longer + multiplications * (kOverhead + product);
 }
 
-// Gives what mpfr_fma would. That is slow for a first term, and for factors of unlike precision,
-// for whose product it allocates room.
+bool IsPlusOrMinusOne(mpfr_srcptr x) {
+  return mpfr_regular_p(x) && mpfr_get_exp(x) == 1 && mpfr_min_prec(x) == 1;
+}
+
+// Gives what mpfr_fma would. That is slow for a first term, for a factor of 1, and for factors of
+// unlike precision, for whose product it allocates room.
 void MultiplyAndAdd(mpfr_ptr result, mpfr_srcptr left, mpfr_srcptr right, mpfr_srcptr addend) {
   std::array<mp_limb_t, 64> limbs;
   const int64_t bits = mpfr_get_prec(left) + mpfr_get_prec(right);
+  if (IsPlusOrMinusOne(right)) std::swap(left, right);
   if (mpfr_zero_p(addend) != 0) {
     mpfr_mul(result, left, right, MPFR_RNDN);
+  } else if (IsPlusOrMinusOne(left)) {
+    (mpfr_signbit(left) != 0 ? &mpfr_sub : &mpfr_add)(result, addend, right, MPFR_RNDN);
   } else if (mpfr_get_prec(left) == mpfr_get_prec(right) ||
              mpfr_custom_get_size(bits) > sizeof limbs) {
     mpfr_fma(result, left, right, addend, MPFR_RNDN);

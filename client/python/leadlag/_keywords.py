@@ -68,6 +68,8 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _text(value: Any, separator: str) -> str:
+    if type(value) in (int, float):
+        return _real_text(value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, str | os.PathLike):
