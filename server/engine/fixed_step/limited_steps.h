@@ -12,7 +12,7 @@ namespace leadlag::engine {
 
 // Replaces inputs with their outputs while those are within the limits, and returns their number.
 // Each sample waits for the state of the last, so that is kept in registers. A call or a `memcpy`
-// here would put it in memory, which takes twice as long.
+// here would put it in memory, and each sample would then wait for a store and a load too.
 template <size_t kWidth>
 size_t StepWithin(const Plan& plan, Range limits, ChannelState& channel, std::span<double> values) {
   const auto& blocks = std::get<BlockPlan>(plan.motion);
